@@ -1,0 +1,24 @@
+// Builds dist/. With --types it also writes the declarations that the package ships.
+import { execFileSync } from 'node:child_process';
+import { chmodSync, existsSync, readdirSync, rmSync } from 'node:fs';
+import { build } from 'esbuild';
+
+if (existsSync('kernels')) await import('./build-kernels.js');
+
+rmSync('dist', { recursive: true, force: true });
+await build({
+  entryPoints: readdirSync('src', { recursive: true })
+    .filter((file) => file.endsWith('.ts') && !file.endsWith('.d.ts'))
+    .map((file) => `src/${file}`),
+  outdir: 'dist',
+  outbase: 'src',
+  format: 'esm',
+  target: 'node20',
+});
+chmodSync('dist/app/cli.js', 0o755);
+
+if (existsSync('scripts/build-web.js')) await import('./build-web.js');
+
+if (process.argv.includes('--types')) {
+  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '--emitDeclarationOnly'], { stdio: 'inherit' });
+}
