@@ -1,0 +1,23 @@
+import type { Echo, Kind, Reason } from './echo.js';
+
+export const OUTCOMES = ['accepted', 'rejected', 'all'] as const;
+export type Outcome = (typeof OUTCOMES)[number];
+
+/** Picks echoes by where they came from and what they were found to be. What is absent picks all. */
+export interface EchoFilter {
+  station?: string | undefined;
+  link?: number | undefined;
+  kind?: Kind | undefined;
+  reason?: Reason | undefined;
+  outcome?: Outcome | undefined;
+}
+
+/** What a filter looks at. */
+export type EchoClass = Pick<Echo, 'station' | 'link' | 'kind' | 'reason' | 'accepted'>;
+
+export function passes(filter: EchoFilter, echo: EchoClass): boolean {
+  return (
+    filter.outcome !== (echo.accepted ? 'rejected' : 'accepted') &&
+    (['station', 'link', 'kind', 'reason'] as const).every((key) => (filter[key] ?? echo[key]) === echo[key])
+  );
+}
