@@ -1,0 +1,71 @@
+import { DEFAULT_PHASE_ERROR_DEG, wavelengthM, type Link, type Radar, type Site } from '../radar/station.js';
+
+/** East, north and up in wavelengths, and the phase offset in degrees. */
+type Layout = [number, number, number?, number?][];
+
+function radarAt(site: Site, link: Link, layout: Layout): Radar {
+  const toMetres = (wavelengths: number): number => Math.round(wavelengths * wavelengthM(link) * 1000) / 1000;
+  const antennas = layout.map(([east, north, up = 0, phaseOffsetDeg = 0]) => ({
+    eastM: toMetres(east),
+    northM: toMetres(north),
+    upM: toMetres(up),
+    phaseOffsetDeg,
+  }));
+  return { receiver: { ...site, antennas, phaseErrorDeg: DEFAULT_PHASE_ERROR_DEG }, link };
+}
+
+const COAST: Site = { name: 'Simulated coast', latitudeDeg: 54.6, longitudeDeg: 13.4, heightM: 20 };
+const INLAND: Site = { name: 'Simulated inland', latitudeDeg: 53.3, longitudeDeg: 12.2, heightM: 80 };
+const SOUTH: Site = { name: 'Simulated south', latitudeDeg: -34.6, longitudeDeg: 138.5, heightM: 10 };
+
+const JONES_CROSS: Layout = [
+  [0, 0],
+  [2, 0],
+  [-2.5, 0],
+  [0, 2],
+  [0, -2.5],
+];
+
+const UNEVEN_RING: Layout = [
+  [0.1, 1.55, 0.05, 20],
+  [1.4, 0.6, 0, -65],
+  [0.95, -1.3, 0.15, 110],
+  [-0.7, -1.45, -0.1, 0],
+  [-1.6, 0.35, 0.2, -150],
+  [0.25, -0.15, 0, 45],
+];
+
+const STANDARD_LINK: Link = {
+  id: 1,
+  frequencyHz: 32_550_000,
+  prfHz: 625,
+  gates: 160,
+  gateSpacingS: 1e-5,
+  firstGateDelayS: 0,
+  code: [1, 1, 1, -1, -1, 1, -1],
+  conjugate: false,
+};
+
+/** Radars to simulate without a configuration. None describes a real station. */
+export const RADARS = {
+  /** The thesis's timing and code, on a Jones cross. */
+  standard: radarAt(COAST, STANDARD_LINK, JONES_CROSS),
+  /** The same transmitter, heard 165 km away. */
+  bistatic: radarAt(INLAND, { ...STANDARD_LINK, transmitter: COAST }, JONES_CROSS),
+  /** Unlike the standard radar in every way that a description allows. */
+  ring: radarAt(
+    SOUTH,
+    {
+      id: 1,
+      frequencyHz: 45_000_000,
+      prfHz: 440,
+      gates: 140,
+      gateSpacingS: 1.2e-5,
+      firstGateDelayS: 5e-4,
+      code: [1, 1, 1, 1, 1, -1, -1, 1, 1, -1, 1, -1, 1],
+      conjugate: true,
+    },
+    UNEVEN_RING,
+  ),
+} satisfies Record<string, Radar>;
+export type RadarName = keyof typeof RADARS;

@@ -1,0 +1,109 @@
+import type { PulseRun, Samples } from '../radar/pulse.js';
+import { valuesPerPulse, type Radar } from '../radar/station.js';
+import { aircraft, directWave, fieldAligned, sporadicE } from './clutter.js';
+import { FrontEnd, type ChannelTruth } from './front-end.js';
+import { carrier, impulse } from './interference.js';
+import { overdense, underdense } from './meteors.js';
+import { Random } from './random.js';
+import { DEFAULT_SCENE, type Placement, type Scene, type Target, type TargetKind } from './scene.js';
+import { Stage, type Source, type SourceMaker } from './stage.js';
+
+const MAKERS: Record<TargetKind, SourceMaker> = {
+  underdense,
+  overdense,
+  aircraft,
+  sporadic_e: sporadicE,
+  field_aligned: fieldAligned,
+  impulse,
+  carrier,
+  direct_wave: directWave,
+};
+
+/** The slowest meteoroid starts its trail less than this long before the echo's peak. */
+const LOOK_AHEAD_S = 2;
+/** No random target comes this near either end of a scene, where only a part of it would be seen. */
+const MARGIN_S = 1;
+const RUN_S = 0.1;
+
+/**
+ * Makes one link's pulses from a scene, in order and in constant memory. The samples depend on the radar
+ * and the scene alone, never on how many pulses are asked for at a time.
+ */
+export class Simulator {
+  readonly scene: Scene;
+  /** `Infinity` for an endless scene. */
+  readonly totalPulses: number;
+  private readonly stage: Stage;
+  private readonly frontEnd: FrontEnd;
+  private sources: Source[] = [];
+  private nextSecond = 0;
+  private pulse = 0;
+  private buffer: Samples = new Int16Array(0);
+
+  constructor(
+    readonly radar: Radar,
+    scene: Partial<Scene> = {},
+  ) {
+    this.scene = { ...DEFAULT_SCENE, ...scene };
+    this.totalPulses = Math.round(this.scene.seconds * radar.link.prfHz);
+    this.stage = new Stage(radar, this.scene);
+    this.frontEnd = new FrontEnd(radar, this.scene);
+  }
+
+  /** The next pulses. Their samples are overwritten by the call after. */
+  next(pulses: number): PulseRun {
+    const { prfHz } = this.radar.link;
+    const { field } = this.stage;
+    const values = valuesPerPulse(this.radar);
+    if (this.buffer.length < pulses * values) {
+      this.buffer = new (this.scene.sampleType === 'int16' ? Int16Array : Float32Array)(pulses * values);
+    }
+    const timeUs = this.scene.startUs + (this.pulse * 1e6) / prfHz;
+    let overflow = false;
+    for (let index = 0; index < pulses; index++) {
+      const timeS = this.pulse++ / prfHz;
+      while (this.nextSecond <= timeS + LOOK_AHEAD_S) {
+        const lasting = this.sources.filter(({ target }) => target.endS >= timeS);
+        this.sources = lasting.concat(this.sourcesOf(this.nextSecond++));
+      }
+      field.begin(timeS);
+      for (const source of this.sources) {
+        if (source.target.startS < timeS + 1 / prfHz && timeS <= source.target.endS) source.emit();
+      }
+      overflow = this.frontEnd.convert(field.values, timeS, this.buffer, index * values) || overflow;
+    }
+    return { timeUs, pulses, samples: this.buffer.subarray(0, pulses * values), gpsLocked: true, overflow };
+  }
+
+  /** The rest of the scene, by default a tenth of a second at a time. Each run overwrites the one before. */
+  *runs(pulsesPerRun = Math.ceil(RUN_S * this.radar.link.prfHz)): Generator<PulseRun> {
+    while (this.pulse < this.totalPulses) yield this.next(Math.min(pulsesPerRun, this.totalPulses - this.pulse));
+  }
+
+  /** The truth about every target up to a time, in time order. It needs no pulses to have been made. */
+  *targets(untilS = this.scene.seconds): Generator<Target> {
+    for (let second = 0; second < untilS; second++) {
+      for (const { target } of this.sourcesOf(second)) if (target.timeS < untilS) yield target;
+    }
+  }
+
+  /** The truth about the receiver. */
+  channels(): ChannelTruth[] {
+    return this.frontEnd.truth();
+  }
+
+  private sourcesOf(second: number): Source[] {
+    const { seed, seconds, targets, perHour, directWave } = this.scene;
+    const placements: Placement[] = targets.filter(({ timeS }) => Math.max(0, Math.floor(timeS)) === second);
+    if (directWave && second === 0) placements.push({ kind: 'direct_wave', timeS: 0 });
+    for (const [kind, rate] of Object.entries(perHour) as [TargetKind, number][]) {
+      const random = new Random(seed, kind, second);
+      for (let timeS = second; (timeS += random.exponential(3600 / rate)) < second + 1;) {
+        if (timeS > MARGIN_S && timeS < seconds - MARGIN_S) placements.push({ kind, timeS });
+      }
+    }
+    return placements
+      .sort((a, b) => a.timeS - b.timeS)
+      .flatMap((given) => MAKERS[given.kind](this.stage, given, new Random(seed, JSON.stringify(given))) ?? []);
+  }
+}
