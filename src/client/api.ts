@@ -1,10 +1,9 @@
 import type { Cut, Explanation } from '../radar/cut.js';
 import type { EchoFilter } from '../radar/echo-filter.js';
 import type { Echo, Kind, Reason } from '../radar/echo.js';
-import type { DetectionSettings } from '../radar/settings.js';
+import type { Provenance } from '../radar/provenance.js';
 import type { RangeTime } from '../radar/signal-status.js';
 import type { StationStatus } from '../radar/station-status.js';
-import type { Radar } from '../radar/station.js';
 
 /** RFC 3339. `from` is included and `to` is not. */
 export interface Period {
@@ -32,13 +31,6 @@ export interface EchoPage {
   nextCursor?: string;
   /** The newest event when the page was read: subscribe `after` it to go on from here. */
   sequence: number;
-}
-
-/** What produced an echo. */
-export interface Provenance {
-  version: string;
-  radar: Radar;
-  settings: DetectionSettings;
 }
 
 /** A cut as JSON. */

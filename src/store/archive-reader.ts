@@ -1,0 +1,137 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Cut } from '../radar/cut.js';
+import type { Provenance } from '../radar/provenance.js';
+import type { EchoFilter } from '../radar/echo-filter.js';
+import type { Echo, Reason } from '../radar/echo.js';
+import { InputError } from '../radar/errors.js';
+import type { Radar } from '../radar/station.js';
+import { connect, type Connection, type Mark } from './connection.js';
+import { countEchoes, type EchoCounts } from './echo-counts.js';
+import { findPage, timeSpanUs, type PageRequest, type Position, type Selection } from './echo-pages.js';
+import type { Entry } from './entry.js';
+import { ARCHIVE_FILE, SCHEMA_VERSION, schemaVersion } from './schema.js';
+
+/** All that the archive holds of one echo. */
+export interface StoredEcho {
+  sequence: number;
+  echo: Echo;
+  provenance?: Provenance;
+  cut?: Cut;
+}
+
+const ECHOES_PER_READ = 500;
+
+/** The copy also aligns the bytes, which a view of them needs. */
+function toFloats(bytes: Buffer): Float32Array {
+  return new Float32Array(new Uint8Array(bytes).buffer);
+}
+
+/** Reads an archive, beside a running daemon too. No read outlasts its call, so none holds up the writer. */
+export class ArchiveReader {
+  protected constructor(protected readonly connection: Connection) {}
+
+  static open(folder: string): ArchiveReader {
+    const path = join(folder, ARCHIVE_FILE);
+    if (!existsSync(path)) throw new InputError(`there is no archive in ${folder}`);
+    return new ArchiveReader(
+      connect(path, { readonly: true }, (database) => {
+        if (schemaVersion(database) === SCHEMA_VERSION) return;
+        throw new InputError(`${path} has an older schema: start the daemon on it once to bring it up to date`);
+      }),
+    );
+  }
+
+  close(): void {
+    this.connection.database.close();
+  }
+
+  mark(name: Mark): number {
+    return this.connection.mark(name);
+  }
+
+  /** The newest description of each link. */
+  radars(): Radar[] {
+    const rows = this.connection.sql<{ json: string }>('SELECT json FROM radars ORDER BY station, link').all();
+    return rows.map(({ json }) => JSON.parse(json) as Radar);
+  }
+
+  /** The echoes of one page as JSON, and where the next page starts if there is one. */
+  page(request: PageRequest): { echoes: string[]; next: Position | undefined } {
+    return this.connection.database.transaction(() => {
+      const found = findPage(this.connection, { ...request, limit: request.limit + 1 });
+      const echoes = found
+        .slice(0, request.limit)
+        .map(({ sequence }) => this.connection.value<string>('SELECT json FROM echoes WHERE sequence = ?', sequence)!);
+      return { echoes, next: found.length > request.limit ? found[request.limit - 1] : undefined };
+    })();
+  }
+
+  /** Oldest first, in constant memory. */
+  *echoes(selection: Selection = {}): Generator<Echo> {
+    let beyond: Position | undefined;
+    do {
+      const { echoes, next } = this.page({ ...selection, order: 'oldest', limit: ECHOES_PER_READ, beyond });
+      for (const json of echoes) yield JSON.parse(json) as Echo;
+      beyond = next;
+    } while (beyond);
+  }
+
+  /** The entries after a sequence, in the order in which they were published. */
+  since(after: number, limit: number): Entry[] {
+    return this.connection
+      .sql<Omit<Entry, 'accepted' | 'reason'> & { accepted: number; reason: Reason | '' }>(
+        `SELECT sequence, station, link, kind, reason, accepted, json FROM echoes CROSS JOIN classes ON classes.id = class
+         WHERE sequence > ? ORDER BY sequence LIMIT ?`,
+      )
+      .all(after, limit)
+      .map((row) => ({ ...row, accepted: row.accepted === 1, reason: row.reason || undefined }));
+  }
+
+  /** An id is unique within its station. Without one, the echo that was stored last is found. */
+  find(id: string, station?: string): { sequence: number; json: string; provenance: number | null } | undefined {
+    return this.connection
+      .sql<{ sequence: number; json: string; provenance: number | null }>(
+        `SELECT sequence, json, provenance FROM echoes CROSS JOIN classes ON classes.id = class
+         WHERE echoes.id = ? AND station = coalesce(?, station) ORDER BY sequence DESC`,
+      )
+      .get(id, station);
+  }
+
+  detail(id: string, station?: string): StoredEcho | undefined {
+    const row = this.find(id, station);
+    if (!row) return undefined;
+    const stored: StoredEcho = { sequence: row.sequence, echo: JSON.parse(row.json) as Echo };
+    const provenance = this.connection.value<string>('SELECT json FROM provenances WHERE id = ?', row.provenance);
+    if (provenance) stored.provenance = JSON.parse(provenance) as Provenance;
+    const cut = this.connection
+      .sql<{ json: string; weights: Buffer; voltages: Buffer }>('SELECT * FROM cuts WHERE sequence = ?')
+      .get(row.sequence);
+    if (cut) {
+      stored.cut = {
+        ...(JSON.parse(cut.json) as Cut),
+        weights: toFloats(cut.weights),
+        voltages: toFloats(cut.voltages),
+      };
+    }
+    return stored;
+  }
+
+  counts(selection: Selection, stepS: number): EchoCounts {
+    return countEchoes(this.connection, selection, stepS);
+  }
+
+  timeSpanUs(filter: EchoFilter = {}): [oldestUs: number, newestUs: number] | undefined {
+    return timeSpanUs(this.connection, filter);
+  }
+
+  totals(): { accepted: number; rejected: number; sizeBytes: number } {
+    const totals = this.connection
+      .sql<{ accepted: number; rejected: number }>(
+        `SELECT total(echoes * accepted) AS accepted, total(echoes * (1 - accepted)) AS rejected
+         FROM counts CROSS JOIN classes ON id = class WHERE span_s = 86400`,
+      )
+      .get()!;
+    return { ...totals, sizeBytes: this.connection.usedBytes() };
+  }
+}

@@ -1,0 +1,59 @@
+import type { Connection } from './connection.js';
+
+/** Ages count from when an echo was stored, so that a recording from years ago is kept as long as today's sky. */
+export interface Retention {
+  maxSizeGB: number;
+  voltageDays: number;
+  rejectedDays: number;
+  acceptedDays?: number | undefined;
+}
+
+export interface Sweep {
+  removed: { voltages: number; rejected: number; accepted: number };
+  /** Another round is due at once. */
+  more: boolean;
+}
+
+/** Few enough that a round does not hold up the sockets. */
+const ECHOES_PER_ROUND = 200;
+const PAGES_FREED_PER_ROUND = 512;
+
+/**
+ * Removes what is too old, and the oldest of the least valuable while the archive is too large. Each rule goes
+ * along the sequences and stops at the first echo that it must keep, so that it never looks at an echo twice.
+ */
+export function sweep(connection: Connection, retention: Retention, nowMs: number): Sweep {
+  const rules = [
+    { name: 'voltages', days: retention.voltageDays },
+    { name: 'rejected', days: retention.rejectedDays },
+    { name: 'accepted', days: retention.acceptedDays ?? Infinity },
+  ] as const;
+  const maxBytes = retention.maxSizeGB * 1e9;
+  const result: Sweep = { removed: { voltages: 0, rejected: 0, accepted: 0 }, more: false };
+  const next = connection.sql<{ sequence: number; storedS: number; accepted: number }>(
+    `SELECT sequence, stored_s AS storedS, accepted FROM echoes CROSS JOIN classes ON classes.id = class
+     WHERE sequence > ? ORDER BY sequence LIMIT 1`,
+  );
+
+  connection.database.transaction(() => {
+    let left = ECHOES_PER_ROUND;
+    for (const { name, days } of rules) {
+      for (; left > 0; left--) {
+        const echo = next.get(connection.mark(`${name}_swept`));
+        if (!echo || (nowMs / 1000 - echo.storedS <= days * 86_400 && connection.usedBytes() <= maxBytes)) break;
+        connection.setMark(`${name}_swept`, echo.sequence);
+        if (name === 'voltages') {
+          result.removed.voltages += connection.sql('DELETE FROM cuts WHERE sequence = ?').run(echo.sequence).changes;
+        } else if (echo.accepted === Number(name === 'accepted')) {
+          result.removed[name] += connection.sql('DELETE FROM echoes WHERE sequence = ?').run(echo.sequence).changes;
+          connection.setMark(`${name}_removed`, echo.sequence);
+        }
+      }
+    }
+    // Free pages are soon used again. Only when there are many, as after a limit was lowered, does the file shrink.
+    const shrink = connection.value('SELECT freelist_count FROM pragma_freelist_count')! > PAGES_FREED_PER_ROUND;
+    if (shrink) connection.database.exec(`PRAGMA incremental_vacuum(${PAGES_FREED_PER_ROUND})`);
+    result.more = left === 0 || shrink;
+  })();
+  return result;
+}
