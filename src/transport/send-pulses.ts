@@ -2,13 +2,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../radar/errors.js';
 import type { PulseRun } from '../radar/pulse.js';
 import type { Radar } from '../radar/station.js';
+import { parseAddress, type Address } from './address.js';
 import { FrameMaker } from './frame-maker.js';
 import { TcpOutlet, UdpOutlet } from './frame-outlet.js';
 
-export interface Destination {
+export interface Destination extends Address {
   protocol: 'tcp' | 'udp';
-  host: string;
-  port: number;
 }
 
 export interface SendOptions {
@@ -29,11 +28,9 @@ const BLIND_SPEED = 4;
 const UDP_CATCH_UP_MS = 50;
 
 export function parseDestination(text: string): Destination {
-  const [, protocol, bracketed, plain, port] = /^(tcp|udp):\/\/(?:\[(.+)\]|([^:/\s]+)):(\d+)\/?$/.exec(text) ?? [];
-  if (!protocol || Number(port) < 1 || Number(port) > 65_535) {
-    throw new InputError(`expected tcp://HOST:PORT or udp://HOST:PORT, but found "${text}"`);
-  }
-  return { protocol: protocol as Destination['protocol'], host: bracketed ?? plain, port: Number(port) };
+  const [, protocol, address] = /^(tcp|udp):\/\/(.+:0*[1-9]\d*)\/?$/.exec(text) ?? [];
+  if (!protocol) throw new InputError(`expected tcp://HOST:PORT or udp://HOST:PORT, but found "${text}"`);
+  return { protocol: protocol as Destination['protocol'], ...parseAddress(address) };
 }
 
 /** Sends pulses to a daemon as a receiver would, and returns how many. */

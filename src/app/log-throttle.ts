@@ -1,0 +1,47 @@
+/** A fault that lasts gives two lines a minute. */
+const INTERVAL_MS = 30_000;
+
+export interface LogLine {
+  level: 'info' | 'warn' | 'error';
+  message: string;
+  fields: Record<string, unknown>;
+}
+
+interface Topic {
+  loggedMs: number;
+  /** Not logged yet, with the last of their lines. */
+  count: number;
+  line: LogLine;
+}
+
+/** Logs the first line on a topic at once, and then sums up what follows, so that no fault can flood the log. */
+export class LogThrottle {
+  private readonly topics = new Map<string, Topic>();
+
+  constructor(private readonly write: (line: LogLine) => void) {}
+
+  /** Topics must come from a small set: never from what a sender chooses. */
+  log(topic: string, line: LogLine, count = 1): void {
+    const known = this.topics.get(topic) ?? { loggedMs: -Infinity, count: 0, line };
+    this.topics.set(topic, known);
+    known.count += count;
+    known.line = line;
+    this.release(known, INTERVAL_MS);
+  }
+
+  /** To be called now and then. */
+  tick(): void {
+    for (const topic of this.topics.values()) this.release(topic, INTERVAL_MS);
+  }
+
+  flush(): void {
+    for (const topic of this.topics.values()) this.release(topic, 0);
+  }
+
+  private release(topic: Topic, intervalMs: number): void {
+    if (topic.count === 0 || performance.now() - topic.loggedMs < intervalMs) return;
+    this.write({ ...topic.line, fields: { ...topic.line.fields, count: topic.count } });
+    topic.count = 0;
+    topic.loggedMs = performance.now();
+  }
+}

@@ -1,0 +1,3 @@
+export interface Checkpoint {
+  liveUs: number;
+}

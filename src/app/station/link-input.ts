@@ -1,0 +1,135 @@
+import type { PulseFrame } from '../../radar/pulse-frame.js';
+import type { PulseRun } from '../../radar/pulse.js';
+import type { PulseCounts } from '../../radar/station-status.js';
+import type { Radar } from '../../radar/station.js';
+import { formatTime } from '../../radar/time.js';
+import { PulseOrder } from '../../stream/pulse-order.js';
+import type { LinkFeed } from './link-feed.js';
+import { TICK_MS, noPulses, type InputReport } from './messages.js';
+import { RecentLoss } from './recent-loss.js';
+import type { Reporter } from './reporter.js';
+
+/** A sender whose connection was cut has this long to come back before its stream counts as ended. */
+const RECONNECT_TICKS = 1000 / TICK_MS;
+/** A batch takes milliseconds, so a link thread that returns none for this long is stuck. */
+const STALL_TICKS = 5000 / TICK_MS;
+
+type Fault = Exclude<keyof PulseCounts, 'received'>;
+
+const FAULT_MESSAGES: Record<Fault, string> = {
+  missing: 'pulses are missing',
+  late: 'pulses came late',
+  repeated: 'dropped repeated frames',
+  corrupt: 'dropped corrupt frames',
+  misshapen: 'dropped frames whose shape disagrees with the configuration',
+  wild: 'ignored a wild counter or time',
+  dropped: 'dropped frames, since processing does not keep up',
+  restarts: 'the pulse counter restarted',
+  clockSteps: "the receiver's clock stepped",
+};
+
+/**
+ * One link's way from the sockets to its thread. Silence is counted in ticks, not read off a clock: a process that
+ * was held up gets one tick for the whole stall, and reads its sockets before the next.
+ */
+export class LinkInput {
+  /** Connections that wait for room on any of their links, and so bring nothing for this one either. */
+  heldBack = 0;
+  private readonly counts = noPulses();
+  private readonly order: PulseOrder;
+  private readonly loss: RecentLoss;
+  private readonly quietTicks: number;
+  private lastPulseUs = NaN;
+  private gpsLocked: boolean | undefined;
+  private hint: string | undefined;
+  private silentTicks = 0;
+  /** Until what is pending is finished; infinite if nothing is. */
+  private ticksLeft = Infinity;
+  private stuckTicks = 0;
+  private seenDone = 0;
+
+  constructor(
+    readonly radar: Radar,
+    readonly feed: LinkFeed,
+    quietS: number,
+    private readonly reporter: Reporter,
+  ) {
+    this.quietTicks = Math.ceil((1000 * quietS) / TICK_MS);
+    this.loss = new RecentLoss(radar.link.prfHz);
+    this.order = new PulseOrder(radar, {
+      pulse: (run) => this.pulse(run),
+      fault: (fault, count, detail) => this.fault(fault, count, detail),
+    });
+  }
+
+  frame(frame: PulseFrame): void {
+    if (this.ticksLeft === Infinity) this.ticksLeft = this.quietTicks;
+    this.order.push(frame);
+  }
+
+  /** A run of one pulse, in its turn. */
+  pulse(run: PulseRun): void {
+    const link = this.radar.link.id;
+    if (run.gpsLocked === false && this.gpsLocked !== false) {
+      this.reporter.log('warn', 'the receiver has no GPS lock; its echoes are flagged', { link });
+    } else if (run.gpsLocked && this.gpsLocked === false) {
+      this.reporter.log('info', 'the receiver has GPS lock again', { link });
+    }
+    if (run.overflow) this.reporter.log('warn', "the receiver's converter overflowed", { link });
+    this.counts.received++;
+    this.lastPulseUs = run.timeUs;
+    this.gpsLocked = run.gpsLocked;
+    this.hint = undefined;
+    this.alive();
+    this.feed.push(run);
+  }
+
+  fault(fault: Fault, count: number, detail?: string): void {
+    this.counts[fault] += count;
+    if (fault === 'dropped') this.alive();
+    if (fault === 'misshapen' || fault === 'corrupt') this.hint = detail;
+    this.reporter.log('warn', FAULT_MESSAGES[fault], { link: this.radar.link.id, fault, detail }, count);
+  }
+
+  /** A connection that fed this link has closed. */
+  disconnected(): void {
+    if (this.ticksLeft < Infinity) this.ticksLeft = Math.min(this.ticksLeft, RECONNECT_TICKS);
+  }
+
+  /** Waits for nothing more, and has the pending echoes reported. */
+  finish(): void {
+    const { silentTicks } = this;
+    this.order.flush();
+    this.feed.finish();
+    this.silentTicks = silentTicks;
+    this.ticksLeft = Infinity;
+  }
+
+  tick(): void {
+    const { feed } = this;
+    if (this.heldBack > 0) this.alive();
+    this.silentTicks++;
+    if (--this.ticksLeft < 0) this.finish();
+    feed.sendStale();
+    this.stuckTicks = feed.queued > 0 && feed.done === this.seenDone ? this.stuckTicks + 1 : 0;
+    this.seenDone = feed.done;
+  }
+
+  report(): InputReport {
+    const { counts, gpsLocked, hint } = this;
+    const common = { pulses: counts, lagS: this.feed.lagS, recentLossShare: this.loss.share(counts), hint };
+    if (counts.received === 0) return { ...common, state: 'waiting' };
+    return {
+      ...common,
+      state: this.stuckTicks >= STALL_TICKS ? 'stalled' : this.silentTicks > this.quietTicks ? 'quiet' : 'flowing',
+      lastPulseTime: formatTime(this.lastPulseUs),
+      silentS: (Math.max(0, this.silentTicks - 1) * TICK_MS) / 1000,
+      gpsLocked,
+    };
+  }
+
+  private alive(): void {
+    this.silentTicks = 0;
+    this.ticksLeft = this.quietTicks;
+  }
+}

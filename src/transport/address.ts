@@ -1,0 +1,46 @@
+import { BlockList, isIP, type AddressInfo } from 'node:net';
+import { InputError } from '../radar/errors.js';
+
+export interface Address {
+  host: string;
+  port: number;
+}
+
+/** `HOST:PORT`, with an IPv6 host in brackets. */
+export function parseAddress(text: string): Address {
+  const [, bracketed, plain, port] = /^(?:\[(.+)\]|([^:/\s]+)):(\d+)$/.exec(text) ?? [];
+  if (!port || Number(port) > 65_535) {
+    throw new InputError(`expected HOST:PORT, such as 127.0.0.1:7700 or [::1]:7700, but found "${text}"`);
+  }
+  return { host: bracketed ?? plain, port: Number(port) };
+}
+
+export function formatAddress({ address, port }: Pick<AddressInfo, 'address' | 'port'>): string {
+  return address.includes(':') ? `[${address}]:${port}` : `${address}:${port}`;
+}
+
+function familyOf(ip: string): 'ipv4' | 'ipv6' {
+  return ip.includes(':') ? 'ipv6' : 'ipv4';
+}
+
+/** An IP address, with or without the length of a prefix. Undefined if the text is neither. */
+export function parseNetwork(text: string): { ip: string; prefix: number } | undefined {
+  const [, ip = '', prefix] = /^([^/]+)(?:\/(\d+))?$/.exec(text) ?? [];
+  const bits = isIP(ip) === 6 ? 128 : 32;
+  return isIP(ip) && Number(prefix ?? bits) <= bits ? { ip, prefix: Number(prefix ?? bits) } : undefined;
+}
+
+/** Returns a test of whether an IP address lies in one of the networks. */
+export function allowList(networks: string[]): (ip: string) => boolean {
+  const list = new BlockList();
+  for (const { ip, prefix } of networks.flatMap((text) => parseNetwork(text) ?? [])) {
+    list.addSubnet(ip, prefix, familyOf(ip));
+  }
+  // A look-up costs as much as the rest of a datagram's handling, and there are seldom more than a few senders.
+  const verdicts = new Map<string, boolean>();
+  return (ip) => {
+    if (verdicts.size > 256) verdicts.clear();
+    if (!verdicts.has(ip)) verdicts.set(ip, list.check(ip, familyOf(ip)));
+    return verdicts.get(ip) === true;
+  };
+}

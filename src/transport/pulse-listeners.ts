@@ -1,0 +1,124 @@
+import { createSocket } from 'node:dgram';
+import { lookup } from 'node:dns/promises';
+import { once } from 'node:events';
+import { createServer, type AddressInfo, type Socket } from 'node:net';
+import { formatAddress, type Address } from './address.js';
+
+/** After a read that emptied the socket, bytes are left to gather this long: waking for each pulse costs more than handling it. */
+const REST_MS = 25;
+/** Node reads at most this much at a time, so a shorter read has emptied the socket. */
+const FULL_READ_BYTES = 65_536;
+/** Finds a sender that lost power, whose connection would otherwise count against the limit for ever. */
+const KEEP_ALIVE_MS = 15_000;
+/** About a second of the standard link. Linux grants no more than `net.core.rmem_max`. */
+const UDP_BUFFER_BYTES = 4 * 2 ** 20;
+
+export type Refusal = 'not_allowed' | 'too_many_connections';
+
+export interface Gate {
+  allows(ip: string): boolean;
+  maxConnections: number;
+  refused(refusal: Refusal, ip: string): void;
+  /** An error of the listening socket itself, after which it goes on. */
+  failed(error: Error): void;
+}
+
+export interface Listener {
+  /** `HOST:PORT` as bound. */
+  address: string;
+  /** Takes no new sender, and reads on for the time given, or until all connections have ended. */
+  close(graceMs: number): Promise<void>;
+}
+
+/** What reads one connection. */
+export interface ByteReader {
+  /** The sender is held back until the promise, if there is one, resolves. */
+  take(chunk: Buffer): Promise<unknown> | undefined;
+  end(): void;
+}
+
+export async function listenTcp(
+  { host, port }: Address,
+  gate: Gate,
+  open: (sender: string, hangUp: () => void) => ByteReader,
+): Promise<Listener> {
+  const sockets = new Set<Socket>();
+  // With the least high-water mark, a paused socket stops reading at once and the kernel does the buffering.
+  const server = createServer({ keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE_MS, highWaterMark: 1 }, (socket) => {
+    const { remoteAddress: ip, remotePort = 0 } = socket;
+    // `close` follows every error, and the reader counts what it cut.
+    socket.on('error', () => undefined);
+    if (ip === undefined) return void socket.destroy();
+    const refusal = !gate.allows(ip) ? 'not_allowed' : sockets.size >= gate.maxConnections && 'too_many_connections';
+    if (refusal) {
+      gate.refused(refusal, ip);
+      return void socket.resetAndDestroy();
+    }
+    sockets.add(socket.on('close', () => sockets.delete(socket)));
+    read(
+      socket,
+      open(formatAddress({ address: ip, port: remotePort }), () => socket.destroy()),
+    );
+  });
+  await once(server.listen(port, host), 'listening');
+  server.on('error', (error) => gate.failed(error));
+  return {
+    address: formatAddress(server.address() as AddressInfo),
+    async close(graceMs) {
+      server.close();
+      const timer = setTimeout(() => sockets.forEach((socket) => socket.destroy()), graceMs);
+      await Promise.all([...sockets].map((socket) => new Promise((resolve) => socket.on('close', resolve))));
+      clearTimeout(timer);
+    },
+  };
+}
+
+function read(socket: Socket, reader: ByteReader): void {
+  let waking = false;
+  const wake = (): void => {
+    // What Node had read before the pause took hold says nothing about whether the socket is empty now.
+    waking = true;
+    socket.resume().read();
+    waking = false;
+  };
+  socket.on('data', (chunk: Buffer) => {
+    const room = reader.take(chunk);
+    if (room) void room.then(wake);
+    else if (chunk.length < FULL_READ_BYTES && !waking) setTimeout(wake, REST_MS);
+    else return;
+    socket.pause();
+  });
+  socket.on('close', () => reader.end());
+}
+
+export async function listenUdp(
+  { host, port }: Address,
+  gate: Gate,
+  take: (datagram: Buffer, ip: string, answer: (bytes: Buffer) => void) => void,
+): Promise<Listener> {
+  const { address, family } = await lookup(host);
+  const socket = createSocket(family === 6 ? 'udp6' : 'udp4');
+  let open = true;
+  socket.on('message', (datagram, sender) => {
+    if (!gate.allows(sender.address)) return gate.refused('not_allowed', sender.address);
+    take(datagram, sender.address, (bytes) => {
+      if (open && sender.port > 0) socket.send(bytes, sender.port, sender.address);
+    });
+  });
+  await once(socket.bind(port, address), 'listening');
+  socket.on('error', (error) => gate.failed(error));
+  try {
+    socket.setRecvBufferSize(UDP_BUFFER_BYTES);
+  } catch (error) {
+    // The BSDs refuse a size over their limit, where Linux grants what it can.
+    gate.failed(error as Error);
+  }
+  return {
+    address: formatAddress(socket.address()),
+    async close(graceMs) {
+      await new Promise((resolve) => setTimeout(resolve, Math.min(graceMs, REST_MS)));
+      open = false;
+      await once(socket.close(), 'close');
+    },
+  };
+}
