@@ -30,7 +30,7 @@ export interface ClockListener {
 }
 
 /** Gives pulses a regular time axis from their counters, which follows their stamps' drift and steps but not their jitter. */
-export class PulseClock {
+export class CounterClock {
   /** A point on the time axis. Times are counted from it, so rounding does not add up. */
   private readonly anchor: Stamp = { counter: 0, timeUs: NaN };
   /** The last pulse, with the time that it was given. */

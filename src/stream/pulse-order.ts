@@ -2,8 +2,9 @@ import type { PulseFrame } from '../radar/pulse-frame.js';
 import type { PulseRun } from '../radar/pulse.js';
 import type { PulseCounts } from '../radar/station-status.js';
 import type { Radar } from '../radar/station.js';
-import { PulseClock, stampsAgree, type Stamp } from './pulse-order-clock.js';
+import { CounterClock, stampsAgree, type Stamp } from './pulse-order-clock.js';
 import type { PulseSlot } from './pulse-order-slot.js';
+import { Strangers } from './pulse-order-strangers.js';
 import { PulseWindow } from './pulse-order-window.js';
 
 /** How long a pulse is waited for, in time of the data. It delays echoes only while a pulse is absent. */
@@ -19,9 +20,6 @@ const REPLAY_WINDOWS = 4;
 const DISMISS_PULSES = 8;
 /** This many pulses in a row that lack the same gates are the sender's shape, not the network's losses. */
 const SHORT_PULSES = 32;
-/** Bounds what a sender that repeats one frame for ever can make the link hold. */
-const MAX_STRANGERS = 32_768;
-const MAX_STRANGER_BYTES = 32 * 2 ** 20;
 
 export type OrderFault = Exclude<keyof PulseCounts, 'received' | 'corrupt' | 'dropped'>;
 
@@ -50,13 +48,12 @@ export function shapeFault(frame: PulseFrame, { link, receiver }: Radar): string
 export class PulseOrder {
   private readonly periodUs: number;
   private readonly window: PulseWindow;
-  private readonly clock: PulseClock;
+  private readonly clock: CounterClock;
   private readonly run: PulseRun = { timeUs: 0, pulses: 1, samples: new Int16Array(0) };
   /** The last frame that advanced the stream. It is ahead of the clock in knowing of a step. */
   private readonly newest: Stamp = { counter: 0, timeUs: NaN };
-  private strangers: PulseFrame[] = [];
-  private strangerGates = 0;
-  private strangerBytes = 0;
+  /** Two groups at most, the older first, so that a wild frame does not cost the start of a new stream. */
+  private readonly strangers: Strangers[] = [];
   private advancedPastStrangers = 0;
   private shortPulses = 0;
   private shortGates = 0;
@@ -75,7 +72,7 @@ export class PulseOrder {
       repeated: () => listener.fault('repeated', 1),
       mixedTypes: () => listener.fault('misshapen', 1, 'the frames of one pulse differ in their sample type'),
     });
-    this.clock = new PulseClock(this.periodUs, {
+    this.clock = new CounterClock(this.periodUs, {
       wild: (pulses) => listener.fault('wild', pulses),
       stepped: (stepUs) => listener.fault('clockSteps', 1, `by ${(stepUs / 1e6).toFixed(3)} s`),
     });
@@ -86,18 +83,17 @@ export class PulseOrder {
     if (misshapen) return this.listener.fault('misshapen', 1, misshapen);
     if (!this.fits(frame)) return this.hold(frame);
     if (frame.counter > this.window.highest && this.strangers.length > 0) {
-      if (++this.advancedPastStrangers >= DISMISS_PULSES) this.dismissStrangers();
+      if (++this.advancedPastStrangers >= DISMISS_PULSES) for (const group of this.takeStrangers()) this.dismiss(group);
     }
     this.accept(frame);
   }
 
   /** The stream has ended or gone quiet: nothing more is waited for. `push` may go on afterwards. */
   flush(): void {
-    const { strangers } = this;
-    if (strangers.length > 0) {
-      const borneOut = strangers.some(({ counter }) => counter !== strangers[0].counter);
-      if (!this.started || (borneOut && !this.isPast(strangers[0]))) this.followStrangers();
-      else this.dismissStrangers();
+    for (const group of this.takeStrangers()) {
+      const plausible = group.borneOut ? !this.isPast(group.last) : !this.started;
+      if (plausible) this.follow(group);
+      else this.dismiss(group);
     }
     this.window.flush();
   }
@@ -130,52 +126,44 @@ export class PulseOrder {
 
   private hold(frame: PulseFrame): void {
     const { size } = this.window;
-    if (this.strangers.length > 0 && !this.joinsStrangers(frame)) {
-      if (!this.started && this.strangerGates >= CONFIRM_PULSES * this.radar.link.gates) {
-        this.followStrangers();
-        return this.push(frame);
-      }
-      // One odd frame must not cost the start of a stream that is about to be confirmed.
-      const established = this.strangerGates > 2 * this.radar.link.gates;
-      if (established && ++this.advancedPastStrangers < DISMISS_PULSES) return this.dismiss(frame);
-      this.dismissStrangers();
-    }
-    this.strangers.push({ ...frame, samples: new Uint8Array(frame.samples) });
-    this.strangerGates += frame.gates;
-    this.strangerBytes += frame.samples.length;
+    const { gates } = this.radar.link;
+    const group = this.groupOf(frame);
+    group.add(frame);
     // A link's first pulses wait for a whole window, since earlier ones may still come.
     const neededPulses = !this.started ? size : this.isPast(frame) ? REPLAY_WINDOWS * size : CONFIRM_PULSES;
-    const full = this.strangers.length >= MAX_STRANGERS || this.strangerBytes >= MAX_STRANGER_BYTES;
-    if (this.strangerGates < neededPulses * this.radar.link.gates && !full) return;
-    const { counter } = this.strangers[0];
-    if (this.strangers.some((other) => other.counter !== counter)) this.followStrangers();
-    else this.dismissStrangers();
+    if (group.gates < neededPulses * gates && !group.full) return;
+    for (const other of this.takeStrangers()) {
+      const confirmed = other === group || (!this.started && other.gates >= CONFIRM_PULSES * gates);
+      if (confirmed && other.borneOut) this.follow(other);
+      else this.dismiss(other);
+    }
   }
 
-  private joinsStrangers(frame: PulseFrame): boolean {
-    const last = this.strangers[this.strangers.length - 1];
-    return Math.abs(frame.counter - last.counter) <= this.window.size && stampsAgree(frame, last, this.periodUs);
-  }
-
-  private takeStrangers(): PulseFrame[] {
+  private groupOf(frame: PulseFrame): Strangers {
     const { strangers } = this;
-    this.strangers = [];
-    this.strangerGates = this.strangerBytes = this.advancedPastStrangers = 0;
-    return strangers;
+    const known = strangers.find(
+      ({ last }) =>
+        Math.abs(frame.counter - last.counter) <= this.window.size && stampsAgree(frame, last, this.periodUs),
+    );
+    if (known) return known;
+    if (strangers.length === 2) this.dismiss(strangers.splice(strangers[0].gates > strangers[1].gates ? 1 : 0, 1)[0]);
+    strangers.push(new Strangers());
+    return strangers[strangers.length - 1];
   }
 
-  private dismissStrangers(): void {
-    for (const frame of this.takeStrangers()) this.dismiss(frame);
+  private takeStrangers(): Strangers[] {
+    this.advancedPastStrangers = 0;
+    return this.strangers.splice(0);
   }
 
-  private dismiss(frame: PulseFrame): void {
-    if (this.isPast(frame)) this.window.countBehind(frame.counter, frame.firstGate);
-    else this.listener.fault('wild', 1);
+  private dismiss({ frames }: Strangers): void {
+    for (const frame of frames) {
+      if (this.isPast(frame)) this.window.countBehind(frame.counter, frame.firstGate);
+      else this.listener.fault('wild', 1);
+    }
   }
 
-  private followStrangers(): void {
-    const frames = this.takeStrangers();
-    const first = frames.reduce((a, b) => (b.counter < a.counter ? b : a));
+  private follow({ frames, earliest: first }: Strangers): void {
     const afterGap = first.counter >= this.window.next && this.agrees(first);
     if (!afterGap) {
       if (this.started) this.listener.fault('restarts', 1, `from ${this.window.highest} to ${first.counter}`);
