@@ -33,7 +33,9 @@ function drawPlace(stage: Stage, given: Placement, random: Random): Place | unde
     for (;;) {
       const heightM = random.normal(METEOR_LAYER.heightM, HEIGHT_DEVIATION_M);
       const bearingRad = random.angleRad();
-      const groundM = [1, 2, 3, 4].reduce((sum) => sum + random.exponential(MEAN_GROUND_DISTANCE_M / 4), 0);
+      const drawnM = [1, 2, 3, 4].reduce((sum) => sum + random.exponential(MEAN_GROUND_DISTANCE_M / 4), 0);
+      // Antenna patterns and radiants select directions, not places, so a higher meteor is seen farther out.
+      const groundM = (drawnM * heightM) / METEOR_LAYER.heightM;
       const east = baseline[0] / 2 + groundM * Math.sin(bearingRad);
       const north = baseline[1] / 2 + groundM * Math.cos(bearingRad);
       const angles = toAngles([east, north, heightM - (east ** 2 + north ** 2) / (2 * EARTH_RADIUS_M)]);

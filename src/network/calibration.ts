@@ -1,0 +1,167 @@
+import type { Echo } from '../radar/echo.js';
+import { wrapRad } from '../radar/geometry.js';
+import type { Radar } from '../radar/station.js';
+import { RAD_PER_DEG } from '../radar/wgs84.js';
+import { fitOffsets, roughModel, type OffsetFit } from './offset-fit.js';
+import { guessOffsets } from './offset-search.js';
+import { sightingOf, type Sighting, type Sliced } from './sighting.js';
+import { SkyGrid } from './sky-grid.js';
+
+/** Each list has a value for each channel, or null for one with too few echoes. */
+export interface Calibration {
+  /** What the antennas' `phaseOffsetDeg` should be, with the reference channel's as zero. */
+  phaseOffsetsDeg: (number | null)[];
+  phaseErrorsDeg: (number | null)[];
+  /** These offsets less the configured ones. */
+  changesDeg: (number | null)[];
+  /** The first channel, unless it has too few echoes. */
+  referenceChannel: number;
+  /** Those that the offsets rest on, and those that fit no plane wave from the meteor layer with them. */
+  echoes: number;
+  outliers: number;
+  /** What is left in the phases, beyond noise. Three antennas always fit a plane wave, and so cannot tell. */
+  phaseScatterDeg?: number;
+}
+
+/** Why there is no calibration, in words for people. */
+export interface NoCalibration {
+  problem: string;
+}
+
+/** With fewer, chance can line up the heights of a wrong solution. */
+export const MIN_ECHOES = 50;
+/** Worse than this, offsets would put echoes in wrong lobes. */
+const MAX_ERROR_DEG = 10;
+/** Half of all echoes fit even if the receiver got new phases in the middle of them. */
+const MIN_FITTING_SHARE = 0.4;
+/** Strong echoes to search from. More than one, since any may be two trails at once, or from before a restart. */
+const REFERENCES = 3;
+/** Echoes that each guess of the search is tried on. */
+const JURY = 32;
+/** Guesses are fitted to this many echoes, and only those that remain in the running to all. */
+const TRIAL_ECHOES = 100;
+/** A solution is out of the running once it is e¹² times less likely than the best. */
+const DECISIVE_LOG_LIKELIHOOD = 12;
+const DISTINCT_RAD = 20 * RAD_PER_DEG;
+
+function noiseOf({ variances }: Sighting): number {
+  return variances.reduce((sum, variance) => sum + variance) / variances.length;
+}
+
+/** At most so many, evenly spaced. */
+function thinned<Item>(items: Item[], count: number): Item[] {
+  if (items.length <= count) return items;
+  return Array.from({ length: count }, (_, index) => items[Math.floor((index * items.length) / count)]);
+}
+
+/** From each part of the time span, the strongest of the echoes with most channels. */
+function referencesOf(sightings: Sighting[]): Sighting[] {
+  return Array.from({ length: REFERENCES }, (_, part) =>
+    sightings
+      .slice((part * sightings.length) / REFERENCES, ((part + 1) * sightings.length) / REFERENCES)
+      .reduce((a, b) => ((b.channels.length - a.channels.length || noiseOf(a) - noiseOf(b)) > 0 ? b : a)),
+  );
+}
+
+function relativeRad({ model: { offsetsRad } }: OffsetFit, reference: number): number[] {
+  return offsetsRad.map((offset) => wrapRad(offset - offsetsRad[reference]));
+}
+
+/** The best fit first, then every other solution that is nearly as likely. */
+function contenders(fits: OffsetFit[], used: number[]): OffsetFit[] {
+  const ranked = fits.toSorted((a, b) => b.evidence.logLikelihood - a.evidence.logLikelihood);
+  const offsets = ranked.map((fit) => relativeRad(fit, used[0]));
+  const differ = (a: number[], b: number[]): boolean => used.some((i) => Math.abs(wrapRad(a[i] - b[i])) > DISTINCT_RAD);
+  return ranked.filter(
+    (fit, rank) =>
+      fit.evidence.logLikelihood > ranked[0].evidence.logLikelihood - DECISIVE_LOG_LIKELIHOOD &&
+      offsets.slice(0, rank).every((better) => differ(better, offsets[rank])),
+  );
+}
+
+function hundredths(angleRad: number): number {
+  return Math.round((100 * angleRad) / RAD_PER_DEG) / 100 + 0;
+}
+
+function judge(radar: Radar, fits: OffsetFit[], used: number[], total: number): Calibration | NoCalibration {
+  const [best, rival] = fits;
+  const echoes = Math.round(best?.evidence.fitting ?? 0);
+  if (echoes < MIN_FITTING_SHARE * total) {
+    const advice = 'Check the antenna positions, the order of the channels, the frequency and the first gate delay.';
+    return {
+      problem: `no offsets make more than ${echoes} of ${total} echoes plane waves from meteor heights. ${advice}`,
+    };
+  }
+  const known = used.filter((channel) => best.errorsRad[channel] < MAX_ERROR_DEG * RAD_PER_DEG);
+  if (rival || known.length < used.length) {
+    const doubt = rival ? 'two sets of offsets fit them alike' : `they leave errors of over ${MAX_ERROR_DEG}°`;
+    return { problem: `too few echoes, or too few from some side of the sky: there are ${total}, and ${doubt}.` };
+  }
+  const [reference] = used;
+  const configuredRad = radar.receiver.antennas.map(({ phaseOffsetDeg }) => phaseOffsetDeg * RAD_PER_DEG);
+  const offsetsRad = relativeRad(best, reference);
+  const listed = (anglesRad: number[]): (number | null)[] =>
+    anglesRad.map((angle, channel) => (used.includes(channel) ? hundredths(angle) : null));
+  return {
+    phaseOffsetsDeg: listed(offsetsRad),
+    phaseErrorsDeg: listed(best.errorsRad),
+    changesDeg: listed(offsetsRad.map((offset, i) => wrapRad(offset - configuredRad[i] + configuredRad[reference]))),
+    referenceChannel: reference,
+    echoes,
+    outliers: total - echoes,
+    ...(used.length > 3 && { phaseScatterDeg: hundredths(best.model.phaseScatterRad) }),
+  };
+}
+
+function* solve(radar: Radar, sightings: Sighting[]): Sliced<Calibration | NoCalibration> {
+  const used = [...radar.receiver.antennas.keys()].filter(
+    (channel) => sightings.filter(({ channels }) => channels.includes(channel)).length >= MIN_ECHOES,
+  );
+  if (used.length < 3) {
+    return { problem: `too few echoes: ${sightings.length} are of use, and each antenna needs ${MIN_ECHOES}.` };
+  }
+  const sky = new SkyGrid(radar);
+  yield;
+  const typicalNoise = sightings.map(noiseOf).sort((a, b) => a - b)[sightings.length >> 1];
+  const stronger = sightings.filter((sighting) => noiseOf(sighting) <= typicalNoise);
+  const trialSet = thinned(stronger.length >= TRIAL_ECHOES ? stronger : sightings, TRIAL_ECHOES);
+
+  const trials: OffsetFit[] = [];
+  for (const guess of yield* guessOffsets(sky, referencesOf(sightings), thinned(stronger, JURY))) {
+    trials.push(yield* fitOffsets(sky, trialSet, roughModel(guess), used[0]));
+  }
+  const fits: OffsetFit[] = [];
+  for (const { model } of contenders(trials, used)) fits.push(yield* fitOffsets(sky, sightings, model, used[0]));
+  return judge(radar, contenders(fits, used), used, sightings.length);
+}
+
+/** Finds a link's phase offsets from the newest of its echoes. The configured offsets play no part in it. */
+export class Calibrator {
+  private readonly sightings: Sighting[] = [];
+
+  constructor(
+    private readonly radar: Radar,
+    private readonly maxEchoes: number,
+  ) {}
+
+  /** Takes echoes oldest first, rejected ones too. Returns whether this one is of use. */
+  add(echo: Echo): boolean {
+    const sighting = sightingOf(echo, this.radar.receiver.antennas.length);
+    if (!sighting) return false;
+    if (this.sightings.push(sighting) > this.maxEchoes) this.sightings.shift();
+    return true;
+  }
+
+  /** Echoes that are added while it runs wait for the next time. */
+  solveInSlices(): Sliced<Calibration | NoCalibration> {
+    return solve(this.radar, [...this.sightings]);
+  }
+
+  solve(): Calibration | NoCalibration {
+    const work = this.solveInSlices();
+    for (;;) {
+      const { done, value } = work.next();
+      if (done) return value;
+    }
+  }
+}
