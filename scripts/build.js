@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, readdirSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
 
-if (existsSync('kernels')) await import('./build-kernels.js');
+await import('./build-kernels.js');
 
 rmSync('dist', { recursive: true, force: true });
 await build({

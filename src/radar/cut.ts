@@ -38,6 +38,8 @@ export interface Cut {
   weights: Float32Array;
   /** For each channel, the noise power of one sample; 0 if the channel was out of use. */
   noisePower: number[];
+  /** Of the noise in neighbouring gates; 0 if absent. */
+  gateCorrelation?: number;
   seed: CutSeed;
   gpsLocked?: boolean;
   overflow?: boolean;

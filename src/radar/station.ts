@@ -29,7 +29,10 @@ export interface Link {
   /** Absent if the link is monostatic. */
   transmitter?: Site;
   frequencyHz: number;
+  /** The rate of the pulses that the receiver delivers. */
   prfHz: number;
+  /** Transmitted pulses that the receiver sums into each one that it delivers; 1 if absent. */
+  integrations?: number;
   gates: number;
   gateSpacingS: number;
   firstGateDelayS: number;
@@ -57,14 +60,18 @@ export function gatePathM(link: Link, gate: number): number {
   return SPEED_OF_LIGHT_MPS * (link.firstGateDelayS + gate * link.gateSpacingS);
 }
 
+function transmittedPeriodS(link: Link): number {
+  return 1 / (link.prfHz * (link.integrations ?? 1));
+}
+
 /** Paths that differ by this much fall on the same gate. */
 export function aliasPathM(link: Link): number {
-  return SPEED_OF_LIGHT_MPS / link.prfHz;
+  return SPEED_OF_LIGHT_MPS * transmittedPeriodS(link);
 }
 
 /** Whether the gates fill the pulse period, so that a code in the last gates runs on into the next pulse. */
 export function gatesFillPeriod(link: Link): boolean {
-  return Math.abs(1 / (link.prfHz * link.gateSpacingS) - link.gates) < 0.5;
+  return Math.abs(transmittedPeriodS(link) / link.gateSpacingS - link.gates) < 0.5;
 }
 
 /** The numbers (I and Q apart) in one whole pulse. */

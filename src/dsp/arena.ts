@@ -1,0 +1,64 @@
+import { KERNELS_BASE64 } from './generated/kernels-wasm.js';
+
+/** The SIMD functions in `kernels/`, which describes them. They take byte addresses in the arena. */
+export interface Kernels {
+  addInt16(sum: number, source: number, count: number): void;
+  addFloat32(sum: number, source: number, count: number): number;
+  gather(out: number, source: number, step: number, factor: number, offset: number, count: number): void;
+  correlate(out: number, source: number, taps: number, length: number, count: number): void;
+  addPower(sum: number, re: number, im: number, weight: number, count: number): void;
+  filterBank(
+    out: number,
+    peaks: number,
+    scratch: number,
+    rows: number,
+    taps: number,
+    twiddles: number,
+    length: number,
+    channels: number,
+    stride: number,
+    quads: number,
+    betweenScale: number,
+  ): void;
+}
+
+// Node has WebAssembly, but TypeScript declares it only along with the browser's globals.
+declare const WebAssembly: {
+  Module: new (binary: Uint8Array) => object;
+  Memory: new (pages: { initial: number }) => { buffer: ArrayBuffer };
+  Instance: new (module: object, imports: object) => { exports: Kernels };
+};
+
+const PAGE_BYTES = 65_536;
+const CACHE_LINE_BYTES = 64;
+
+let compiled: object | undefined;
+
+/** One link's working memory, shared with the kernels. Pages that are never written cost nothing. */
+export class Arena {
+  readonly kernels: Kernels;
+  private readonly buffer: ArrayBuffer;
+  private usedBytes = 0;
+
+  constructor(bytes: number) {
+    compiled ??= new WebAssembly.Module(Buffer.from(KERNELS_BASE64, 'base64'));
+    const memory = new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) });
+    this.kernels = new WebAssembly.Instance(compiled, { env: { memory } }).exports;
+    this.buffer = memory.buffer;
+  }
+
+  /** A zeroed array, whose `byteOffset` is its address. */
+  floats(length: number): Float32Array {
+    const array = new Float32Array(this.buffer, this.usedBytes, length);
+    this.usedBytes += roundUp(array.byteLength, CACHE_LINE_BYTES);
+    return array;
+  }
+}
+
+export function address(array: Float32Array, index = 0): number {
+  return array.byteOffset + 4 * index;
+}
+
+export function roundUp(value: number, multiple: number): number {
+  return Math.ceil(value / multiple) * multiple;
+}

@@ -1,0 +1,11 @@
+/** The matched filter of a code, scaled so that decoding leaves the power of white noise as it is. */
+export function decodingTaps(code: readonly number[]): number[] {
+  const length = Math.sqrt(code.reduce((sum, chip) => sum + chip * chip, 0));
+  return code.map((chip) => chip / length);
+}
+
+/** What decoding makes of a point target at 0, 1, 2, ... gates from it, as a share of its peak. */
+export function codeResponse(code: readonly number[]): number[] {
+  const taps = decodingTaps(code);
+  return taps.map((_, lag) => taps.reduce((sum, tap, k) => sum + tap * (taps[k + lag] ?? 0), 0));
+}

@@ -1,0 +1,101 @@
+import type { ChannelState } from '../radar/signal-status.js';
+import { BLOCK_ROWS, MANY_GATES, type Block, type BlockLayout } from './block.js';
+import { median } from './select.js';
+import { SlidingMedian } from './sliding-median.js';
+
+const WINDOW_S = 6;
+/** Gates looked at in each row. A window then holds 12,000 samples a channel, which gives the noise to 2 %. */
+const PROBES_PER_ROW = 16;
+/** A block this much noisier than the window is believed at once, lest every gate raise a false alarm. */
+const NOISE_STEP = 1.4;
+/** A channel 25 dB quieter than the others has lost its antenna or its amplifier. */
+const DEAD_SHARE = 0.003;
+/** A smaller departure from the code's own correlation is the error of the measurement. */
+const LEAST_CORRELATION_CHANGE = 0.1;
+const MOST_CORRELATION = 0.9;
+
+/** Each channel's noise power after integration and decoding, as a running median of block medians. */
+export class NoiseTracker {
+  /** Of one row; 0 for a channel that is out of use. */
+  readonly power: Float64Array;
+  /** The same, but also for the channels that are out of use. */
+  readonly measuredPower: Float64Array;
+  readonly states: ChannelState[];
+  liveChannels = 0;
+  /** The correlation of the noise in neighbouring gates, from the code or from the receiver's filter. */
+  gateCorrelation: number;
+  private readonly windows: SlidingMedian[];
+  private readonly correlations: SlidingMedian;
+  private readonly probes = new Float32Array(BLOCK_ROWS * PROBES_PER_ROW);
+  private readonly ranked: Float64Array;
+
+  constructor(
+    private readonly layout: BlockLayout,
+    private readonly codeCorrelation: number,
+  ) {
+    const blocks = Math.ceil((WINDOW_S * layout.rowRateHz) / BLOCK_ROWS);
+    this.power = new Float64Array(layout.channels);
+    this.measuredPower = new Float64Array(layout.channels);
+    this.ranked = new Float64Array(layout.channels);
+    this.states = new Array<ChannelState>(layout.channels).fill('ok');
+    this.windows = this.states.map(() => new SlidingMedian(blocks));
+    this.correlations = new SlidingMedian(blocks);
+    this.gateCorrelation = codeCorrelation;
+  }
+
+  update(block: Block, saturated: Uint8Array): void {
+    const manyGates = this.layout.wholeGates >= MANY_GATES;
+    let sounding = 0;
+    let correlation = NaN;
+    for (let channel = 0; channel < this.layout.channels; channel++) {
+      const latest = this.blockPower(block, channel, 0);
+      this.windows[channel].add(latest);
+      const usual = this.windows[channel].value;
+      const stepped = manyGates && (latest > NOISE_STEP * usual || latest < DEAD_SHARE * usual);
+      if (!Number.isNaN(usual)) this.measuredPower[channel] = stepped ? latest : usual;
+      if (this.measuredPower[channel] > 0) this.ranked[sounding++] = this.measuredPower[channel];
+      if (manyGates && Number.isNaN(correlation) && latest > 0 && !saturated[channel]) {
+        correlation = this.blockPower(block, channel, 1) / (2 * latest) - 1;
+      }
+    }
+
+    this.correlations.add(correlation);
+    const differs = Math.abs(this.correlations.value - this.codeCorrelation) > LEAST_CORRELATION_CHANGE;
+    const believed = differs ? this.correlations.value : this.codeCorrelation;
+    this.gateCorrelation = Math.max(-MOST_CORRELATION, Math.min(MOST_CORRELATION, believed));
+
+    const least = DEAD_SHARE * median(this.ranked, sounding);
+    this.liveChannels = 0;
+    for (let channel = 0; channel < this.layout.channels; channel++) {
+      const state = saturated[channel] ? 'saturated' : this.measuredPower[channel] > least ? 'ok' : 'dead';
+      this.states[channel] = state;
+      this.power[channel] = state === 'ok' ? this.measuredPower[channel] : 0;
+      if (state === 'ok') this.liveChannels++;
+    }
+  }
+
+  reset(): void {
+    for (const window of this.windows) window.reset();
+    this.correlations.reset();
+  }
+
+  /** `median |s|² / ln 2` (thesis, equation 2), where s is a gate plus `neighbour` times the next one. */
+  private blockPower({ voltages, presence }: Block, channel: number, neighbour: number): number {
+    const { stride, rowValues, margin } = this.layout;
+    const gates = this.layout.wholeGates - neighbour;
+    const perRow = Math.min(gates, PROBES_PER_ROW);
+    const step = Math.floor(gates / perRow);
+    const slack = gates - step * (perRow - 1);
+    let count = 0;
+    for (let row = 0; row < BLOCK_ROWS; row++) {
+      if (presence[row] === 0) continue;
+      let at = row * rowValues + 2 * channel * stride + margin + (row % slack);
+      for (let probe = 0; probe < perRow; probe++, at += step) {
+        const re = voltages[at] + neighbour * voltages[at + 1];
+        const im = voltages[at + stride] + neighbour * voltages[at + stride + 1];
+        this.probes[count++] = (re * re + im * im) * presence[row];
+      }
+    }
+    return median(this.probes, count) / Math.LN2;
+  }
+}

@@ -1,0 +1,61 @@
+import type { Cut, Explanation } from '../radar/cut.js';
+import type { Echo } from '../radar/echo.js';
+import { InputError } from '../radar/errors.js';
+import { LinkGeometry } from '../radar/geometry.js';
+import type { DetectionSettings } from '../radar/settings.js';
+import type { Radar } from '../radar/station.js';
+import { RAD_PER_DEG } from '../radar/wgs84.js';
+import { liveChannels } from './channel-series.js';
+import { toEcho, type Findings, type FitContext } from './findings.js';
+import { channelPhases } from './phases.js';
+import { phaseAt, powerAt } from './series.js';
+import { Sky } from './sky.js';
+import { identifyByThesis } from './thesis-identification.js';
+
+export function fitContext(radar: Radar, settings: DetectionSettings): FitContext {
+  const geometry = new LinkGeometry(radar);
+  return { radar, settings, geometry, sky: new Sky(radar.receiver, geometry) };
+}
+
+/** From a cut to its echo, by the method that made the cut. The same cut and radar give the same echo. */
+export class Identifier {
+  private readonly context: FitContext;
+
+  constructor(radar: Radar, settings: DetectionSettings) {
+    this.context = fitContext(radar, settings);
+  }
+
+  identify(cut: Cut): Echo {
+    return toEcho(this.context, cut, this.examine(cut));
+  }
+
+  explain(cut: Cut): Explanation {
+    const { beam, model, amplitudes, peakSample } = this.examine(cut);
+    const samples = beam ? Array.from(cut.weights.keys()).filter((n) => cut.weights[n] > 0) : [];
+    const amplitudeOf = (series: Float64Array, n: number): number => Number(Math.sqrt(powerAt(series, n)).toFixed(3));
+    const phaseOf = (series: Float64Array, n: number): number => Number((phaseAt(series, n) / RAD_PER_DEG).toFixed(1));
+    const channels = liveChannels(cut);
+    const { sky } = this.context;
+    return {
+      series: {
+        timeS: samples.map((n) => Number(((n - peakSample) / cut.sampleRateHz).toFixed(6))),
+        amplitude: beam ? samples.map((n) => amplitudeOf(beam, n)) : [],
+        phaseDeg: beam ? samples.map((n) => phaseOf(beam, n)) : [],
+        modelAmplitude: samples.map((n) => (model && powerAt(model, n) > 0 ? amplitudeOf(model, n) : null)),
+        modelPhaseDeg: samples.map((n) => (model && powerAt(model, n) > 0 ? phaseOf(model, n) : null)),
+      },
+      ...(amplitudes && sky.resolves(channels) && { sky: sky.map(channelPhases(amplitudes, channels)) }),
+    };
+  }
+
+  private examine(cut: Cut): Findings {
+    const antennas = this.context.radar.receiver.antennas.length;
+    if (cut.channels !== antennas) {
+      throw new InputError(`echo ${cut.id} has ${cut.channels} channels, but the receiver has ${antennas} antennas`);
+    }
+    if (liveChannels(cut).length === 0) {
+      return { kind: 'unknown', reason: 'truncated', peakSample: cut.seed.sample, gate: cut.seed.gate, features: {} };
+    }
+    return identifyByThesis(this.context, cut);
+  }
+}

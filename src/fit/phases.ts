@@ -1,0 +1,27 @@
+import { energy, phaseAt, powerAt, type Series } from './series.js';
+
+/** How much the channels' amplitudes differ, over their noise, in an ordinary array. */
+const GAIN_SPREAD = 0.25;
+
+/** The phase of an echo in one channel, as measured. */
+export interface ChannelPhase {
+  channel: number;
+  phaseRad: number;
+  /** From noise alone. */
+  varianceRad2: number;
+}
+
+/**
+ * From matched-filter outputs `z` in units of their noise. Given the true amplitude `A`, a phase is
+ * von Mises distributed with concentration `2 A |z|`. A weak echo's `A` is best taken from all the
+ * channels, and a strong one's from the channel itself.
+ */
+export function channelPhases(amplitudes: Series, channels: readonly number[]): ChannelPhase[] {
+  const common = Math.sqrt(Math.max(energy(amplitudes) / channels.length - 1, 0.1));
+  const spread2 = (GAIN_SPREAD * common) ** 2;
+  return channels.map((channel, index) => {
+    const own = Math.sqrt(powerAt(amplitudes, index));
+    const expected = (own * spread2 + common * 0.5) / (spread2 + 0.5);
+    return { channel, phaseRad: phaseAt(amplitudes, index), varianceRad2: 1 / (2 * expected * own) };
+  });
+}

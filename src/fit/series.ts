@@ -1,0 +1,62 @@
+/** Complex numbers as I, Q, I, Q, ... */
+export type Series = Float64Array;
+
+export function powerAt(series: Series, index: number): number {
+  return series[2 * index] ** 2 + series[2 * index + 1] ** 2;
+}
+
+export function phaseAt(series: Series, index: number): number {
+  return Math.atan2(series[2 * index + 1], series[2 * index]);
+}
+
+export function energy(series: Series): number {
+  let sum = 0;
+  for (let i = 0; i < series.length; i++) sum += series[i] * series[i];
+  return sum;
+}
+
+/** `Σ conj(a) b` */
+export function overlap(a: Series, b: Series): [re: number, im: number] {
+  let re = 0;
+  let im = 0;
+  for (let i = 0; i < a.length; i += 2) {
+    re += a[i] * b[i] + a[i + 1] * b[i + 1];
+    im += a[i] * b[i + 1] - a[i + 1] * b[i];
+  }
+  return [re, im];
+}
+
+/** From 0 for orthogonal series to 1 for series that differ only by a factor. */
+export function likeness(a: Series, b: Series): number {
+  const [re, im] = overlap(a, b);
+  return (re * re + im * im) / (energy(a) * energy(b)) || 0;
+}
+
+/** `sum += (re + j im) × series` */
+export function addScaled(sum: Series, series: Series, re: number, im: number): void {
+  for (let i = 0; i < sum.length; i += 2) {
+    sum[i] += re * series[i] - im * series[i + 1];
+    sum[i + 1] += re * series[i + 1] + im * series[i];
+  }
+}
+
+/** A series that is 0 up to `first`, is 1 there, and then decays and turns. Times are in samples. */
+export function dampedTone(samples: number, first: number, decayTime: number, cyclesPerSample: number): Series {
+  const tone = new Float64Array(2 * samples);
+  const stepRe = Math.exp(-1 / decayTime) * Math.cos(2 * Math.PI * cyclesPerSample);
+  const stepIm = Math.exp(-1 / decayTime) * Math.sin(2 * Math.PI * cyclesPerSample);
+  for (let n = Math.max(first, 0), re = 1, im = 0; n < samples; n++) {
+    tone[2 * n] = re;
+    tone[2 * n + 1] = im;
+    re = tone[2 * n] * stepRe - im * stepIm;
+    im = tone[2 * n] * stepIm + im * stepRe;
+  }
+  return tone;
+}
+
+/** The index of the largest power. */
+export function peakOf(series: Series): number {
+  let peak = 0;
+  for (let n = 1; n < series.length / 2; n++) if (powerAt(series, n) > powerAt(series, peak)) peak = n;
+  return peak;
+}

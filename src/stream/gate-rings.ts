@@ -1,0 +1,103 @@
+import { address, type Arena } from '../dsp/arena.js';
+import type { Cut } from '../radar/cut.js';
+import type { PulseRun, Samples } from '../radar/pulse.js';
+
+const PRESENT = 1;
+const GPS_LOCKED = 2;
+const GPS_UNLOCKED = 4;
+const OVERFLOW = 8;
+
+/**
+ * A ring of raw samples for each range gate. The rings share one block of memory and one write position,
+ * interleaved as the samples arrive, so that storing a pulse is a single copy. Pulses are numbered from 0.
+ */
+export class GateRings {
+  /** The number of the next pulse. */
+  head = 0;
+  /** [slot][gate][channel][I, Q]. It stays int16, at half the memory, until the first float arrives. */
+  samples: Samples;
+  private readonly floats: Float32Array;
+  private readonly flags: Uint8Array;
+
+  /** The flags are kept for `flagPulses`, which may be longer than the samples. */
+  constructor(
+    private readonly arena: Arena,
+    private readonly pulseValues: number,
+    readonly capacity: number,
+    flagPulses: number,
+  ) {
+    this.floats = arena.floats(capacity * pulseValues);
+    this.samples = new Int16Array(this.floats.buffer, this.floats.byteOffset, this.floats.length);
+    this.flags = new Uint8Array(Math.max(capacity, flagPulses));
+  }
+
+  /** Appends `count` pulses of a run, from its pulse `from` on. They must not cross the end of the ring. */
+  write(run: PulseRun, from: number, count: number): void {
+    if (run.samples instanceof Float32Array && this.samples !== this.floats) this.widen();
+    const values = count * this.pulseValues;
+    const start = from * this.pulseValues;
+    const source = values === run.samples.length ? run.samples : run.samples.subarray(start, start + values);
+    this.samples.set(source, this.offset(this.head));
+    const gps = run.gpsLocked === undefined ? 0 : run.gpsLocked ? GPS_LOCKED : GPS_UNLOCKED;
+    this.mark(count, PRESENT | gps | (run.overflow ? OVERFLOW : 0));
+  }
+
+  /** Passes over pulses that never came. */
+  skip(count: number): void {
+    this.mark(count, 0);
+  }
+
+  has(pulse: number): boolean {
+    const inRing = pulse >= 0 && pulse < this.head && pulse >= this.head - this.capacity;
+    return inRing && this.flags[pulse % this.flags.length] !== 0;
+  }
+
+  /** Where a pulse starts in `samples`. */
+  offset(pulse: number): number {
+    return (pulse % this.capacity) * this.pulseValues;
+  }
+
+  /** Adds `count` values of a pulse, from value `from` on, to the floats at an address. Returns how many were not finite. */
+  addTo(sum: number, pulse: number, from: number, count: number): number {
+    const index = this.offset(pulse) + from;
+    if (this.samples === this.floats) return this.arena.kernels.addFloat32(sum, address(this.floats, index), count);
+    this.arena.kernels.addInt16(sum, address(this.floats) + 2 * index, count);
+    return 0;
+  }
+
+  /** What the receiver said of the pulses from `first` up to `end`. */
+  quality(first: number, end: number): Pick<Cut, 'gpsLocked' | 'overflow'> {
+    let seen = 0;
+    const oldest = Math.max(first, 0, this.head - this.flags.length);
+    for (let pulse = oldest; pulse < Math.min(end, this.head); pulse++) seen |= this.flags[pulse % this.flags.length];
+    return {
+      ...(seen & (GPS_LOCKED | GPS_UNLOCKED) ? { gpsLocked: !(seen & GPS_UNLOCKED) } : {}),
+      ...(seen & OVERFLOW ? { overflow: true } : {}),
+    };
+  }
+
+  /** A copy of pulses that are all present. */
+  copy(first: number, count: number): Float32Array {
+    const copied = new Float32Array(count * this.pulseValues);
+    for (let i = 0; i < count; i++) {
+      const start = this.offset(first + i);
+      copied.set(this.samples.subarray(start, start + this.pulseValues), i * this.pulseValues);
+    }
+    return copied;
+  }
+
+  reset(): void {
+    this.head = 0;
+  }
+
+  private mark(count: number, flags: number): void {
+    for (let i = 0; i < count; i++) this.flags[this.head++ % this.flags.length] = flags;
+  }
+
+  /** Turns the int16 samples into floats in place, from the end so that none is overwritten unread. */
+  private widen(): void {
+    const held = Math.min(this.head, this.capacity) * this.pulseValues;
+    for (let i = held - 1; i >= 0; i--) this.floats[i] = this.samples[i];
+    this.samples = this.floats;
+  }
+}

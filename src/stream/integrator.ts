@@ -1,0 +1,157 @@
+import { address, type Arena } from '../dsp/arena.js';
+import { BLOCK_ROWS, type Block, type BlockLayout } from '../dsp/block.js';
+import { median } from '../dsp/select.js';
+import { SlidingMedian } from '../dsp/sliding-median.js';
+import type { GateRings } from './gate-rings.js';
+
+const DC_WINDOW_S = 5;
+const SATURATION_PROBES = 64;
+/** Echoes never keep this share of all gates at the converter's limits. */
+const SATURATED_SHARE = 0.25;
+const INT16_LIMIT = 32_767;
+
+/** Columns of a row that come from one pulse: the pulse itself or, where gates are cyclic, a neighbour. */
+interface Span {
+  pulseShift: number;
+  firstGate: number;
+  column: number;
+  gates: number;
+}
+
+function spansOf({ gates, margin, rawColumns, cyclic }: BlockLayout): Span[] {
+  const spans: Span[] = [];
+  for (let column = 0; column < rawColumns;) {
+    const pulseShift = Math.floor((column - margin) / gates);
+    const firstGate = column - margin - pulseShift * gates;
+    const span = { pulseShift, firstGate, column, gates: Math.min(gates - firstGate, rawColumns - column) };
+    if (cyclic || pulseShift === 0) spans.push(span);
+    column += span.gates;
+  }
+  return spans;
+}
+
+/** Steps 1 and 2 of the method: averages pulses coherently, and takes off each channel's DC offset. */
+export class Integrator {
+  /** [channel][I, Q], as received. */
+  readonly dcOffset: Float64Array;
+  readonly saturated: Uint8Array;
+  /** Pulses past its own that a block needs. */
+  readonly lookAhead: number;
+  nonFiniteValues = 0;
+  private readonly spans: Span[];
+  private readonly planes: number;
+  /** [row][column][channel][I, Q] */
+  private readonly sums: Float32Array;
+  /** [row][span]: the pulses in each sum. */
+  private readonly summed: Int32Array;
+  private readonly blockSum: Float32Array;
+  private readonly gateMeans: Float32Array;
+  private readonly dcWindows: SlidingMedian[];
+
+  constructor(
+    private readonly arena: Arena,
+    private readonly rings: GateRings,
+    private readonly layout: BlockLayout,
+    private readonly conjugate: boolean,
+  ) {
+    this.planes = 2 * layout.channels;
+    this.spans = spansOf(layout);
+    this.lookAhead = this.spans[this.spans.length - 1].pulseShift;
+    this.sums = arena.floats(BLOCK_ROWS * layout.rawColumns * this.planes);
+    this.summed = new Int32Array(BLOCK_ROWS * this.spans.length);
+    this.blockSum = arena.floats(layout.gates * this.planes);
+    this.gateMeans = new Float32Array(layout.gates);
+    this.dcOffset = new Float64Array(this.planes);
+    this.saturated = new Uint8Array(layout.channels);
+    const blocks = Math.ceil((DC_WINDOW_S * layout.rowRateHz) / BLOCK_ROWS);
+    this.dcWindows = Array.from({ length: this.planes }, () => new SlidingMedian(blocks));
+  }
+
+  /** Fills `block.raw` and `block.presence` with the rows from `firstRow` on. */
+  integrate(block: Block, firstRow: number): void {
+    block.firstRow = firstRow;
+    this.trackDc(this.sumPulses(block));
+    this.findSaturation(firstRow * this.layout.pulsesPerRow);
+    this.toPlanes(block);
+  }
+
+  reset(): void {
+    for (const window of this.dcWindows) window.reset();
+  }
+
+  /** Returns the number of pulses present. */
+  private sumPulses({ firstRow, presence }: Block): number {
+    const { rings, spans, planes, blockSum } = this;
+    const { pulsesPerRow, rawColumns } = this.layout;
+    this.sums.fill(0);
+    blockSum.fill(0);
+    let present = 0;
+    for (let row = 0; row < BLOCK_ROWS; row++) {
+      for (let index = 0; index < spans.length; index++) {
+        const span = spans[index];
+        const sum = address(this.sums, (row * rawColumns + span.column) * planes);
+        const first = (firstRow + row) * pulsesPerRow + span.pulseShift;
+        let summed = 0;
+        let nonFinite = 0;
+        for (let pulse = first; pulse < first + pulsesPerRow; pulse++) {
+          if (!rings.has(pulse)) continue;
+          nonFinite += rings.addTo(sum, pulse, span.firstGate * planes, span.gates * planes);
+          summed++;
+        }
+        this.summed[row * spans.length + index] = summed;
+        if (span.pulseShift !== 0) continue;
+        this.arena.kernels.addFloat32(address(blockSum), sum, blockSum.length);
+        this.nonFiniteValues += nonFinite;
+        presence[row] = summed / pulsesPerRow;
+        present += summed;
+      }
+    }
+    return present;
+  }
+
+  /** The median over gates passes over echoes in some gates, and the median over blocks over passing ones. */
+  private trackDc(pulses: number): void {
+    const { planes, gateMeans, blockSum } = this;
+    for (let plane = 0; plane < planes; plane++) {
+      for (let gate = 0; gate < gateMeans.length; gate++) gateMeans[gate] = blockSum[gate * planes + plane];
+      const window = this.dcWindows[plane];
+      window.add(pulses > 0 ? median(gateMeans) / pulses : NaN);
+      if (!Number.isNaN(window.value)) this.dcOffset[plane] = window.value;
+    }
+  }
+
+  private findSaturation(firstPulse: number): void {
+    const { rings, planes } = this;
+    const { channels, gates, pulsesPerRow } = this.layout;
+    for (let channel = 0; channel < channels; channel++) {
+      let probed = 0;
+      let clipped = 0;
+      for (let probe = 0; probe < SATURATION_PROBES; probe++) {
+        const pulse = firstPulse + Math.floor((probe * BLOCK_ROWS * pulsesPerRow) / SATURATION_PROBES);
+        if (!rings.has(pulse)) continue;
+        const at = rings.offset(pulse) + Math.floor((probe * gates) / SATURATION_PROBES) * planes + 2 * channel;
+        const largest = Math.max(Math.abs(rings.samples[at]), Math.abs(rings.samples[at + 1]));
+        if (largest === INT16_LIMIT || largest === INT16_LIMIT + 1) clipped++;
+        probed++;
+      }
+      if (probed > 0) this.saturated[channel] = clipped > SATURATED_SHARE * probed ? 1 : 0;
+    }
+  }
+
+  private toPlanes({ raw }: Block): void {
+    const { spans, planes } = this;
+    const { rawColumns, rowValues, stride } = this.layout;
+    for (let row = 0; row < BLOCK_ROWS; row++) {
+      for (let index = 0; index < spans.length; index++) {
+        const { column, gates } = spans[index];
+        const summed = this.summed[row * spans.length + index];
+        for (let plane = 0; plane < planes; plane++) {
+          const sign = summed === 0 ? 0 : this.conjugate && plane % 2 === 1 ? -1 : 1;
+          const out = address(raw, row * rowValues + plane * stride + column);
+          const sum = address(this.sums, (row * rawColumns + column) * planes + plane);
+          this.arena.kernels.gather(out, sum, planes, sign / (summed || 1), -sign * this.dcOffset[plane], gates);
+        }
+      }
+    }
+  }
+}

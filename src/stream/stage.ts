@@ -1,0 +1,62 @@
+import { createHash } from 'node:crypto';
+import type { Arena } from '../dsp/arena.js';
+import { BLOCK_ROWS, type Block, type BlockLayout } from '../dsp/block.js';
+import type { NoiseTracker } from '../dsp/noise-tracker.js';
+import type { Detection } from '../radar/cut.js';
+import type { DetectionSettings } from '../radar/settings.js';
+import type { Link, Radar } from '../radar/station.js';
+import type { GateRings } from './gate-rings.js';
+import type { Integrator } from './integrator.js';
+import type { PulseClock } from './pulse-clock.js';
+
+/** The longest stretch after its onset that an echo is followed for. Underdense trails are gone well before. */
+export const LONGEST_ECHO_S = 4;
+
+/** What the two methods share. */
+export interface StageContext {
+  radar: Radar;
+  settings: DetectionSettings;
+  arena: Arena;
+  layout: BlockLayout;
+  rings: GateRings;
+  clock: PulseClock;
+  integrator: Integrator;
+  noise: NoiseTracker;
+  report: (detection: Detection) => void;
+}
+
+/** The part of the pipeline that differs by method: from blocks to reported echoes. */
+export interface Stage {
+  /** Candidates dropped unfitted. */
+  readonly shed: number;
+  /** Rows of silence after which nothing is pending. */
+  readonly drainRows: number;
+  /** Works on `block.raw`, before it is decoded and its noise is measured. */
+  prepare?(block: Block): void;
+  /** Takes a decoded block, and leaves `block.power` cleaned. */
+  detect(block: Block): void;
+  reset(): void;
+}
+
+/** A method, and what it needs of the pipeline. */
+export interface StageMaker {
+  /** How far back it reads the rings. */
+  rawS: number;
+  /** Gates past either end of the pulse that its blocks hold. */
+  margin(link: Link): number;
+  /** Its share of the arena. */
+  floats(layout: BlockLayout): number;
+  new (context: StageContext): Stage;
+}
+
+/** Names the place in the samples, not the result, so that it outlives a new identification. */
+export function echoId({ radar, clock }: StageContext, pulse: number, place: number | string): string {
+  const { name, latitudeDeg, longitudeDeg } = radar.receiver;
+  const key = [name, latitudeDeg, longitudeDeg, radar.link.id, clock.origin + pulse, place];
+  return createHash('sha256').update(JSON.stringify(key)).digest('hex').slice(0, 20);
+}
+
+/** The most candidates that are fitted after one block. */
+export function fitsPerBlock({ settings, layout }: StageContext): number {
+  return Math.ceil((settings.maxCandidatesPerS * BLOCK_ROWS) / layout.rowRateHz);
+}

@@ -1,0 +1,104 @@
+import { BLOCK_ROWS, type Block } from '../dsp/block.js';
+import { codeResponse } from '../dsp/code.js';
+import { QuantileCleaner } from '../dsp/quantile-cleaner.js';
+import { ThresholdDetector, type Streak } from '../dsp/threshold-detector.js';
+import { Identifier } from '../fit/identifier.js';
+import { fullRateCut } from './full-rate-cut.js';
+import { LONGEST_ECHO_S, fitsPerBlock, type Stage, type StageContext } from './stage.js';
+
+/** Cut out on either side of a streak. The thesis leaves it open. */
+const MARGIN_S = 0.24;
+/** Sidelobes can pass the threshold this many rows before their echo does, as the rise is spread in range. */
+const LEAD_ROWS = 6;
+/** A sidelobe with this SNR can pass the threshold with the help of noise. */
+const VISIBLE_SIDELOBE_SNR = 0.5;
+/** Samples that come decoded still carry the sidelobes of their unknown code; these cover the usual ones. */
+const UNKNOWN_CODE = { reachGates: 16, sidelobe: 1 / 7 };
+const MOST_PENDING = 1024;
+
+/** Steps 5 to 8 of the thesis: clean, threshold, take the strongest streak with its sidelobes, and cut it out. */
+export class ThesisStage implements Stage {
+  /** A streak may wait for a stronger one that began at its end. */
+  static readonly rawS = 1.5 * LONGEST_ECHO_S;
+  static readonly margin = (): number => 0;
+  static readonly floats = (): number => 0;
+
+  shed = 0;
+  readonly drainRows: number;
+  private readonly cleaner: QuantileCleaner;
+  private readonly detector: ThresholdDetector;
+  private readonly identifier: Identifier;
+  private readonly marginRows: number;
+  private readonly code: typeof UNKNOWN_CODE;
+  private pending: Streak[] = [];
+  /** Streaks already cut, for as long as they can cover a pending one. */
+  private taken: Streak[] = [];
+
+  constructor(private readonly context: StageContext) {
+    const { layout, radar, settings } = context;
+    this.marginRows = Math.ceil(MARGIN_S * layout.rowRateHz);
+    this.drainRows = this.marginRows + BLOCK_ROWS;
+    this.cleaner = new QuantileCleaner(layout);
+    this.detector = new ThresholdDetector(layout, Math.ceil(LONGEST_ECHO_S * layout.rowRateHz), (streak) => {
+      if (this.pending.length < MOST_PENDING) this.pending.push(streak);
+      else this.shed++;
+    });
+    this.identifier = new Identifier(radar, settings);
+    const response = codeResponse(radar.link.code);
+    this.code =
+      response.length === 1
+        ? UNKNOWN_CODE
+        : { reachGates: response.length, sidelobe: Math.max(...response.slice(1).map(Math.abs)) };
+  }
+
+  detect(block: Block): void {
+    const { liveChannels } = this.context.noise;
+    this.cleaner.clean(block, liveChannels);
+    this.detector.scan(block, liveChannels);
+    if (this.pending.length > 0) this.takeFinished(block.firstRow + BLOCK_ROWS);
+  }
+
+  reset(): void {
+    this.cleaner.reset();
+    this.detector.reset();
+    this.pending = [];
+    this.taken = [];
+  }
+
+  private takeFinished(headRow: number): void {
+    const waiting: Streak[] = [];
+    let fits = fitsPerBlock(this.context);
+    for (const streak of this.pending.sort((a, b) => b.peakSnr - a.peakSnr)) {
+      const covers = (stronger: Streak): boolean => this.covers(stronger, streak);
+      if (streak.open || streak.endRow + this.marginRows > headRow || waiting.some(covers)) waiting.push(streak);
+      else if (!this.taken.some(covers)) {
+        this.taken.push(streak);
+        if (fits-- > 0) this.report(streak);
+        else this.shed++;
+      }
+    }
+    this.pending = waiting;
+    const oldestRow = Math.min(headRow - BLOCK_ROWS, ...waiting.map((streak) => streak.firstRow));
+    this.taken = this.taken.filter((streak) => streak.endRow + this.marginRows > oldestRow);
+  }
+
+  /** How many gates on either side belong to a streak. */
+  private reachGates({ peakSnr }: Streak): number {
+    return peakSnr * this.code.sidelobe ** 2 > VISIBLE_SIDELOBE_SNR ? this.code.reachGates : 1;
+  }
+
+  private covers(stronger: Streak, weaker: Streak): boolean {
+    const { gates, cyclic } = this.context.layout;
+    const apart = Math.abs(stronger.gate - weaker.gate);
+    return (
+      (cyclic ? Math.min(apart, gates - apart) : apart) <= this.reachGates(stronger) &&
+      weaker.peakRow >= stronger.firstRow - LEAD_ROWS &&
+      weaker.peakRow < stronger.endRow + this.marginRows
+    );
+  }
+
+  private report(streak: Streak): void {
+    const cut = fullRateCut(this.context, streak, this.marginRows, this.reachGates(streak));
+    this.context.report({ echo: this.identifier.identify(cut), cut });
+  }
+}
