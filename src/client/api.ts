@@ -20,7 +20,7 @@ export interface EchoSelection extends EchoFilter, Period {
 export interface EchoQuery extends EchoSelection {
   /** By the echoes' time; `newest` first unless asked otherwise. */
   order?: 'newest' | 'oldest' | undefined;
-  /** 100 unless asked otherwise, and 1000 at most. */
+  /** 100 unless asked otherwise. A page holds 1000 at most. */
   limit?: number | undefined;
   cursor?: string | undefined;
 }

@@ -2,14 +2,22 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Cut } from '../radar/cut.js';
 import type { Provenance } from '../radar/provenance.js';
+import type { Entry } from '../radar/echo-feed.js';
 import type { EchoFilter } from '../radar/echo-filter.js';
 import type { Echo, Reason } from '../radar/echo.js';
 import { InputError } from '../radar/errors.js';
 import type { Radar } from '../radar/station.js';
 import { connect, type Connection, type Mark } from './connection.js';
 import { countEchoes, type EchoCounts } from './echo-counts.js';
-import { findPage, timeSpanUs, type PageRequest, type Position, type Selection } from './echo-pages.js';
-import type { Entry } from './entry.js';
+import {
+  IN_CLASSES,
+  classParameters,
+  findPage,
+  timeSpanUs,
+  type PageRequest,
+  type Position,
+  type Selection,
+} from './echo-pages.js';
 import { ARCHIVE_FILE, SCHEMA_VERSION, schemaVersion } from './schema.js';
 
 /** All that the archive holds of one echo. */
@@ -21,6 +29,8 @@ export interface StoredEcho {
 }
 
 const ECHOES_PER_READ = 500;
+const JSON_OF_ECHO = `coalesce((SELECT json FROM accepted WHERE sequence = echoes.sequence),
+  (SELECT json FROM rejected WHERE sequence = echoes.sequence)) AS json`;
 
 /** The copy also aligns the bytes, which a view of them needs. */
 function toFloats(bytes: Buffer): Float32Array {
@@ -46,6 +56,11 @@ export class ArchiveReader {
     this.connection.database.close();
   }
 
+  /** Tells this archive from any other, also from one that replaced it. */
+  identity(): string {
+    return this.mark('identity').toString(16);
+  }
+
   mark(name: Mark): number {
     return this.connection.mark(name);
   }
@@ -62,7 +77,9 @@ export class ArchiveReader {
       const found = findPage(this.connection, { ...request, limit: request.limit + 1 });
       const echoes = found
         .slice(0, request.limit)
-        .map(({ sequence }) => this.connection.value<string>('SELECT json FROM echoes WHERE sequence = ?', sequence)!);
+        .map(({ sequence }) =>
+          this.connection.value<string>(`SELECT ${JSON_OF_ECHO} FROM echoes WHERE sequence = ?`, sequence)!,
+        );
       return { echoes, next: found.length > request.limit ? found[request.limit - 1] : undefined };
     })();
   }
@@ -81,8 +98,8 @@ export class ArchiveReader {
   since(after: number, limit: number): Entry[] {
     return this.connection
       .sql<Omit<Entry, 'accepted' | 'reason'> & { accepted: number; reason: Reason | '' }>(
-        `SELECT sequence, station, link, kind, reason, accepted, json FROM echoes CROSS JOIN classes ON classes.id = class
-         WHERE sequence > ? ORDER BY sequence LIMIT ?`,
+        `SELECT sequence, station, link, kind, reason, accepted, ${JSON_OF_ECHO}
+         FROM echoes CROSS JOIN classes ON classes.id = class WHERE sequence > ? ORDER BY sequence LIMIT ?`,
       )
       .all(after, limit)
       .map((row) => ({ ...row, accepted: row.accepted === 1, reason: row.reason || undefined }));
@@ -92,7 +109,7 @@ export class ArchiveReader {
   find(id: string, station?: string): { sequence: number; json: string; provenance: number | null } | undefined {
     return this.connection
       .sql<{ sequence: number; json: string; provenance: number | null }>(
-        `SELECT sequence, json, provenance FROM echoes CROSS JOIN classes ON classes.id = class
+        `SELECT sequence, provenance, ${JSON_OF_ECHO} FROM echoes CROSS JOIN classes ON classes.id = class
          WHERE echoes.id = ? AND station = coalesce(?, station) ORDER BY sequence DESC`,
       )
       .get(id, station);
@@ -119,6 +136,16 @@ export class ArchiveReader {
 
   counts(selection: Selection, stepS: number): EchoCounts {
     return countEchoes(this.connection, selection, stepS);
+  }
+
+  /** How many echoes a filter picks in a period, and the newest sequence among them: one changes if they do. */
+  tally({ fromUs = -Infinity, toUs = Infinity, ...filter }: Selection): { echoes: number; newest: number } {
+    return this.connection
+      .sql<{ echoes: number; newest: number }>(
+        `SELECT count(*) AS echoes, coalesce(max(sequence), 0) AS newest FROM echoes INDEXED BY echoes_by_time
+         WHERE ${IN_CLASSES} AND time_us >= :fromUs AND time_us < :toUs`,
+      )
+      .get({ ...classParameters(filter), fromUs, toUs })!;
   }
 
   timeSpanUs(filter: EchoFilter = {}): [oldestUs: number, newestUs: number] | undefined {

@@ -1,13 +1,22 @@
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Cut } from '../radar/cut.js';
+import type { Entry } from '../radar/echo-feed.js';
 import type { Provenance } from '../radar/provenance.js';
 import type { Radar } from '../radar/station.js';
 import { ArchiveReader } from './archive-reader.js';
 import { connect, type Connection, type Mark } from './connection.js';
-import type { NewEntry } from './entry.js';
 import { lockFolder } from './folder-lock.js';
 import { sweep, type Retention, type Sweep } from './retention.js';
 import { ARCHIVE_FILE, migrate, schemaVersion } from './schema.js';
+
+export interface NewEntry extends Entry {
+  id: string;
+  timeUs: number;
+  heightM: number | undefined;
+  cut: Cut | undefined;
+  provenance: Provenance | undefined;
+}
 
 /** Opening an archive needs a little room. This file keeps it between runs, so that a full disk cannot prevent a start. */
 const RESERVE_FILE = 'reserve';
@@ -74,18 +83,17 @@ export class Archive extends ArchiveReader {
         const { sequence, id, station, timeUs, heightM, json, cut, provenance } = entry;
         const older = this.find(id, station);
         if (older) connection.sql('DELETE FROM echoes WHERE sequence = ?').run(older.sequence);
-        connection
-          .sql('INSERT INTO echoes VALUES (?, ?, ?, ?, ?, ?, ?, ?)')
-          .run(
-            sequence,
-            id,
-            this.classId(entry),
-            timeUs,
-            heightM,
-            storedS,
-            provenance && this.provenanceId(provenance),
-            json,
-          );
+        const row = [
+          sequence,
+          id,
+          this.classId(entry),
+          timeUs,
+          heightM,
+          storedS,
+          provenance && this.provenanceId(provenance),
+        ];
+        connection.sql('INSERT INTO echoes VALUES (?, ?, ?, ?, ?, ?, ?)').run(row);
+        connection.sql(`INSERT INTO ${entry.accepted ? 'accepted' : 'rejected'} VALUES (?, ?)`).run(sequence, json);
         if (!cut) continue;
         const { weights, voltages, ...rest } = cut;
         connection

@@ -1,9 +1,8 @@
 import Database from 'better-sqlite3';
 import { InputError } from '../radar/errors.js';
 
-/** The named numbers that an archive keeps beside its echoes. All but `identity` are sequences, and start at 0. */
+/** The named numbers that an archive keeps beside its echoes. All but the random `identity` are sequences, and start at 0. */
 export type Mark =
-  /** Random, to tell this archive from one that replaced it. */
   | 'identity'
   | 'newest'
   /** The newest echo that was published but never stored. */

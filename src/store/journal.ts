@@ -1,11 +1,11 @@
 import { EventEmitter } from 'node:events';
 import type { Detection } from '../radar/cut.js';
 import type { Provenance } from '../radar/provenance.js';
+import type { EchoFeed, Entry } from '../radar/echo-feed.js';
 import type { Outcome } from '../radar/echo-filter.js';
 import { messageOf } from '../radar/errors.js';
 import { parseTime } from '../radar/time.js';
-import { Archive } from './archive.js';
-import type { Entry, NewEntry } from './entry.js';
+import { Archive, type NewEntry } from './archive.js';
 import { SequenceFile } from './sequence-file.js';
 
 /** What becomes of an echo whose id is known: it replaces the older one always, only if it differs, or never. */
@@ -26,7 +26,7 @@ interface JournalEvents {
 }
 
 /** Gives echoes their sequences, stores them, and only then lets them be published. It outlasts a failing disk. */
-export class Journal extends EventEmitter<JournalEvents> {
+export class Journal extends EventEmitter<JournalEvents> implements EchoFeed {
   /** Of the newest echo that has been published. */
   sequence: number;
   /** Why the archive is not storing. */
@@ -110,7 +110,6 @@ export class Journal extends EventEmitter<JournalEvents> {
     return this.unstored.size === 0;
   }
 
-  /** The published entries after a sequence, stored or waiting. */
   since(after: number, limit: number): Entry[] {
     const entries = this.archive.since(after, limit);
     for (const entry of this.unstored.values()) {
@@ -120,7 +119,6 @@ export class Journal extends EventEmitter<JournalEvents> {
     return entries;
   }
 
-  /** For each cause, the newest echo of an outcome that `since` can no longer give. */
   gone(outcome: Outcome): { retention: number; not_stored: number } {
     const outcomes = outcome === 'all' ? (['accepted', 'rejected'] as const) : [outcome];
     const retention = Math.max(...outcomes.map((each) => this.archive.mark(`${each}_removed`)));

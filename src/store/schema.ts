@@ -25,9 +25,11 @@ const MIGRATIONS = [
      time_us INTEGER NOT NULL,
      height_m REAL,
      stored_s INTEGER NOT NULL,
-     provenance INTEGER,
-     json TEXT NOT NULL
+     provenance INTEGER
    ) STRICT;
+   -- Apart, since removing rejected echoes from among accepted ones would leave pages half empty, not free.
+   CREATE TABLE accepted (sequence INTEGER PRIMARY KEY, json TEXT NOT NULL) STRICT;
+   CREATE TABLE rejected (sequence INTEGER PRIMARY KEY, json TEXT NOT NULL) STRICT;
    CREATE INDEX echoes_by_id ON echoes (id);
    CREATE INDEX echoes_by_time ON echoes (class, time_us, sequence, height_m);
    CREATE TABLE cuts (
@@ -36,7 +38,11 @@ const MIGRATIONS = [
      weights BLOB NOT NULL,
      voltages BLOB NOT NULL
    ) STRICT;
-   CREATE TRIGGER remove_cut AFTER DELETE ON echoes BEGIN DELETE FROM cuts WHERE sequence = old.sequence; END;`,
+   CREATE TRIGGER remove_rest AFTER DELETE ON echoes BEGIN
+     DELETE FROM accepted WHERE sequence = old.sequence;
+     DELETE FROM rejected WHERE sequence = old.sequence;
+     DELETE FROM cuts WHERE sequence = old.sequence;
+   END;`,
 
   // What keeps queries quick however many echoes there are: running counts, and a way to rare heights.
   `CREATE INDEX echoes_by_height ON echoes (class, height_m, time_us) WHERE height_m IS NOT NULL;
