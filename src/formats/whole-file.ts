@@ -1,0 +1,86 @@
+import { randomBytes } from 'node:crypto';
+import { closeSync, fsyncSync, openSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { InputError } from '../radar/errors.js';
+import { fileError } from './file-bytes.js';
+
+/** The drafts of this process, so that an exit leaves none behind. */
+const drafts = new Set<string>();
+
+function removeDrafts(): void {
+  for (const draft of drafts) rmSync(draft, { force: true });
+}
+
+/** Matches the name of a draft, which only a crash leaves behind. */
+export const DRAFT_NAME = /^\..*\.[0-9a-f]{8}\.part$/;
+
+/** A file that appears whole or not at all: it is written under a hidden name, and renamed when complete. */
+export class WholeFile {
+  private open?: { descriptor: number; draft?: string; target: string } | undefined;
+
+  constructor(readonly path: string) {}
+
+  write(data: string | Uint8Array): void {
+    this.guard(() => writeFileSync((this.open ??= this.create()).descriptor, data));
+  }
+
+  commit(): void {
+    this.guard(() => {
+      const { descriptor, draft, target } = (this.open ??= this.create());
+      if (draft) {
+        fsyncSync(descriptor);
+        renameSync(draft, target);
+      }
+    });
+    this.abort();
+  }
+
+  /** Leaves whatever was at the path before. After `commit`, it does nothing. */
+  abort(): void {
+    if (!this.open) return;
+    const { descriptor, draft } = this.open;
+    this.open = undefined;
+    closeSync(descriptor);
+    if (!draft) return;
+    rmSync(draft, { force: true });
+    drafts.delete(draft);
+    if (drafts.size === 0) process.off('exit', removeDrafts);
+  }
+
+  private create(): NonNullable<WholeFile['open']> {
+    const existing = statSync(this.path, { throwIfNoEntry: false });
+    if (existing?.isDirectory()) throw new InputError(`${this.path}: it is a folder, not a file`);
+    // A device or a pipe must not be replaced by a file.
+    if (existing && !existing.isFile()) return { descriptor: openSync(this.path, 'w'), target: this.path };
+    const target = existing ? realpathSync(this.path) : this.path;
+    const draft = join(dirname(target), `.${basename(target)}.${randomBytes(4).toString('hex')}.part`);
+    const descriptor = openSync(draft, 'wx', existing?.mode);
+    if (drafts.size === 0) process.on('exit', removeDrafts);
+    drafts.add(draft);
+    return { descriptor, draft, target };
+  }
+
+  private guard(action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      this.abort();
+      throw fileError(this.path, error);
+    }
+  }
+}
+
+export async function writeWholeFile(
+  path: string,
+  chunks: Iterable<string | Uint8Array> | AsyncIterable<string | Uint8Array>,
+): Promise<void> {
+  const file = new WholeFile(path);
+  try {
+    // A path that cannot be written is reported before the work, not after it.
+    file.write('');
+    for await (const chunk of chunks) file.write(chunk);
+    file.commit();
+  } finally {
+    file.abort();
+  }
+}
