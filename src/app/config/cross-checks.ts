@@ -1,15 +1,16 @@
 import { LinkGeometry } from '../../radar/geometry.js';
 import type { Link, Receiver } from '../../radar/station.js';
 import type { Problem } from './conform.js';
+import { ingestProblems } from './ingest-checks.js';
 import type { Config } from './schema.js';
 
 /** Sites further apart than this share no sky at meteor heights. */
 const MAX_BASELINE_M = 2_500_000;
-/** Complex samples a second on one link: 100 times the standard link, whose rings take some megabytes. */
+/** Complex samples a second on one link: 100 times the standard link. */
 const MAX_SAMPLE_RATE = 50_000_000;
 
 /** What is wrong between keys that are each valid alone. */
-export function crossCheck({ receiver, links, detection, dayFiles }: Config): Problem[] {
+export function crossCheck({ receiver, links, detection, dayFiles, ingest }: Config): Problem[] {
   const problems = links.flatMap((link, index) =>
     [...linkProblems(receiver, link, links.slice(0, index))].map(([key, message]) => ({
       path: ['links', index, key],
@@ -23,14 +24,15 @@ export function crossCheck({ receiver, links, detection, dayFiles }: Config): Pr
   if (dayFiles?.formats.includes('mpd') && !links.some((link) => new LinkGeometry({ receiver, link }).monostatic)) {
     problems.push({ path: ['dayFiles', 'formats'], message: 'mpd has no place for a bistatic link; use hdf5' });
   }
-  return problems;
+  return [...problems, ...ingestProblems(ingest, links)];
 }
 
 function* linkProblems(receiver: Receiver, link: Link, earlier: Link[]): Generator<[keyof Link, string]> {
   if (earlier.some(({ id }) => id === link.id)) yield ['id', `expected an id of its own, but ${link.id} is taken`];
-  const room = 1 / (link.prfHz * link.gateSpacingS);
+  const transmittedHz = link.prfHz * (link.integrations ?? 1);
+  const room = 1 / (transmittedHz * link.gateSpacingS);
   if (link.gates >= room + 0.5) {
-    const period = `the period of ${link.prfHz} pulses a second`;
+    const period = `the period of ${transmittedHz} pulses a second`;
     yield ['gates', `expected at most the ${Math.round(room)} gates that fit in ${period}, but found ${link.gates}`];
   }
   if (link.code.length > link.gates) {

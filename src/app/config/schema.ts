@@ -52,10 +52,11 @@ const link = section({
   transmitter: Type.Optional(section(siteKeys)),
   frequencyHz: quantity('a frequency in Hz', 1e6, 3e9, { cause: inLargerUnit }),
   prfHz: quantity('pulses a second', 10, 50_000),
+  integrations: Type.Optional(Type.Integer({ minimum: 1, maximum: 1024 })),
   gates: Type.Integer({ minimum: 1, maximum: 16_384 }),
   gateSpacingS: quantity('seconds', 1e-8, 0.01, { cause: inMicroseconds }),
   firstGateDelayS: quantity('seconds', -0.1, 0.1, { default: 0, cause: inMicroseconds }),
-  code: Type.Array(Type.Enum([1, -1], { description: 'a chip, 1 or -1' }), {
+  code: Type.Array(Type.Integer({ enum: [1, -1], description: 'a chip, 1 or -1' }), {
     minItems: 1,
     maxItems: 16_384,
     description: 'a list of chips such as [1, 1, -1], or [1] for decoded samples',
