@@ -19,6 +19,9 @@ export interface Calibration {
   /** Those that the offsets rest on, and those that fit no plane wave from the meteor layer with them. */
   echoes: number;
   outliers: number;
+  /** The times of the first and the last of them. */
+  from: string;
+  to: string;
   /** What is left in the phases, beyond noise. Three antennas always fit a plane wave, and so cannot tell. */
   phaseScatterDeg?: number;
 }
@@ -29,11 +32,13 @@ export interface NoCalibration {
 }
 
 /** With fewer, chance can line up the heights of a wrong solution. */
-export const MIN_ECHOES = 50;
+const MIN_ECHOES = 50;
 /** Worse than this, offsets would put echoes in wrong lobes. */
 const MAX_ERROR_DEG = 10;
-/** Half of all echoes fit even if the receiver got new phases in the middle of them. */
-const MIN_FITTING_SHARE = 0.4;
+/** Right offsets fit nearly all echoes, and wrong ones a few by chance. */
+const MIN_FITTING_SHARE = 0.5;
+/** A run of echoes that falls short of that share by this many is no accident: the phases were other ones. */
+const CHANGE_SHORTFALL = 8;
 /** Strong echoes to search from. More than one, since any may be two trails at once, or from before a restart. */
 const REFERENCES = 3;
 /** Echoes that each guess of the search is tried on. */
@@ -79,12 +84,30 @@ function contenders(fits: OffsetFit[], used: number[]): OffsetFit[] {
   );
 }
 
+/** The length of the run of misfits that a series starts with, or 0. It is where a cumulative sum is lowest. */
+function leadingMisfits(fitting: number[]): number {
+  let [sum, lowest, length] = [0, -CHANGE_SHORTFALL, 0];
+  fitting.forEach((probability, index) => {
+    sum += probability - MIN_FITTING_SHARE;
+    if (sum < lowest) [lowest, length] = [sum, index + 1];
+  });
+  return length;
+}
+
+/** The first echo after a jump of the phases, whether the fit has found the old ones or the new. 0 if there is none. */
+function firstAfterJump({ evidence: { fittingByEcho } }: OffsetFit): number {
+  const [leading, trailing] = [fittingByEcho, fittingByEcho.toReversed()].map(leadingMisfits);
+  if (leading + trailing >= fittingByEcho.length) return 0;
+  return trailing > 0 ? fittingByEcho.length - trailing : leading;
+}
+
 function hundredths(angleRad: number): number {
   return Math.round((100 * angleRad) / RAD_PER_DEG) / 100 + 0;
 }
 
-function judge(radar: Radar, fits: OffsetFit[], used: number[], total: number): Calibration | NoCalibration {
+function judge(radar: Radar, fits: OffsetFit[], used: number[], sightings: Sighting[]): Calibration | NoCalibration {
   const [best, rival] = fits;
+  const total = sightings.length;
   const echoes = Math.round(best?.evidence.fitting ?? 0);
   if (echoes < MIN_FITTING_SHARE * total) {
     const advice = 'Check the antenna positions, the order of the channels, the frequency and the first gate delay.';
@@ -109,11 +132,13 @@ function judge(radar: Radar, fits: OffsetFit[], used: number[], total: number): 
     referenceChannel: reference,
     echoes,
     outliers: total - echoes,
+    from: sightings[0].time,
+    to: sightings[total - 1].time,
     ...(used.length > 3 && { phaseScatterDeg: hundredths(best.model.phaseScatterRad) }),
   };
 }
 
-function* solve(radar: Radar, sightings: Sighting[]): Sliced<Calibration | NoCalibration> {
+function* solveFrom(radar: Radar, sightings: Sighting[]): Sliced<Calibration | NoCalibration> {
   const used = [...radar.receiver.antennas.keys()].filter(
     (channel) => sightings.filter(({ channels }) => channels.includes(channel)).length >= MIN_ECHOES,
   );
@@ -132,7 +157,15 @@ function* solve(radar: Radar, sightings: Sighting[]): Sliced<Calibration | NoCal
   }
   const fits: OffsetFit[] = [];
   for (const { model } of contenders(trials, used)) fits.push(yield* fitOffsets(sky, sightings, model, used[0]));
-  return judge(radar, contenders(fits, used), used, sightings.length);
+  const finalists = contenders(fits, used);
+
+  // The offsets from before a receiver's restart are of no use, however many echoes agree on them.
+  const first = finalists.length > 0 ? firstAfterJump(finalists[0]) : 0;
+  if (first === 0) return judge(radar, finalists, used, sightings);
+  const since = yield* solveFrom(radar, sightings.slice(first));
+  return 'problem' in since
+    ? { problem: `the phases jumped at ${sightings[first].time}; since then, ${since.problem}` }
+    : since;
 }
 
 /** Finds a link's phase offsets from the newest of its echoes. The configured offsets play no part in it. */
@@ -153,15 +186,7 @@ export class Calibrator {
   }
 
   /** Echoes that are added while it runs wait for the next time. */
-  solveInSlices(): Sliced<Calibration | NoCalibration> {
-    return solve(this.radar, [...this.sightings]);
-  }
-
-  solve(): Calibration | NoCalibration {
-    const work = this.solveInSlices();
-    for (;;) {
-      const { done, value } = work.next();
-      if (done) return value;
-    }
+  solve(): Sliced<Calibration | NoCalibration> {
+    return solveFrom(this.radar, [...this.sightings]);
   }
 }

@@ -33,7 +33,7 @@ export class DriftTracker {
     this.updating = true;
     this.newEchoes = 0;
     try {
-      const work = this.calibrator.solveInSlices();
+      const work = this.calibrator.solve();
       let slice = work.next();
       for (; !slice.done; slice = work.next()) await pause();
       const result = slice.value;

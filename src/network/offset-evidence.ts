@@ -92,9 +92,9 @@ function addOuter(matrix: number[][], vector: number[], factor: number): void {
 export class Evidence {
   /** Over that of random phases. */
   logLikelihood = 0;
-  /** The expected count of echoes that are no outliers, in all and for each channel. */
+  /** The expected count of echoes that are no outliers, and each echo's part in it. */
   fitting = 0;
-  readonly fittingByChannel: number[];
+  readonly fittingByEcho: number[] = [];
   readonly score: number[];
   /** Fisher's, were every echo's lobe known; and what is missing from it because they are not. */
   readonly information: number[][];
@@ -110,7 +110,6 @@ export class Evidence {
     private readonly sky: SkyGrid,
     private readonly model: Model,
   ) {
-    this.fittingByChannel = model.offsetsRad.map(() => 0);
     this.score = [...model.offsetsRad, ...model.heightLawM].map(() => 0);
     this.information = this.score.map(() => [...this.score]);
     this.missingInformation = this.score.map(() => [...this.score]);
@@ -121,6 +120,7 @@ export class Evidence {
     const hypotheses = hypothesesOf(this.sky, this.model, sighting);
     const total = hypotheses.reduce((sum, { likelihood }) => sum + likelihood, this.model.outlierShare);
     this.logLikelihood += Math.log(total);
+    this.fittingByEcho.push(1 - this.model.outlierShare / total);
     const meanScore = this.score.map(() => 0);
     for (const hypothesis of hypotheses) {
       const probability = hypothesis.likelihood / total;
@@ -146,7 +146,6 @@ export class Evidence {
     const totalWeight = weights.reduce((sum, weight) => sum + weight);
     channels.forEach((channel, i) => {
       score[channel] += weights[i] * wave.residualsRad[i];
-      this.fittingByChannel[channel] += probability;
       channels.forEach((other, j) => {
         const takenUp = weights[j] / totalWeight + slopes[0][i] * gains[0][j] + slopes[1][i] * gains[1][j];
         this.information[channel][other] += probability * weights[i] * (Number(i === j) - takenUp);

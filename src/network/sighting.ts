@@ -3,6 +3,7 @@ import { RAD_PER_DEG } from '../radar/wgs84.js';
 
 /** What calibration needs of an echo: only what was measured without the phase offsets. */
 export interface Sighting {
+  time: string;
   gate: number;
   decayTimeS: number;
   /** The channels that were in use, and the raw phase and its variance from noise in each. */
@@ -31,6 +32,7 @@ export function sightingOf(echo: Echo, antennas: number): Sighting | undefined {
   const good = channels.filter((each) => each.phaseErrorDeg <= MAX_PHASE_ERROR_DEG && Number.isFinite(each.phaseDeg));
   if (good.length < 3 || !Number.isFinite(gate) || !(decayTimeS > 0)) return undefined;
   return {
+    time: echo.time,
     gate,
     decayTimeS,
     channels: good.map(({ channel }) => channel),

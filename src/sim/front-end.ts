@@ -65,7 +65,10 @@ export class FrontEnd {
         gain,
         phaseOffsetDeg: antenna.phaseOffsetDeg + phaseErrorDeg,
         noiseDb: random.normal(0, flaws.noiseDb),
-        response: polar(gain * noiseCounts * Math.SQRT2, phaseErrorDeg * RAD_PER_DEG),
+        response: polar(
+          (gain * noiseCounts * Math.SQRT2) / (radar.link.integrations ?? 1),
+          phaseErrorDeg * RAD_PER_DEG,
+        ),
         dc: polar(dcOffset * noiseCounts, random.angleRad()),
         // Far quicker than the sky's daily swing, so that a short scene shows the whole of it.
         driftRadPerS: (2 * Math.PI) / random.uniform(200, 900),

@@ -67,15 +67,15 @@ function drawMeteor(stage: Stage, given: Placement, random: Random): Meteor | un
   const { direction, ...position } = place;
   const bragg = geometry.braggRadPerM(direction, place.pathM);
   const gust: Vector = [random.normal(0, GUST_MPS[0]), random.normal(0, GUST_MPS[1]), random.normal(0, GUST_MPS[2])];
-  const wind = add(trueWindMps(scene.startUs + given.timeS * 1e6, place.heightM), gust);
+  const wind = trueWindMps(scene.startUs + given.timeS * 1e6, place.heightM);
   const season = new Random(scene.seed, 'season').normal(0, DIFFUSION_SCATTER.season);
   const diffusion = usualDiffusionM2PerS(place.heightM) * Math.exp(random.normal(season, DIFFUSION_SCATTER.trail));
   const drawn = {
-    dopplerHz: dot(bragg, wind) / (2 * Math.PI),
+    dopplerHz: dot(bragg, add(wind, gust)) / (2 * Math.PI),
     decayTimeS: 1 / (diffusion * dot(bragg, bragg)),
     speedMps: Math.min(72_000, 11_200 + 18_000 * Math.exp(random.normal(0, 0.55))),
   };
-  const truth = { ...drawn, ...given, ...position, braggRadPerM: [...bragg] };
+  const truth = { ...drawn, ...given, ...position, braggRadPerM: [...bragg], windMps: [...wind] };
 
   // A piece `s` along the trail lengthens the path by `s² (1/R₁ + 1/R₂) / 2`.
   const toReceiverM = geometry.distanceM(direction, place.pathM);

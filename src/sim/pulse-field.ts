@@ -12,11 +12,11 @@ export function times(a: Complex, b: Complex): Complex {
   return [a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]];
 }
 
-/** What the antennas deliver during one pulse period, before the receiver. Power 1 is that of the noise. */
+/** What the antennas deliver during one pulse period, before the receiver, in units of the noise's amplitude. */
 export class PulseField {
   /** [gate][channel][I, Q] */
   readonly values: Float32Array;
-  /** The start of the pulse, from the start of the scene. */
+  /** The start of the transmitted pulse, from the start of the scene. */
   timeS = 0;
 
   constructor(
@@ -24,11 +24,6 @@ export class PulseField {
     private readonly geometry: LinkGeometry,
   ) {
     this.values = new Float32Array(valuesPerPulse(radar));
-  }
-
-  begin(timeS: number): void {
-    this.timeS = timeS;
-    this.values.fill(0);
   }
 
   /** A plane wave's phasor at each channel. */
@@ -41,7 +36,8 @@ export class PulseField {
    * It may be the echo of an earlier pulse, or of two where the code straddles the start of the period.
    */
   addEcho(pathM: number, steering: Complex[], voltage: (sentS: number) => Complex): void {
-    const { code, gates, gateSpacingS, firstGateDelayS, prfHz } = this.radar.link;
+    const { code, gates, gateSpacingS, firstGateDelayS, integrations = 1 } = this.radar.link;
+    const prfHz = this.radar.link.prfHz * integrations;
     const delayS = pathM / SPEED_OF_LIGHT_MPS - firstGateDelayS;
     for (let pulsesAgo = Math.floor((delayS + code.length * gateSpacingS) * prfHz); ; pulsesAgo--) {
       const position = (delayS - pulsesAgo / prfHz) / gateSpacingS;

@@ -40,6 +40,8 @@ export interface Target extends Placement {
   /** The shortest and longest path that it takes up. Absent if it is in all gates. */
   pathSpanM?: [number, number];
   braggRadPerM?: number[];
+  /** The mean wind at a trail, east, north and up, without the trail's own gust. */
+  windMps?: number[];
 }
 
 /** How a receiver departs from its description. Each is a standard deviation over the channels, but for the drift. */

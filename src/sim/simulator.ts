@@ -52,7 +52,7 @@ export class Simulator {
 
   /** The next pulses. Their samples are overwritten by the call after. */
   next(pulses: number): PulseRun {
-    const { prfHz } = this.radar.link;
+    const { prfHz, integrations = 1 } = this.radar.link;
     const { field } = this.stage;
     const values = valuesPerPulse(this.radar);
     if (this.buffer.length < pulses * values) {
@@ -66,9 +66,12 @@ export class Simulator {
         const lasting = this.sources.filter(({ target }) => target.endS >= timeS);
         this.sources = lasting.concat(this.sourcesOf(this.nextSecond++));
       }
-      field.begin(timeS);
-      for (const source of this.sources) {
-        if (source.target.startS < timeS + 1 / prfHz && timeS <= source.target.endS) source.emit();
+      field.values.fill(0);
+      for (let summed = 0; summed < integrations; summed++) {
+        field.timeS = timeS + summed / (prfHz * integrations);
+        for (const source of this.sources) {
+          if (source.target.startS < timeS + 1 / prfHz && timeS <= source.target.endS) source.emit();
+        }
       }
       overflow = this.frontEnd.convert(field.values, timeS, this.buffer, index * values) || overflow;
     }
@@ -80,10 +83,10 @@ export class Simulator {
     while (this.pulse < this.totalPulses) yield this.next(Math.min(pulsesPerRun, this.totalPulses - this.pulse));
   }
 
-  /** The truth about every target up to a time, in time order. It needs no pulses to have been made. */
-  *targets(untilS = this.scene.seconds): Generator<Target> {
-    for (let second = 0; second < untilS; second++) {
-      for (const { target } of this.sourcesOf(second)) if (target.timeS < untilS) yield target;
+  /** The truth about every target in a span of the scene, in time order. It needs no pulses to have been made. */
+  *targets(untilS = this.scene.seconds, fromS = -Infinity): Generator<Target> {
+    for (let second = Math.max(0, Math.floor(fromS)); second < untilS; second++) {
+      for (const { target } of this.sourcesOf(second)) if (target.timeS >= fromS && target.timeS < untilS) yield target;
     }
   }
 

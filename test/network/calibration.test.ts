@@ -21,7 +21,8 @@ function withLayout(wavelengths: number[][]): Radar {
 function calibrate(radar: Radar, echoes: Echo[], maxEchoes = 1000) {
   const calibrator = new Calibrator(radar, maxEchoes);
   for (const echo of echoes) calibrator.add(echo);
-  return calibrator.solve();
+  const work = calibrator.solve();
+  for (let slice = work.next(); ; slice = work.next()) if (slice.done) return slice.value;
 }
 
 /** Each offset is right within four of its own errors, and those are small. */
@@ -93,13 +94,21 @@ describe('calibration from no knowledge', () => {
   });
 
   it('keeps the newest echoes only', () => {
-    expectOffsets(
-      calibrate(RADARS.standard, [...madeEchoes(RADARS.standard, 400), ...standardEchoes], 200),
-      OFFSETS_DEG,
-    );
+    expect(calibrate(RADARS.standard, standardEchoes, 100)).toMatchObject({ from: standardEchoes[200].time });
+  });
+
+  it.each([100, 400])('gives the new offsets after %i echoes with old ones', (count) => {
+    const result = calibrate(RADARS.standard, [...madeEchoes(RADARS.standard, count), ...standardEchoes.slice(0, 150)]);
+    expectOffsets(result, OFFSETS_DEG);
+    expect((result as Calibration).outliers).toBeLessThan(10);
   });
 
   it.each<[string, Echo[], RegExp]>([
+    [
+      'too few since a jump',
+      [...standardEchoes, ...madeEchoes(RADARS.standard, 30)],
+      /^the phases jumped at 2023.*too few/,
+    ],
     ['no echoes', [], /^too few echoes: 0 /],
     ['too few echoes', standardEchoes.slice(0, 30), /^too few echoes: 30 /],
     ['clutter', standardEchoes.map((echo) => ({ ...echo, kind: 'aircraft', accepted: false })), /^too few echoes: 0 /],
@@ -122,6 +131,6 @@ it('tracks drift, in slices, through a restart with new phases', async () => {
   expect(pauses).toBe(0);
   expect(await driftAfter(standardEchoes.slice(40))).toEqual([0, 0, 0, 0, 0]);
   expect(pauses).toBeGreaterThan(100);
-  const restarted = madeEchoes(withOffsets(RADARS.standard, [50, -50, 95, -80, -30]), 400, { seed: 3 });
+  const restarted = madeEchoes(withOffsets(RADARS.standard, [50, -50, 95, -80, -30]), 150, { seed: 3 });
   expect(await driftAfter(restarted)).toEqual([0, 120, 0, -90, 30]);
 });

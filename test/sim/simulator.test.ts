@@ -87,6 +87,12 @@ describe('a trail', () => {
     expect(10 * Math.log10(power(decoded(0.5, gate % 160)))).toBeCloseTo(80, 0);
   });
 
+  it('folds by the transmitted pulse rate where the receiver sums pulses', () => {
+    const radar = withLink(RADARS.standard, { prfHz: 625 / 4, integrations: 4 });
+    const { decoded } = record(radar, { seconds: 0.6, targets: [{ ...TRAIL, pathM: gatePathM(radar.link, 190) }] });
+    expect(10 * Math.log10(power(decoded(0.5, 30)))).toBeCloseTo(80, 0);
+  });
+
   it('is not heard in the dead time between the last gate and the first', () => {
     const pathM = gatePathM(RADARS.ring.link, 150);
     const { samples } = record(RADARS.ring, { seconds: 0.6, targets: [{ ...TRAIL, pathM }] });
