@@ -81,6 +81,7 @@ function lower(before: v128, current: v128): v128 {
  * Filter output power, summed over channels, for one window of rows.
  *
  * - `rows`: the address of each row's first gate; a row is [channel][I, Q][stride].
+ * - `scales`: for each channel, the inverse of the noise power of its filter output.
  * - `out`: [quad][bin][on the gate, half a gate lower][lane], with 2 × length bins in bit-reversed order.
  * - `peaks`: [quad][on the gate, half a gate lower][lane], the largest over the bins.
  * - `scratch`: two quads' spectra, 128 × length × channels bytes.
@@ -92,6 +93,7 @@ export function filterBank(
   rows: usize,
   taps: usize,
   twiddles: usize,
+  scales: usize,
   length: i32,
   channels: i32,
   stride: i32,
@@ -116,13 +118,15 @@ export function filterBank(
     for (let bin: usize = 0; bin < spectrumBytes; bin += 32, out += 32) {
       let on = f32x4.splat(0);
       let between = on;
-      for (let at = bin; at < quadBytes; at += spectrumBytes) {
+      for (let at = bin, factor = scales; at < quadBytes; at += spectrumBytes, factor += 4) {
+        const channelScale = v128.load32_splat(factor);
         const re = v128.load(current + at);
         const im = v128.load(current + at, 16);
         const bothRe = f32x4.add(re, lower(v128.load(before + at), re));
         const bothIm = f32x4.add(im, lower(v128.load(before + at, 16), im));
-        on = f32x4.add(on, f32x4.add(f32x4.mul(re, re), f32x4.mul(im, im)));
-        between = f32x4.add(between, f32x4.add(f32x4.mul(bothRe, bothRe), f32x4.mul(bothIm, bothIm)));
+        on = f32x4.add(on, f32x4.mul(channelScale, f32x4.add(f32x4.mul(re, re), f32x4.mul(im, im))));
+        const both = f32x4.add(f32x4.mul(bothRe, bothRe), f32x4.mul(bothIm, bothIm));
+        between = f32x4.add(between, f32x4.mul(channelScale, both));
       }
       between = f32x4.mul(between, scale);
       v128.store(out, on);

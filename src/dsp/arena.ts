@@ -14,6 +14,7 @@ export interface Kernels {
     rows: number,
     taps: number,
     twiddles: number,
+    scales: number,
     length: number,
     channels: number,
     stride: number,

@@ -88,16 +88,18 @@ export class Block {
 
   /** From `voltages` to `power`. Channels whose noise power is 0 are left out. */
   measurePower(noisePower: Float64Array, liveChannels: number): void {
+    // A row that lacks some pulses is noisier by as much.
+    for (let row = 0; row < BLOCK_ROWS; row++) this.measureRow(row, this.presence[row], noisePower, liveChannels);
+  }
+
+  measureRow(row: number, weight: number, noisePower: Float64Array, liveChannels: number): void {
     const { stride, rowValues, channels } = this.layout;
-    this.power.fill(0);
-    for (let row = 0; row < BLOCK_ROWS; row++) {
-      for (let channel = 0; channel < channels; channel++) {
-        if (noisePower[channel] === 0) continue;
-        const re = address(this.voltages, row * rowValues + 2 * channel * stride);
-        // A row that lacks some pulses is noisier by as much.
-        const weight = this.presence[row] / (noisePower[channel] * liveChannels);
-        this.arena.kernels.addPower(address(this.power, row * stride), re, re + 4 * stride, weight, stride);
-      }
+    this.power.fill(0, row * stride, (row + 1) * stride);
+    for (let channel = 0; channel < channels; channel++) {
+      if (noisePower[channel] === 0) continue;
+      const re = address(this.voltages, row * rowValues + 2 * channel * stride);
+      const scale = weight / (noisePower[channel] * liveChannels);
+      this.arena.kernels.addPower(address(this.power, row * stride), re, re + 4 * stride, scale, stride);
     }
   }
 }

@@ -6,6 +6,7 @@ import type { Radar } from '../radar/station.js';
 import { formatTime } from '../radar/time.js';
 import { RAD_PER_DEG, norm } from '../radar/wgs84.js';
 import { liveChannels } from './channel-series.js';
+import type { Footprint } from './footprint.js';
 import { bearingOf, type Position } from './position.js';
 import { energy, phaseAt, powerAt, type Series } from './series.js';
 import type { Lobe, Sky } from './sky.js';
@@ -44,6 +45,7 @@ export interface Findings {
   /** The channels as one series, and the fitted model of it, which is 0 where it does not apply. */
   beam?: Series;
   model?: Series;
+  footprint?: Footprint | undefined;
 }
 
 /** The standard deviation of a phase that is evenly spread over the circle. */

@@ -7,6 +7,7 @@ import type { Radar } from '../radar/station.js';
 import { RAD_PER_DEG } from '../radar/wgs84.js';
 import { liveChannels } from './channel-series.js';
 import { toEcho, type Findings, type FitContext } from './findings.js';
+import { identifyByLikelihood } from './matched-identification.js';
 import { channelPhases } from './phases.js';
 import { phaseAt, powerAt } from './series.js';
 import { Sky } from './sky.js';
@@ -56,6 +57,6 @@ export class Identifier {
     if (liveChannels(cut).length === 0) {
       return { kind: 'unknown', reason: 'truncated', peakSample: cut.seed.sample, gate: cut.seed.gate, features: {} };
     }
-    return identifyByThesis(this.context, cut);
+    return (cut.method === 'thesis' ? identifyByThesis : identifyByLikelihood)(this.context, cut);
   }
 }

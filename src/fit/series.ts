@@ -34,7 +34,7 @@ export function likeness(a: Series, b: Series): number {
 
 /** `sum += (re + j im) × series` */
 export function addScaled(sum: Series, series: Series, re: number, im: number): void {
-  for (let i = 0; i < sum.length; i += 2) {
+  for (let i = 0; i < series.length; i += 2) {
     sum[i] += re * series[i] - im * series[i + 1];
     sum[i + 1] += re * series[i + 1] + im * series[i];
   }
@@ -59,4 +59,36 @@ export function peakOf(series: Series): number {
   let peak = 0;
   for (let n = 1; n < series.length / 2; n++) if (powerAt(series, n) > powerAt(series, peak)) peak = n;
   return peak;
+}
+
+/**
+ * For each sample, the energy that a filter matched to a damped tone starting there finds in a series.
+ * Noise of power 1 gives a mean of 1.
+ */
+export function scanTone(
+  series: Series,
+  weights: Float64Array,
+  decayTime: number,
+  cyclesPerSample: number,
+): Float64Array {
+  const kept = Math.exp(-1 / decayTime);
+  const stepRe = kept * Math.cos(2 * Math.PI * cyclesPerSample);
+  const stepIm = -kept * Math.sin(2 * Math.PI * cyclesPerSample);
+  const found = new Float64Array(weights.length);
+  for (let n = weights.length - 1, re = 0, im = 0, noise = 1e-9; n >= 0; n--) {
+    const turned = re * stepRe - im * stepIm + weights[n] * series[2 * n];
+    im = re * stepIm + im * stepRe + weights[n] * series[2 * n + 1];
+    re = turned;
+    noise = noise * kept * kept + weights[n];
+    found[n] = (re * re + im * im) / (noise + 1e-9);
+  }
+  return found;
+}
+
+/** The mean of the values from `first` up to `end`, as far as there are any. NaN if there are none. */
+export function meanOf(values: ArrayLike<number>, first: number, end: number): number {
+  const [from, to] = [Math.max(Math.round(first), 0), Math.min(Math.round(end), values.length)];
+  let sum = 0;
+  for (let n = from; n < to; n++) sum += values[n];
+  return to > from ? sum / (to - from) : NaN;
 }

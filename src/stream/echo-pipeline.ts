@@ -10,6 +10,7 @@ import type { RangeTime, SignalStatus } from '../radar/signal-status.js';
 import { valuesPerPulse, type Radar } from '../radar/station.js';
 import { GateRings } from './gate-rings.js';
 import { Integrator } from './integrator.js';
+import { MatchedStage } from './matched-stage.js';
 import { PulseClock } from './pulse-clock.js';
 import { RangeTimePainter } from './range-time-painter.js';
 import { LONGEST_ECHO_S, type Stage, type StageMaker } from './stage.js';
@@ -54,7 +55,7 @@ export class EchoPipeline {
     { keepS = 0 }: { keepS?: number } = {},
   ) {
     const { link } = radar;
-    const Method: StageMaker = ThesisStage;
+    const Method: StageMaker = settings.method === 'thesis' ? ThesisStage : MatchedStage;
     const layout = blockLayout(radar, coherentPulses(link, settings), Method.margin(link));
     this.pulseValues = valuesPerPulse(radar);
     this.blockPulses = BLOCK_ROWS * layout.pulsesPerRow;

@@ -1,0 +1,43 @@
+import { BLOCK_ROWS, MANY_GATES, type Block, type BlockLayout } from './block.js';
+import { quantileByChannels } from './noise-law.js';
+import { median } from './select.js';
+
+/** Standard deviations by which the median over gates must rise. */
+const SIGNIFICANCE = 5;
+
+/** Weighs down rows in which most gates are loud at once: lightning, and sparks from power lines. */
+export class ImpulseWeigher {
+  /** For each row of the last block, the usual noise power over its own. */
+  readonly weights = new Float32Array(BLOCK_ROWS);
+  /** For each row, the power that all gates have in common above the noise, over the noise. */
+  readonly excess = new Float32Array(BLOCK_ROWS);
+  private readonly noiseMedian: number[];
+  private readonly ranked: Float32Array;
+
+  constructor(private readonly layout: BlockLayout) {
+    this.noiseMedian = quantileByChannels(0.5, layout.channels);
+    this.ranked = new Float32Array(layout.wholeGates);
+  }
+
+  /** Also scales `block.power` by the weights. */
+  weigh({ power, presence }: Block, liveChannels: number): void {
+    const { wholeGates, margin, stride } = this.layout;
+    this.weights.set(presence);
+    this.excess.fill(0);
+    if (wholeGates < MANY_GATES) return;
+    const usual = this.noiseMedian[liveChannels];
+    const loud = usual * (1 + (SIGNIFICANCE * Math.sqrt(Math.PI / 2)) / Math.sqrt(liveChannels * wholeGates));
+    for (let row = 0; row < BLOCK_ROWS; row++) {
+      const at = row * stride + margin;
+      let loudGates = 0;
+      for (let gate = 0; gate < wholeGates; gate++) loudGates += +(power[at + gate] > loud);
+      if (2 * loudGates <= wholeGates) continue;
+      for (let gate = 0; gate < wholeGates; gate++) this.ranked[gate] = power[at + gate];
+      this.excess[row] = median(this.ranked) / usual - 1;
+      // An impulse comes from one direction, so in that beam it is as many times stronger as there are channels.
+      const weight = 1 / (1 + liveChannels * this.excess[row]);
+      this.weights[row] *= weight;
+      for (let column = row * stride; column < (row + 1) * stride; column++) power[column] *= weight;
+    }
+  }
+}

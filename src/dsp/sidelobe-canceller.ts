@@ -1,0 +1,76 @@
+import { BLOCK_ROWS, type Block, type BlockLayout } from './block.js';
+import { codeResponse } from './code.js';
+import type { NoiseTracker } from './noise-tracker.js';
+
+/** Over the noise. A target that stays below it in every row has sidelobes too weak for the filter bank. */
+const LEAST_POWER = 5;
+const MOST_TARGETS = 12;
+
+/**
+ * Takes the code's range sidelobes of strong targets out of decoded rows, strongest first (CLEAN, in range).
+ * It needs no model of how a target changes in time, so it serves for aircraft and the direct wave too.
+ */
+export class SidelobeCanceller {
+  /** Gates from a target, on either side, and the code's response there. */
+  private readonly sidelobes: { lag: number; response: number }[];
+  private readonly neighbour: number;
+  private readonly taken: Uint8Array;
+
+  constructor(
+    private readonly layout: BlockLayout,
+    code: readonly number[],
+  ) {
+    const responses = codeResponse(code);
+    this.neighbour = responses[1] ?? 0;
+    this.sidelobes = responses
+      .flatMap((response, lag) => [-lag, lag].map((signed) => ({ lag: signed, response })))
+      .filter(({ lag, response }) => Math.abs(lag) > 1 && Math.abs(response) > 1e-9);
+    this.taken = new Uint8Array(layout.columns + 2);
+  }
+
+  /** Keeps `block.power`, which has been scaled by `weights`, in step with the voltages. */
+  cancel(block: Block, weights: Float32Array, noise: NoiseTracker): void {
+    if (this.sidelobes.length === 0) return;
+    const { power } = block;
+    const { taken } = this;
+    const { columns, stride } = this.layout;
+    for (let row = 0; row < BLOCK_ROWS; row++) {
+      const at = row * stride;
+      for (let target = 0; target < MOST_TARGETS; target++) {
+        let peak = -1;
+        let peakPower = LEAST_POWER;
+        for (let column = 1; column < columns - 1; column++) {
+          if (power[at + column] <= peakPower || (target > 0 && taken[column])) continue;
+          peak = column;
+          peakPower = power[at + column];
+        }
+        if (peak < 0) break;
+        if (target === 0) taken.fill(0);
+        const other = taken[peak + 1] || (!taken[peak - 1] && power[at + peak - 1] > power[at + peak + 1]) ? -1 : 1;
+        this.subtractPair(block, row, peak, taken[peak + other] ? peak : peak + other);
+        block.measureRow(row, weights[row], noise.power, noise.liveChannels);
+      }
+    }
+  }
+
+  /** A target lies between two gates, and is two point targets to the code. */
+  private subtractPair({ voltages }: Block, row: number, first: number, second: number): void {
+    const { neighbour, sidelobes } = this;
+    const { columns, stride, rowValues } = this.layout;
+    const alone = first === second;
+    for (let at = row * rowValues; at < (row + 1) * rowValues; at += stride) {
+      const a = voltages[at + first];
+      const b = voltages[at + second];
+      const firstPoint = alone ? a : (a - neighbour * b) / (1 - neighbour * neighbour);
+      const secondPoint = alone ? 0 : b - neighbour * firstPoint;
+      for (let i = 0; i < sidelobes.length; i++) {
+        const { lag, response } = sidelobes[i];
+        if (first + lag >= 0 && first + lag < columns) voltages[at + first + lag] -= response * firstPoint;
+        if (second + lag >= 0 && second + lag < columns) voltages[at + second + lag] -= response * secondPoint;
+      }
+    }
+    // Where the code's main lobe is wider than a gate, its flanks are no targets of their own.
+    const flank = Math.abs(neighbour) > 1e-9 ? 1 : 0;
+    this.taken.fill(1, Math.max(Math.min(first, second) - flank, 0), Math.max(first, second) + flank + 1);
+  }
+}

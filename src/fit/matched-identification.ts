@@ -1,0 +1,154 @@
+import type { Cut } from '../radar/cut.js';
+import type { Alternative, Reason } from '../radar/echo.js';
+import { toAngles } from '../radar/geometry.js';
+import { SPEED_OF_LIGHT_MPS, aliasPathM, gatePathM, gatesFillPeriod } from '../radar/station.js';
+import { norm } from '../radar/wgs84.js';
+import { liveChannels, mixedNoise } from './channel-series.js';
+import { classify, type Evidence, type Verdict } from './classifier.js';
+import { decibels, type Estimate, type Findings, type FitContext } from './findings.js';
+import { lastingFootprint, trailFootprint } from './footprint.js';
+import { channelPhases } from './phases.js';
+import { diffusionRatio, placeEcho, type Place, type Placement } from './placement.js';
+import { phaseResidualDeg, positionOf, type Position } from './position.js';
+import { peakOf, powerAt } from './series.js';
+import { measureFeatures, type TrailFeatures } from './trail-features.js';
+import { searchTrail, type Trail } from './trail-search.js';
+
+/** True plane waves fit worse than this once in a thousand times, even with a poor calibration. */
+const LEAST_FIT_PROBABILITY = 1e-3;
+/** Seasons, latitude and single trails do not take diffusion this far from the usual. */
+const DIFFUSION_RATIOS = { least: 1 / 12, most: 20 };
+const ALTERNATIVES = { leastProbability: 0.01, most: 4 };
+/** Noise alone gives a misfit power up to about this, which is no reason to widen the errors. */
+const USUAL_MISFIT_POWER = 1.5;
+
+type TrailEstimates = Required<Pick<Findings, 'peakSample' | 'snr'>> & { dopplerHz: Estimate; decayTimeS: Estimate };
+
+/** Method `matched`: a likelihood fit, the classifier, and the most probable place. */
+export function identifyByLikelihood(context: FitContext, cut: Cut): Findings {
+  const { link } = context.radar;
+  const trail = searchTrail(cut, link);
+  const features = measureFeatures(cut, trail);
+  const estimates = estimatesOf(cut, trail, features);
+  const channels = liveChannels(cut);
+  const range = { gate: trail.gate.value, pathErrorM: trail.gate.error * SPEED_OF_LIGHT_MPS * link.gateSpacingS };
+  const phases = context.sky.resolves(channels) ? channelPhases(trail.amplitudes, channels) : undefined;
+
+  const asMeteor = phases && placeEcho(context, phases, range, estimates.decayTimeS);
+  const [nearestPathM] = context.geometry.aliasesM(range.gate);
+  const nearest = asMeteor && positionOf(context.geometry, asMeteor.bestLobe, nearestPathM, range.pathErrorM);
+  const verdict = classify(evidenceOf(context, cut, trail, features, estimates, nearest));
+  const underdense = verdict.kind === 'underdense';
+  const placement = underdense ? asMeteor : phases && placeEcho(context, phases, range);
+  const located = locate(verdict, placement, nearest);
+
+  return {
+    ...verdict,
+    ...(underdense && { reason: faultOf(context, estimates, placement) }),
+    ...estimates,
+    ...located,
+    // Only a diffusing trail has a decay time.
+    decayTimeS: underdense || verdict.kind === 'unknown' ? estimates.decayTimeS : undefined,
+    gate: gatesFillPeriod(link) ? (range.gate + link.gates) % link.gates : range.gate,
+    amplitudes: trail.amplitudes,
+    beam: trail.beam,
+    model: trail.model,
+    footprint: underdense ? trailFootprint(cut, trail) : lastingFootprint(cut, trail, features.durationS),
+    features: {
+      energyDb: decibels(features.energy),
+      riseTimeS: features.riseTimeS,
+      durationS: features.durationS,
+      contrastBeforeDb: decibels(features.contrastBefore),
+      contrastAfterDb: decibels(features.contrastAfter),
+      misfitShare: features.misfitShare,
+      spectralWidthHz: features.spectralWidthHz,
+      diffusionRatio:
+        underdense && located.position ? diffusionRatio(located.position, estimates.decayTimeS.value) : NaN,
+      gateShare: cut.seed.gateShare,
+      sidelobeLikeness: cut.seed.sidelobeLikeness,
+      humps: trail.humps.length,
+      phaseResidualDeg: located.lobe && phaseResidualDeg(located.lobe),
+    },
+  };
+}
+
+function estimatesOf(cut: Cut, { humps, model, gate }: Trail, features: TrailFeatures): TrailEstimates {
+  const [{ cyclesPerSample, cyclesError, decayTime, logDecayError }] = humps;
+  const cycles = cyclesPerSample - Math.round(cyclesPerSample);
+  // What the model leaves unexplained disturbs the fit as noise does.
+  const widening = Math.sqrt(Math.max(features.misfitPower / USUAL_MISFIT_POWER, 1)) || 1;
+  const decayTimeS = decayTime / cut.sampleRateHz;
+  const peakSample = peakOf(model);
+  // Undo the gain of the channels and of the pulses that were averaged, and the loss between two gates.
+  const halfTurn = Math.PI * cycles || Number.EPSILON;
+  const pulseGain = Math.sin(halfTurn) ** 2 / Math.sin(halfTurn / cut.pulsesPerSample) ** 2 / cut.pulsesPerSample;
+  const gateLoss = mixedNoise(gate.value - Math.floor(gate.value), cut.gateCorrelation ?? 0);
+  const snr = powerAt(model, peakSample) / (liveChannels(cut).length * pulseGain * gateLoss);
+  return {
+    peakSample,
+    // A damped tone's amplitude at its start is known to 1/√E of itself, the decay being unknown too.
+    snr: { value: snr, error: (2 * snr * widening) / Math.sqrt(features.energy) },
+    dopplerHz: { value: cycles * cut.sampleRateHz, error: cyclesError * cut.sampleRateHz * widening },
+    decayTimeS: { value: decayTimeS, error: decayTimeS * logDecayError * widening },
+  };
+}
+
+function evidenceOf(
+  { radar: { link }, geometry }: FitContext,
+  cut: Cut,
+  trail: Trail,
+  features: TrailFeatures,
+  estimates: TrailEstimates,
+  nearest: Position | undefined,
+): Evidence {
+  const bragg = 2 * geometry.wavenumberRadPerM;
+  const aliases = (gatePathM(link, trail.gate.value) - geometry.baselineM) / aliasPathM(link);
+  const fromDirectWaveM = (aliases - Math.round(aliases)) * aliasPathM(link);
+  return {
+    ...features,
+    gateShare: cut.seed.gateShare,
+    sidelobeLikeness: cut.seed.sidelobeLikeness,
+    dopplerHz: estimates.dopplerHz.value,
+    decaySamples: trail.humps[0].decayTime,
+    diffusionM2PerS: 1 / (estimates.decayTimeS.value * bragg ** 2),
+    spectralWidthMps: (2 * Math.PI * features.spectralWidthHz) / bragg,
+    gatesFromDirectWave: geometry.monostatic ? NaN : fromDirectWaveM / (SPEED_OF_LIGHT_MPS * link.gateSpacingS),
+    nearestHeightM: nearest?.heightM ?? NaN,
+  };
+}
+
+/** What did not scatter in the sky has a direction at most. An aircraft is at the nearest alias. */
+function locate(
+  { kind }: Verdict,
+  placement: Placement | undefined,
+  nearest: Position | undefined,
+): Pick<Findings, 'lobe' | 'position' | 'placeProbability' | 'alternatives'> {
+  if (!placement) return {};
+  const [first, ...others] = placement.places;
+  if (kind === 'aircraft') return { lobe: placement.bestLobe, position: nearest };
+  if (!first || kind === 'impulse' || kind === 'carrier' || kind === 'direct_wave') return { lobe: placement.bestLobe };
+  const alternatives = others
+    .filter(({ probability }) => probability > ALTERNATIVES.leastProbability)
+    .slice(0, ALTERNATIVES.most)
+    .map(({ probability, lobe, pathM, heightM }: Place): Alternative => {
+      return { probability, ...toAngles(lobe.direction), pathM, heightM };
+    });
+  return { lobe: first.lobe, position: first, placeProbability: first.probability, alternatives };
+}
+
+/** Why an underdense trail is not good enough for winds, if it is not. */
+function faultOf(
+  { settings }: FitContext,
+  { dopplerHz, decayTimeS }: TrailEstimates,
+  placement: Placement | undefined,
+): Reason | undefined {
+  if (!placement) return 'no_interferometer';
+  const [place] = placement.places;
+  if (placement.fitProbability < LEAST_FIT_PROBABILITY) return 'phase_misfit';
+  if (!place?.inLayer) return 'height_out_of_range';
+  if (!(place.probability >= settings.minPlaceProbability)) return 'ambiguous';
+  const ratio = diffusionRatio(place, decayTimeS.value);
+  if (!(ratio > DIFFUSION_RATIOS.least && ratio < DIFFUSION_RATIOS.most)) return 'decay_out_of_range';
+  const velocityErrorMps = (2 * Math.PI * dopplerHz.error) / norm(place.braggRadPerM);
+  return velocityErrorMps <= settings.maxVelocityErrorMps ? undefined : 'imprecise_doppler';
+}

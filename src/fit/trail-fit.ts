@@ -1,0 +1,156 @@
+import { leastSquares } from '../dsp/least-squares.js';
+import { addScaled, energy, overlap, type Series } from './series.js';
+import { riseReach, writeHump, type Hump } from './trail-model.js';
+
+/** Meteoroids of 15 to 70 km/s at usual ranges are within this of the usual Fresnel rate, in its logarithm. */
+const LOG_RATE_SPREAD = 0.5;
+/** So wide that it only keeps the fit of a very weak echo from running away. */
+const LOG_DECAY_SPREAD = 2;
+/** Two humps of one trail drift with nearly the same wind and diffuse in nearly the same air. */
+const HUMP_LOG_DECAY_SPREAD = 0.15;
+const HUMP_DOPPLER_SPREAD_HZ = 0.2;
+const FRESNEL_RATES = { least: 0.05, most: 8 };
+const DECAY_TIMES = { least: 0.2, most: 5000 };
+/** By then the echo has given all but a millionth of its energy. */
+const FITTED_DECAY_TIMES = 7;
+const PARAMETER_STEPS = [1e-4, 1e-4, 1e-4, 1e-6];
+const TOLERANCE = 0.02;
+
+/** A series in units of its noise, and what is usual for a trail in it. */
+export interface TrailData {
+  beam: Series;
+  weights: Float64Array;
+  sampleRateHz: number;
+  pulsesPerSample: number;
+  usualFresnelRate: number;
+  usualDecayTime: number;
+}
+
+export interface FittedHump extends Hump {
+  logDecayError: number;
+  cyclesError: number;
+  /** Its part of the model, over the whole series. */
+  model: Series;
+  /** The magnitude that it would reach if it did not decay. */
+  amplitude: number;
+  /** Over the noise. */
+  energy: number;
+}
+
+export interface TrailFit {
+  humps: FittedHump[];
+  model: Series;
+}
+
+function clamp(value: number, { least, most }: { least: number; most: number }): number {
+  return Math.max(least, Math.min(most, value));
+}
+
+function humpAt(parameters: Float64Array, index: number, samples: number): Hump {
+  return {
+    onset: clamp(parameters[4 * index], { least: -samples, most: samples }),
+    fresnelRate: clamp(Math.exp(parameters[4 * index + 1]), FRESNEL_RATES),
+    decayTime: clamp(Math.exp(parameters[4 * index + 2]), DECAY_TIMES),
+    cyclesPerSample: parameters[4 * index + 3],
+  };
+}
+
+/** The complex amplitudes of one or two shapes that fit a series best. */
+function amplitudesOf(shapes: Series[], series: Series): [number, number][] {
+  const [first, second] = shapes;
+  const firstEnergy = energy(first) || 1;
+  const [re, im] = overlap(first, series);
+  if (!second) return [[re / firstEnergy, im / firstEnergy]];
+  const [crossRe, crossIm] = overlap(first, second);
+  const [otherRe, otherIm] = overlap(second, series);
+  const own = energy(second) * (1 + 1e-6) - (crossRe ** 2 + crossIm ** 2) / firstEnergy || 1;
+  const secondRe = (otherRe - (crossRe * re + crossIm * im) / firstEnergy) / own;
+  const secondIm = (otherIm - (crossRe * im - crossIm * re) / firstEnergy) / own;
+  return [
+    [
+      (re - crossRe * secondRe + crossIm * secondIm) / firstEnergy,
+      (im - crossRe * secondIm - crossIm * secondRe) / firstEnergy,
+    ],
+    [secondRe, secondIm],
+  ];
+}
+
+/**
+ * The maximum-likelihood fit of one or two humps. Their amplitudes are linear and are solved for at each step.
+ * `oneTrail` ties a second hump to the first; otherwise it is another meteor.
+ */
+export function fitTrail(data: TrailData, starts: readonly Hump[], oneTrail = false): TrailFit {
+  const { beam, weights, pulsesPerSample } = data;
+  const samples = weights.length;
+  const first = Math.max(Math.floor(Math.min(...starts.map((hump) => hump.onset - riseReach(hump) - 8))), 0);
+  const reach = Math.max(...starts.map((hump) => hump.onset + riseReach(hump) + FITTED_DECAY_TIMES * hump.decayTime));
+  const count = Math.max(Math.min(Math.ceil(reach) + 8, samples) - first, 0);
+  // Complex noise of power 1 has a variance of a half in each part.
+  const scales = new Float64Array(2 * count);
+  const measured = new Float64Array(2 * count);
+  for (let i = 0; i < scales.length; i++) {
+    scales[i] = Math.sqrt(2 * weights[first + (i >> 1)]);
+    measured[i] = beam[2 * first + i] * scales[i];
+  }
+  const shapes = starts.map(() => new Float64Array(2 * count));
+  const written: (Hump | undefined)[] = [];
+
+  const solveAmplitudes = (parameters: Float64Array): [number, number][] => {
+    shapes.forEach((shape, index) => {
+      const hump = humpAt(parameters, index, samples);
+      if (sameHump(hump, written[index])) return;
+      writeHump(shape, first, (written[index] = hump), pulsesPerSample);
+      for (let i = 0; i < shape.length; i++) shape[i] *= scales[i];
+    });
+    return amplitudesOf(shapes, measured);
+  };
+  const residuals = (parameters: Float64Array, out: Float64Array): void => {
+    out.set(measured);
+    solveAmplitudes(parameters).forEach(([re, im], index) => addScaled(out, shapes[index], -re, -im));
+    let at = measured.length;
+    for (let index = 0; index < parameters.length; index += 4) {
+      out[at++] = (parameters[index + 1] - Math.log(data.usualFresnelRate)) / LOG_RATE_SPREAD;
+      out[at++] = (parameters[index + 2] - Math.log(data.usualDecayTime)) / LOG_DECAY_SPREAD;
+    }
+    if (!oneTrail) return;
+    out[at++] = (parameters[6] - parameters[2]) / HUMP_LOG_DECAY_SPREAD;
+    out[at] = ((parameters[7] - parameters[3]) * data.sampleRateHz) / HUMP_DOPPLER_SPREAD_HZ;
+  };
+
+  const size = measured.length + 2 * starts.length + (oneTrail ? 2 : 0);
+  const start = starts.flatMap((hump) => [
+    hump.onset,
+    Math.log(hump.fresnelRate),
+    Math.log(hump.decayTime),
+    hump.cyclesPerSample,
+  ]);
+  const problem = { size, residuals, steps: starts.flatMap(() => PARAMETER_STEPS) };
+  const { parameters, errors } = leastSquares(problem, start, TOLERANCE);
+
+  const model = new Float64Array(beam.length);
+  const humps = solveAmplitudes(parameters).map(([re, im], index): FittedHump => {
+    const hump = humpAt(parameters, index, samples);
+    const [shape, own] = [new Float64Array(beam.length), new Float64Array(beam.length)];
+    writeHump(shape, 0, hump, pulsesPerSample);
+    addScaled(own, shape, re, im);
+    addScaled(model, own, 1, 0);
+    return {
+      ...hump,
+      logDecayError: errors[4 * index + 2],
+      cyclesError: errors[4 * index + 3],
+      model: own,
+      amplitude: Math.hypot(re, im),
+      energy: ((re * re + im * im) * energy(shapes[index])) / 2,
+    };
+  });
+  return { humps, model };
+}
+
+function sameHump(a: Hump, b: Hump | undefined): boolean {
+  return (
+    a.onset === b?.onset &&
+    a.fresnelRate === b.fresnelRate &&
+    a.decayTime === b.decayTime &&
+    a.cyclesPerSample === b.cyclesPerSample
+  );
+}

@@ -1,0 +1,55 @@
+import type { Onset } from '../dsp/onset-detector.js';
+import type { RowRing } from '../dsp/row-ring.js';
+import type { Cut } from '../radar/cut.js';
+import { compareWithOtherGates } from './other-gates.js';
+import { echoId, type StageContext } from './stage.js';
+
+/** The cleaned rows from `firstRow` on, as far as they go, in the gates that an onset's target may lie between. */
+export function integratedCut(context: StageContext, ring: RowRing, onset: Onset, firstRow: number): Cut {
+  const { layout, rings, clock, noise } = context;
+  const { channels, pulsesPerRow, stride, margin } = layout;
+  const [lowest, highest] = layout.cyclic ? [-margin, layout.gates + margin - 1] : [0, layout.gates - 1];
+  const firstGate = Math.max(Math.floor(onset.gate) - 1, lowest);
+  const gates = Math.min(Math.ceil(onset.gate) + 1, highest) - firstGate + 1;
+  let samples = ring.head - firstRow;
+  while (firstRow + samples > onset.row + 1 && ring.weight(firstRow + samples - 1) === 0) samples--;
+
+  const planes = 2 * channels;
+  const voltages = new Float32Array(gates * samples * planes);
+  const weights = new Float32Array(samples);
+  for (let sample = 0; sample < samples; sample++) {
+    weights[sample] = ring.weight(firstRow + sample);
+    if (weights[sample] === 0) continue;
+    const at = ring.offset(firstRow + sample) + margin + firstGate;
+    for (let plane = 0; plane < planes; plane++) {
+      for (let gate = 0; gate < gates; gate++) {
+        voltages[(gate * samples + sample) * planes + plane] = ring.voltages[at + plane * stride + gate];
+      }
+    }
+  }
+
+  return {
+    id: echoId(context, onset.row * pulsesPerRow, onset.gate),
+    method: 'matched',
+    // A row's time is that of the middle of its pulses.
+    startUs: clock.timeUs(firstRow * pulsesPerRow + (pulsesPerRow - 1) / 2),
+    sampleRateHz: layout.rowRateHz,
+    pulsesPerSample: pulsesPerRow,
+    firstGate,
+    gates,
+    channels,
+    samples,
+    voltages,
+    weights,
+    noisePower: Array.from(noise.power),
+    gateCorrelation: noise.gateCorrelation,
+    seed: {
+      sample: onset.row - firstRow,
+      gate: onset.gate,
+      dopplerHz: onset.cyclesPerRow * layout.rowRateHz,
+      decayTimeS: onset.shape.decayRows / layout.rowRateHz,
+      ...compareWithOtherGates(context, ring, onset),
+    },
+    ...rings.quality(onset.row * pulsesPerRow, (firstRow + samples) * pulsesPerRow),
+  };
+}

@@ -1,0 +1,78 @@
+import { MANY_GATES } from '../dsp/block.js';
+import type { Onset } from '../dsp/onset-detector.js';
+import type { RowRing } from '../dsp/row-ring.js';
+import { dampedTone, energy, overlap, type Series } from '../fit/series.js';
+import type { CutSeed } from '../radar/cut.js';
+import { gateStep } from './candidates.js';
+import type { StageContext } from './stage.js';
+
+/** A sidelobe's source is at least this much stronger than it. */
+const SOURCE_OVER_SIDELOBE = 4;
+/** A gate with this share of the candidate's energy holds the same signal, if all gates do. */
+const SHARED_ENERGY = 0.4;
+
+/** What the filter that found a candidate shows in the other gates: is it everywhere, or a copy of a stronger echo? */
+export function compareWithOtherGates(
+  context: StageContext,
+  ring: RowRing,
+  onset: Onset,
+): Pick<CutSeed, 'gateShare' | 'sidelobeLikeness'> {
+  const { layout } = context;
+  if (layout.gates < 3) return {};
+  const energies = filterEveryGate(context, ring, onset);
+  const nearest = [Math.floor(onset.gate), Math.ceil(onset.gate)].map((gate) => gate % layout.gates);
+  const own = energies[nearest[0]] > energies[nearest[1]] ? nearest[0] : nearest[1];
+
+  let sidelobeLikeness = 0;
+  let sharing = 0;
+  let samples: Series | undefined;
+  for (let gate = 0; gate < layout.gates; gate++) {
+    if (energies[gate] > SHARED_ENERGY * onset.energy) sharing++;
+    if (energies[gate] < SOURCE_OVER_SIDELOBE * onset.energy || Math.abs(gateStep(layout, own, gate)) < 2) continue;
+    // The stronger gate's samples serve as a filter, which finds all of a copy's energy and little of another echo's.
+    const source = windowOf(context, ring, onset, gate);
+    const [re, im] = overlap(source, (samples ??= windowOf(context, ring, onset, own)));
+    sidelobeLikeness = Math.max(sidelobeLikeness, Math.min((re * re + im * im) / energy(source) / energies[own], 1));
+  }
+  return { sidelobeLikeness, ...(layout.gates >= MANY_GATES && { gateShare: sharing / layout.gates }) };
+}
+
+function filterEveryGate({ layout, noise }: StageContext, ring: RowRing, onset: Onset): Float64Array {
+  const { gates, margin, stride } = layout;
+  const { voltages } = ring;
+  const { length, decayRows } = onset.shape;
+  const tone = dampedTone(length, 0, decayRows, onset.cyclesPerRow);
+  const [energies, sumRe, sumIm] = [0, 1, 2].map(() => new Float64Array(gates));
+  noise.power.forEach((noisePower, channel) => {
+    if (noisePower === 0) return;
+    sumRe.fill(0);
+    sumIm.fill(0);
+    let toneEnergy = 0;
+    for (let n = 0; n < length; n++) {
+      const re = tone[2 * n] * ring.weight(onset.row + n);
+      const im = tone[2 * n + 1] * ring.weight(onset.row + n);
+      toneEnergy += re * tone[2 * n] + im * tone[2 * n + 1];
+      const at = ring.offset(onset.row + n) + 2 * channel * stride + margin;
+      for (let gate = 0; gate < gates; gate++) {
+        sumRe[gate] += re * voltages[at + gate] + im * voltages[at + stride + gate];
+        sumIm[gate] += re * voltages[at + stride + gate] - im * voltages[at + gate];
+      }
+    }
+    const scale = 1 / (noisePower * toneEnergy);
+    for (let gate = 0; gate < gates; gate++) energies[gate] += (sumRe[gate] ** 2 + sumIm[gate] ** 2) * scale;
+  });
+  return energies;
+}
+
+/** One gate's samples in the filter's window, of all channels, in units of their noise. */
+function windowOf({ layout, noise }: StageContext, ring: RowRing, onset: Onset, gate: number): Series {
+  const samples = new Float64Array(2 * onset.shape.length * layout.channels);
+  for (let n = 0, to = 0; n < onset.shape.length; n++) {
+    for (let plane = 0; plane < 2 * layout.channels; plane++) {
+      const noisePower = noise.power[plane >> 1];
+      const scale = noisePower > 0 ? Math.sqrt(ring.weight(onset.row + n) / noisePower) : 0;
+      samples[to++] = scale * ring.voltages[ring.offset(onset.row + n) + plane * layout.stride + layout.margin + gate];
+    }
+  }
+  return samples;
+}
