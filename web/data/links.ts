@@ -1,0 +1,33 @@
+import type { LinkStatus, StationReport, Status } from '../../src/client/index.js';
+import { fixed, secondsOf } from '../format.js';
+import type { Scope } from '../route.js';
+
+export interface StationLink extends LinkStatus {
+  station: StationReport;
+}
+
+export function linksOf(status: Status, scope: Scope = {}): StationLink[] {
+  return status.stations
+    .filter(({ receiver }) => (scope.station ?? receiver.name) === receiver.name)
+    .flatMap((station) => station.links.map((link) => ({ ...link, station })))
+    .filter(({ link }) => (scope.link ?? link.id) === link.id);
+}
+
+export function linkName({ link, station }: StationLink): string {
+  const path = link.transmitter ? `${link.transmitter.name} to ${station.receiver.name}` : station.receiver.name;
+  return `Link ${link.id}: ${path}, ${fixed(link.frequencyHz / 1e6, 2)} MHz`;
+}
+
+/** The present by the data's own clock, in Unix seconds: a replayed recording may be years old. */
+export function dataTimeS(status: Status, scope: Scope): number {
+  const pulsesS = linksOf(status, scope).flatMap(({ lastPulseTime }) =>
+    lastPulseTime ? secondsOf(lastPulseTime) : [],
+  );
+  return pulsesS.length > 0 ? Math.max(...pulsesS) : secondsOf(status.archive.newestTime ?? status.time);
+}
+
+/** How far the archive reaches back from the data's present. */
+export function historyS(status: Status, scope: Scope): number {
+  const { oldestTime } = status.archive;
+  return oldestTime ? Math.max(0, dataTimeS(status, scope) - secondsOf(oldestTime)) : 0;
+}

@@ -1,0 +1,35 @@
+import { linkChecks, type Check } from '../data/health.js';
+import { linksOf, type StationLink } from '../data/links.js';
+import { h, table, type Column } from '../dom.js';
+import { fixed } from '../format.js';
+import { lamp } from './health.js';
+import { textPanel, type Page, type Part } from './panel.js';
+
+type Row = StationLink & { checks: Check[] };
+
+/** One row for each link of each station. */
+export function linkHealthPanel({ live, route }: Page): Part {
+  const stationCell = ({ station, link }: Row): HTMLElement =>
+    h('a', { href: route.to('stations', { station: station.receiver.name, link: link.id }) }, station.receiver.name);
+  const checkCell = ({ level, value, detail }: Check): HTMLElement =>
+    h('span', { class: 'judged', title: detail }, lamp(level), value);
+  return textPanel('Health by link', 'link-health', () => {
+    const rows = linksOf(live.status, live.scope).map((link) => ({ ...link, checks: linkChecks(link) }));
+    if (rows.length === 0) return [h('p', {}, 'Stations appear here as soon as they report to the broker.')];
+    const columns: Column<Row>[] = [
+      { title: 'Station', class: 'text name', cell: stationCell },
+      {
+        title: 'Link',
+        class: 'text name',
+        cell: ({ link }) => `${link.id}, ${link.transmitter ? `from ${link.transmitter.name}` : 'monostatic'}`,
+      },
+      ...rows[0].checks.map(({ name }, at) => ({
+        title: name,
+        class: 'text',
+        cell: ({ checks }: Row) => checkCell(checks[at]),
+      })),
+      { title: 'Accepted', unit: 'since start', cell: ({ echoes }) => fixed(echoes.accepted) },
+    ];
+    return [table(columns, rows)];
+  });
+}

@@ -1,0 +1,170 @@
+import type { Echo } from '../../src/client/index.js';
+import type { Site } from '../../src/radar/station.js';
+import type { Geodetic } from '../../src/radar/wgs84.js';
+import { loadShores } from '../data/coastline.js';
+import { linkChecks, worst, type Level } from '../data/health.js';
+import { linksOf, type StationLink } from '../data/links.js';
+import { coordinates, fixed, plural } from '../format.js';
+import { Chart } from '../plot/chart.js';
+import { colourBar, key } from '../plot/legend.js';
+import type { Pen, Point } from '../plot/pen.js';
+import { Projection } from '../plot/projection.js';
+import { ink } from '../theme.js';
+import { HEIGHT_COLOURS, heightColour, scatter } from './echo-points.js';
+import { panel, type Page, type Part } from './panel.js';
+
+/** Nearly all of a link's meteors lie within this distance of its sites. */
+const MARGIN_KM = 270;
+/** Beyond this distance the projection tears outlines apart. */
+const FARTHEST_SHORE_KM = 15_000;
+
+/** What depends on the sites alone, and is costly to work out. */
+class Ground {
+  readonly projection: Projection;
+  /** Half of the width and of the height that must be in view. */
+  readonly reachKm: Point;
+  private readonly land = new Path2D();
+
+  constructor(sites: Site[], shores: Geodetic[][]) {
+    this.projection = new Projection(sites);
+    const places = sites.map((site) => this.projection.toKm(site));
+    const reach = (axis: number): number => MARGIN_KM + Math.max(...places.map((place) => Math.abs(place[axis])));
+    this.reachKm = [reach(0), reach(1)];
+    const inViewKm = 4 * Math.max(...this.reachKm);
+    for (const shore of shores) {
+      const points = shore.map((point) => this.projection.toKm(point));
+      const distances = points.map((point) => Math.hypot(...point));
+      if (distances.every((km) => km > FARTHEST_SHORE_KM)) continue;
+      // Far outside the view a rough outline is enough to tell land from sea.
+      const kept = points.filter((_, at) => distances[at] < inViewKm || at % 20 === 0);
+      kept.forEach((point, at) => (at === 0 ? this.land.moveTo(...point) : this.land.lineTo(...point)));
+      this.land.closePath();
+    }
+  }
+
+  draw(pen: Pen, pxPerKm: number): void {
+    const { context } = pen;
+    pen.box([0, 0], [pen.width, pen.height], ink('sea'));
+    context.save();
+    context.transform(pxPerKm, 0, 0, -pxPerKm, pen.width / 2, pen.height / 2);
+    context.fillStyle = ink('land');
+    context.fill(this.land, 'evenodd');
+    context.strokeStyle = ink('faint');
+    context.lineWidth = 0.6 / pxPerKm;
+    context.stroke(this.land);
+    context.restore();
+  }
+}
+
+function drawScale(pen: Pen, pxPerKm: number): void {
+  const roomKm = pen.width / 4 / pxPerKm;
+  const decade = 10 ** Math.floor(Math.log10(roomKm));
+  const lengthKm = decade * [5, 2, 1].find((step) => step * decade <= roomKm)!;
+  const [left, right, level] = [10.5, 10.5 + Math.round(lengthKm * pxPerKm), pen.height - 10.5];
+  pen.line(
+    [
+      [left, level - 4],
+      [left, level],
+      [right, level],
+      [right, level - 4],
+    ],
+    ink('text'),
+  );
+  pen.text(`${fixed(lengthKm)} km`, [(left + right) / 2, level - 9], { colour: ink('text') });
+  pen.line(
+    [
+      [pen.width - 14.5, 36],
+      [pen.width - 14.5, 22],
+      [pen.width - 11, 27],
+    ],
+    ink('muted'),
+  );
+  pen.text('N', [pen.width - 14.5, 13], { bold: true });
+}
+
+function drawSites(pen: Pen, links: StationLink[], place: (site: Site) => Point, page: Page): void {
+  for (const { link, station } of links) {
+    if (link.transmitter) pen.line([place(link.transmitter), place(station.receiver)], ink('text'), { dash: [4, 3] });
+  }
+  const labelled: Point[] = [];
+  const label = (site: Site, href?: () => string): void => {
+    const at = place(site);
+    pen.targets.unshift({ at, describe: () => `${site.name}\n${coordinates(site)}`, href });
+    if (labelled.some(([x, y]) => Math.abs(x - at[0]) < 80 && Math.abs(y - at[1]) < 14)) return;
+    labelled.push(at);
+    const name = site.name.length > 24 ? `${site.name.slice(0, 23)}…` : site.name;
+    pen.text(name, [at[0], at[1] + 16], { colour: ink('text'), bold: true });
+  };
+  for (const { link, station } of links) {
+    const [x, y] = place(link.transmitter ?? station.receiver);
+    const corners: Point[] = [
+      [x, y - 10],
+      [x + 8.5, y + 5.5],
+      [x - 8.5, y + 5.5],
+      [x, y - 10],
+    ];
+    pen.line(corners, ink('panel'), { width: 4 });
+    pen.line(corners, ink('text'), { width: 1.5 });
+  }
+  for (const station of new Set(links.map((link) => link.station))) {
+    const level = levelOf(links.filter((link) => link.station === station));
+    pen.dot(place(station.receiver), 5.5, ink('panel'));
+    pen.dot(place(station.receiver), 4, ink(level === 'warn' || level === 'bad' ? level : 'text'));
+    label(station.receiver, () => page.route.to('stations', { station: station.receiver.name, link: undefined }));
+  }
+  for (const { link } of links) if (link.transmitter) label(link.transmitter);
+}
+
+function levelOf(links: StationLink[]): Level | undefined {
+  return worst(links.flatMap(linkChecks))?.level;
+}
+
+/** The thesis's figure 8; at a hub, the whole network. */
+export function mapPanel(page: Page): Part {
+  const { live } = page;
+  let shores: Geodetic[][] = [];
+  let ground: Ground | undefined;
+  let groundOf = '';
+  void loadShores().then((loaded) => {
+    shores = loaded;
+    live.changed();
+  });
+
+  function paint(pen: Pen): void {
+    if (!ground) return;
+    const { projection, reachKm } = ground;
+    const pxPerKm = Math.min(pen.width / reachKm[0], pen.height / reachKm[1]) / 2;
+    const place = (site: Pick<Site, 'latitudeDeg' | 'longitudeDeg'>): Point => {
+      const [eastKm, northKm] = projection.toKm(site);
+      return [pen.width / 2 + eastKm * pxPerKm, pen.height / 2 - northKm * pxPerKm];
+    };
+    const placeEcho = ({ latitudeDeg, longitudeDeg }: Echo): Point | undefined =>
+      latitudeDeg === undefined || longitudeDeg === undefined ? undefined : place({ latitudeDeg, longitudeDeg });
+    ground.draw(pen, pxPerKm);
+    scatter(pen, page, placeEcho, heightColour);
+    drawSites(pen, linksOf(live.status, live.scope), place, page);
+    drawScale(pen, pxPerKm);
+  }
+
+  const label = 'Map of the transmitters, the receivers and the ground below the meteors';
+  const chart = new Chart({ label, class: 'map', paint }, page.signal);
+  const isHub = live.status.role === 'hub';
+  return panel({
+    title: isHub ? 'Network' : 'Map',
+    class: 'map',
+    body: [chart.element],
+    legend: [key('transmitter', 'Transmitter'), key('receiver', 'Receiver'), isHub && colourBar(HEIGHT_COLOURS)],
+    update() {
+      const links = linksOf(live.status, live.scope);
+      const sites = links.flatMap(({ link, station }) => [station.receiver, link.transmitter ?? station.receiver]);
+      const wanted = `${shores.length} ${sites.map(coordinates).join()}`;
+      if (wanted !== groundOf) ground = sites.length > 0 ? new Ground(sites, shores) : undefined;
+      groundOf = wanted;
+      chart.draw(`${wanted} ${live.accepted.version} ${links.map((link) => levelOf([link])).join()}`);
+      return {
+        note: isHub ? plural(links.length, 'link') : 'ground below the meteors',
+        empty: !ground && 'There is no link to show. Stations appear here as soon as they report.',
+      };
+    },
+  });
+}

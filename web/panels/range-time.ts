@@ -1,0 +1,165 @@
+import type { Echo, RangeTime } from '../../src/client/index.js';
+import { gatePathM } from '../../src/radar/station.js';
+import { EchoWindow } from '../data/echo-window.js';
+import { linkName, linksOf, type StationLink } from '../data/links.js';
+import { h } from '../dom.js';
+import { clock, fixed, secondsOf } from '../format.js';
+import { Chart } from '../plot/chart.js';
+import { INFERNO, shareOf, type ColourScale } from '../plot/colour-maps.js';
+import { colourBar, key } from '../plot/legend.js';
+import { Raster, type Pen } from '../plot/pen.js';
+import { echoTarget } from './echo-points.js';
+import { panel, type Page, type Part } from './panel.js';
+
+const SPAN_S = 30;
+const SNR: ColourScale = { map: INFERNO, min: 0, max: 30, label: 'SNR (dB)' };
+/** The pictures are dark in both themes, so these do not follow the theme. */
+const INKS = { blank: '#14171c', accepted: '#5ee6f0', rejected: '#aab2bd' };
+const BOXED_ECHOES = 300;
+
+type Layer = 'raw' | 'cleaned';
+
+const startOf = (picture: RangeTime): number => picture.startUs / 1e6;
+const endOf = (picture: RangeTime): number => startOf(picture) + picture.columns * picture.columnS;
+
+/** The last `SPAN_S` of one link's pictures, and the echoes that were found in them. */
+class Strip {
+  pictures: RangeTime[] = [];
+  readonly found = new EchoWindow(BOXED_ECHOES);
+
+  add(picture: RangeTime): void {
+    // Those that are not before the new picture belong to a clock that has since stepped back.
+    const kept = (old: RangeTime): boolean => startOf(old) < startOf(picture) && endOf(old) > endOf(picture) - SPAN_S;
+    this.pictures = [...this.pictures.filter(kept), picture];
+  }
+
+  paint(pen: Pen, raster: Raster, layer: Layer, { link }: StationLink): void {
+    pen.box([0, 0], [pen.width, pen.height], INKS.blank);
+    const newest = this.pictures.at(-1);
+    if (!newest) return;
+    const { columnS, rows, gatesPerRow } = newest;
+    const columns = Math.ceil(SPAN_S / columnS);
+    const fromS = endOf(newest) - columns * columnS;
+    raster.clear(columns, rows);
+    for (const picture of this.pictures) {
+      const first = Math.round((startOf(picture) - fromS) / columnS);
+      for (let column = Math.max(0, -first); column < Math.min(picture.columns, columns - first); column++) {
+        for (let row = 0; row < rows; row++) {
+          const snrDb = picture.floorDb + picture.stepDb * picture[layer][column * rows + row];
+          raster.set(first + column, row, SNR.map, shareOf(SNR, snrDb));
+        }
+      }
+    }
+    const km = (gate: number): number => gatePathM(link, gate) / 1000;
+    pen.raster(raster, pen.at(fromS, km(rows * gatesPerRow - 0.5)), pen.at(endOf(newest), km(-0.5)));
+  }
+}
+
+function boxEchoes(pen: Pen, echoes: Echo[], { link }: StationLink, page: Page): void {
+  for (const echo of echoes) {
+    if (echo.gate === undefined) continue;
+    const { riseTimeS = 0, durationS = 0 } = echo.features ?? {};
+    const onsetS = secondsOf(echo.time) - riseTimeS;
+    const pathKm = gatePathM(link, echo.gate) / 1000;
+    const [left, middle] = pen.at(onsetS, pathKm);
+    const right = pen.at(onsetS + durationS, pathKm)[0];
+    if (right < 0 || left > pen.width) continue;
+    const [colour, dash] = echo.accepted ? [INKS.accepted, []] : [INKS.rejected, [2, 2]];
+    const snap = (pixel: number): number => Math.round(pixel) + 0.5;
+    pen.frame([snap(left - 5), snap(middle - 6)], [snap(right + 5), snap(middle + 5)], colour, { dash });
+    pen.targets.push(echoTarget([(left + right) / 2, middle], echo, page));
+  }
+}
+
+/** The thesis's figures 15 and 16, live. */
+export function rangeTimePanel(page: Page): Part {
+  const { live, signal } = page;
+  const watched = (): StationLink | undefined => linksOf(live.status, live.scope)[0];
+  const strip = new Strip();
+  let paused = false;
+  let frame = 0;
+
+  const onEcho = (echo: Echo): void => {
+    if (echo.link === watched()?.link.id && (!paused || secondsOf(echo.time) < span()[1])) strip.found.add(echo);
+  };
+  live.echoListeners.add(onEcho);
+  signal.addEventListener('abort', () => live.echoListeners.delete(onEcho));
+
+  function span(): [number, number] {
+    const newest = strip.pictures.at(-1);
+    const endS = newest ? endOf(newest) : live.nowS;
+    return [endS - SPAN_S, endS];
+  }
+
+  function pathsKm(): [number, number] {
+    const link = watched()?.link;
+    return link ? [gatePathM(link, -0.5) / 1000, gatePathM(link, link.gates - 0.5) / 1000] : [0, 1];
+  }
+
+  const charts = (['raw', 'cleaned'] as const).map((layer) => {
+    const title = layer === 'raw' ? 'Before cleaning' : 'After cleaning';
+    const raster = new Raster();
+    const paint = (pen: Pen): void => {
+      const link = watched();
+      if (!link) return;
+      strip.paint(pen, raster, layer, link);
+      boxEchoes(pen, strip.found.echoes, link, page);
+      pen.text(title, [8, 12], { colour: '#fff', align: 'left', bold: true, halo: false });
+    };
+    return new Chart(
+      {
+        label: `${title}: SNR by time and path`,
+        class: layer,
+        x: { label: layer === 'raw' ? undefined : 'Time (UTC)', scale: 'time', range: span },
+        y: { label: 'Path (km)', range: pathsKm },
+        paint,
+        describe: (timeS, pathKm) => `${clock(timeS, 'tenth')} UTC · ${fixed(pathKm)} km`,
+      },
+      signal,
+    );
+  });
+  const draw = (): void => charts.forEach((chart) => chart.draw(`${span()[1]} ${strip.found.version}`));
+
+  function onPicture(picture: RangeTime): void {
+    strip.add(picture);
+    // A fast replay sends more pictures than a screen can show.
+    frame ||= requestAnimationFrame(() => {
+      frame = 0;
+      if (!signal.aborted) draw();
+    });
+  }
+
+  const pause = h(
+    'button',
+    {
+      type: 'button',
+      onclick: () => {
+        paused = !paused;
+        pause.textContent = paused ? 'Resume' : 'Pause';
+        live.changed();
+      },
+    },
+    'Pause',
+  );
+
+  return panel({
+    title: 'Range and time',
+    class: 'range-time',
+    tools: [pause],
+    body: charts.map((chart) => chart.element),
+    legend: [key('box accepted', 'Accepted'), key('box rejected', 'Rejected'), colourBar(SNR)],
+    watcher() {
+      const link = watched()?.link.id;
+      return link === undefined || paused ? undefined : { link, onPicture };
+    },
+    update() {
+      draw();
+      const link = watched();
+      const idle = strip.pictures.length === 0 && link?.state !== 'flowing';
+      return {
+        note: link && linkName(link),
+        empty: idle && 'No pulses are coming. Start the receiver, or send a recording with “specular replay”.',
+      };
+    },
+  });
+}

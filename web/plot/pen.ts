@@ -1,0 +1,133 @@
+import type uPlot from 'uplot';
+import { ink } from '../theme.js';
+import type { ColourMap } from './colour-maps.js';
+
+export const FONT_FAMILY = '"IBM Plex Sans", system-ui, sans-serif';
+
+export type Point = [x: number, y: number];
+
+/** Something on a plot that can be pointed at. */
+export interface Target {
+  at: Point;
+  describe: () => string;
+  href?: () => string;
+}
+
+interface Stroke {
+  width?: number;
+  dash?: number[];
+}
+
+/** Draws inside a chart's axes, in CSS pixels from their top left corner. */
+export class Pen {
+  readonly context: CanvasRenderingContext2D;
+  readonly width: number;
+  readonly height: number;
+  readonly targets: Target[] = [];
+
+  constructor(
+    private readonly plot: uPlot,
+    pixelRatio: number,
+  ) {
+    this.context = plot.ctx;
+    this.width = plot.bbox.width / pixelRatio;
+    this.height = plot.bbox.height / pixelRatio;
+  }
+
+  /** Where a pair of values lies. */
+  at(x: number, y: number): Point {
+    return [this.plot.valToPos(x, 'x'), this.plot.valToPos(y, 'y')];
+  }
+
+  line(points: Point[], colour: string, stroke?: Stroke): void {
+    this.context.beginPath();
+    for (const point of points) this.context.lineTo(...point);
+    this.stroke(colour, stroke);
+  }
+
+  ring(centre: Point, radius: number, colour: string, stroke?: Stroke): void {
+    this.context.beginPath();
+    this.context.arc(...centre, radius, 0, 2 * Math.PI);
+    this.stroke(colour, stroke);
+  }
+
+  dot(centre: Point, radius: number, colour: string, opacity = 1): void {
+    this.context.beginPath();
+    this.context.arc(...centre, radius, 0, 2 * Math.PI);
+    this.context.fillStyle = colour;
+    this.context.globalAlpha = opacity;
+    this.context.fill();
+    this.context.globalAlpha = 1;
+  }
+
+  box([left, top]: Point, [right, bottom]: Point, colour: string, opacity = 1): void {
+    this.context.fillStyle = colour;
+    this.context.globalAlpha = opacity;
+    this.context.fillRect(left, top, right - left, bottom - top);
+    this.context.globalAlpha = 1;
+  }
+
+  frame([left, top]: Point, [right, bottom]: Point, colour: string, stroke?: Stroke): void {
+    this.context.beginPath();
+    this.context.rect(left, top, right - left, bottom - top);
+    this.stroke(colour, stroke);
+  }
+
+  /** With a halo, so that it can be read over points. */
+  text(
+    text: string,
+    at: Point,
+    { colour = ink('muted'), align = 'center' as CanvasTextAlign, bold = false, halo = true } = {},
+  ): void {
+    const { context } = this;
+    context.font = `${bold ? 600 : 400} 11px ${FONT_FAMILY}`;
+    context.textAlign = align;
+    context.textBaseline = 'middle';
+    context.setLineDash([]);
+    context.lineWidth = 3;
+    context.strokeStyle = ink('panel');
+    if (halo) context.strokeText(text, ...at);
+    context.fillStyle = colour;
+    context.fillText(text, ...at);
+  }
+
+  raster(raster: Raster, [left, top]: Point, [right, bottom]: Point, smooth = false): void {
+    const image = raster.finish();
+    // Shrinking without smoothing would drop whole rows, and the echoes in them.
+    this.context.imageSmoothingEnabled = smooth || image.width > right - left || image.height > bottom - top;
+    this.context.drawImage(image, left, top, right - left, bottom - top);
+  }
+
+  stroke(colour: string, { width = 1, dash = [] }: Stroke = {}): void {
+    this.context.strokeStyle = colour;
+    this.context.lineWidth = width;
+    this.context.setLineDash(dash);
+    this.context.stroke();
+  }
+}
+
+/** A grid of coloured cells, with row 0 at the bottom. Cells that are not set are clear. */
+export class Raster {
+  private readonly canvas = document.createElement('canvas');
+  private image = new ImageData(1, 1);
+
+  clear(columns: number, rows: number): void {
+    if (columns === this.image.width && rows === this.image.height) this.image.data.fill(0);
+    else this.image = new ImageData((this.canvas.width = columns), (this.canvas.height = rows));
+  }
+
+  set(column: number, row: number, map: ColourMap, share: number): void {
+    const { data, width, height } = this.image;
+    const at = 4 * ((height - 1 - row) * width + column);
+    const rgb = map.rgb(share);
+    data[at] = rgb[0];
+    data[at + 1] = rgb[1];
+    data[at + 2] = rgb[2];
+    data[at + 3] = 255;
+  }
+
+  finish(): HTMLCanvasElement {
+    this.canvas.getContext('2d')?.putImageData(this.image, 0, 0);
+    return this.canvas;
+  }
+}

@@ -1,0 +1,56 @@
+import type { EchoFilter } from '../src/client/index.js';
+
+export type Scope = Pick<EchoFilter, 'station' | 'link'>;
+type Changes = Record<string, string | number | undefined>;
+
+/** What the page shows. All of it is in the address, as `#/view/id?name=value`, so that it can be bookmarked. */
+export class Route {
+  readonly view: string;
+  readonly id: string;
+  private readonly path: string;
+  private readonly query: URLSearchParams;
+
+  constructor(hash: string) {
+    const [, path, query] = /^#?\/?([^?]*)\??(.*)$/s.exec(hash) ?? [];
+    const [view, id = ''] = path.split('/');
+    this.path = path;
+    this.view = view;
+    // Unlike decodeURIComponent, this does not throw on an address that was cut short.
+    this.id = new URLSearchParams(`id=${id}`).get('id') ?? '';
+    this.query = new URLSearchParams(query);
+  }
+
+  get(name: string): string | undefined {
+    return this.query.get(name) || undefined;
+  }
+
+  /** The value, if it is one of those allowed. */
+  choice<Value extends string>(name: string, allowed: readonly Value[]): Value | undefined {
+    return allowed.find((value) => value === this.get(name));
+  }
+
+  get scope(): Scope {
+    const link = this.get('link') ?? '';
+    return { station: this.get('station'), link: /^\d+$/.test(link) ? Number(link) : undefined };
+  }
+
+  /** The address of this view with some values changed. */
+  with(changes: Changes): string {
+    return address(this.path, { ...Object.fromEntries(this.query), ...changes });
+  }
+
+  /** The address of another view of the same links. */
+  to(view: string, values: Changes = {}): string {
+    return address(view, { ...this.scope, ...values });
+  }
+
+  toEcho(id: string): string {
+    return this.to(`echo/${encodeURIComponent(id)}`);
+  }
+}
+
+function address(path: string, values: Changes): string {
+  const given = Object.entries(values).filter(([, value]) => value !== undefined && value !== '');
+  const query = new URLSearchParams(given.map(([name, value]) => [name, String(value)])).toString();
+  return `#/${path}${query && '?'}${query}`;
+}

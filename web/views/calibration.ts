@@ -1,0 +1,108 @@
+import { wrapRad } from '../../src/radar/geometry.js';
+import { RAD_PER_DEG } from '../../src/radar/wgs84.js';
+import { DRIFT_LIMIT_DEG, hasDrifted } from '../data/health.js';
+import { linkName, linksOf, type StationLink } from '../data/links.js';
+import { fill, h, table, type Column } from '../dom.js';
+import { fixed, measured, plural } from '../format.js';
+import { decayPanel, heightByAnglePanel, heightPanel } from '../panels/heights.js';
+import { grid, panel, type Page, type Part } from '../panels/panel.js';
+import { Chart } from '../plot/chart.js';
+import { key } from '../plot/legend.js';
+import type { Pen } from '../plot/pen.js';
+import { ink } from '../theme.js';
+
+interface ChannelDrift {
+  channel: number;
+  offsetDeg: number;
+  driftDeg: number;
+  errorDeg: number;
+}
+
+function driftsOf(link: StationLink | undefined): ChannelDrift[] {
+  return (link?.station.receiver.antennas ?? []).flatMap(({ phaseOffsetDeg: offsetDeg }, channel) => {
+    const [driftDeg, errorDeg] = [link?.calibration?.driftDeg[channel], link?.calibration?.errorDeg[channel]];
+    return typeof driftDeg === 'number' ? { channel, offsetDeg, driftDeg, errorDeg: errorDeg ?? 0 } : [];
+  });
+}
+
+const COLUMNS: Column<ChannelDrift>[] = [
+  { title: 'Channel', class: 'text', cell: ({ channel }) => String(channel) },
+  { title: 'Configured', unit: '°', cell: ({ offsetDeg }) => fixed(offsetDeg, 1) },
+  {
+    title: 'Drift',
+    unit: '°',
+    cell: ({ driftDeg, errorDeg }) => (errorDeg > 0 ? measured(driftDeg, errorDeg, '') : 'reference'),
+  },
+  {
+    title: 'From meteors',
+    unit: '°',
+    cell: ({ offsetDeg, driftDeg }) => fixed(wrapRad((offsetDeg + driftDeg) * RAD_PER_DEG) / RAD_PER_DEG, 1),
+  },
+];
+
+function paintDrifts(pen: Pen, drifts: ChannelDrift[]): void {
+  const level = (degrees: number): number => pen.at(0, degrees)[1];
+  pen.box([0, level(DRIFT_LIMIT_DEG)], [pen.width, level(-DRIFT_LIMIT_DEG)], ink('ok'), 0.1);
+  pen.line(
+    [
+      [0, level(0)],
+      [pen.width, level(0)],
+    ],
+    ink('faint'),
+  );
+  for (const { channel, driftDeg, errorDeg } of drifts) {
+    const colour = ink(hasDrifted(driftDeg, errorDeg) ? 'bad' : 'accent');
+    pen.line([pen.at(channel, driftDeg - errorDeg), pen.at(channel, driftDeg + errorDeg)], colour, { width: 2 });
+    pen.dot(pen.at(channel, driftDeg), 4, colour);
+  }
+}
+
+function driftPanel({ live, signal }: Page): Part {
+  const chosen = (): StationLink | undefined => linksOf(live.status, live.scope)[0];
+  const range = (): [number, number] => {
+    const reachesDeg = driftsOf(chosen()).map(({ driftDeg, errorDeg }) => 1.15 * (Math.abs(driftDeg) + errorDeg));
+    const reachDeg = Math.max(2 * DRIFT_LIMIT_DEG, ...reachesDeg);
+    return [-reachDeg, reachDeg];
+  };
+  const chart = new Chart(
+    {
+      label: 'Phase drift of each channel, with its standard error',
+      class: 'drift',
+      x: {
+        label: 'Channel',
+        steps: [1, 2, 5],
+        range: () => [-0.5, (chosen()?.station.receiver.antennas.length ?? 1) - 0.5],
+      },
+      y: { label: 'Drift (°)', range },
+      paint: (pen) => paintDrifts(pen, driftsOf(chosen())),
+    },
+    signal,
+  );
+  const numbers = h('div', { class: 'prose' });
+  const advice =
+    'The daemon never changes its calibration by itself. To adopt new offsets, run “specular calibrate” and put them in the configuration.';
+  return panel({
+    title: 'Phase drift',
+    class: 'drift',
+    body: [chart.element, numbers],
+    legend: [key('band', `Within ±${DRIFT_LIMIT_DEG}°`), 'Bars: one standard error'],
+    update() {
+      const link = chosen();
+      const drifts = driftsOf(link);
+      chart.draw(JSON.stringify(drifts));
+      fill(numbers, table(COLUMNS, drifts), h('p', { class: 'note' }, advice));
+      return {
+        note:
+          link &&
+          linkName(link) + (link.calibration ? `, from ${plural(link.calibration.echoes, 'echo', 'echoes')}` : ''),
+        empty:
+          drifts.length === 0 && 'Too few echoes so far to measure the drift. It appears by itself while pulses flow.',
+      };
+    },
+  });
+}
+
+export function calibration(page: Page): Part {
+  const byAngle = [heightByAnglePanel(page, 'azimuthDeg'), heightByAnglePanel(page, 'zenithDeg')];
+  return grid('calibration', [driftPanel(page), heightPanel(page), ...byAngle, decayPanel(page)]);
+}

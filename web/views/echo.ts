@@ -1,0 +1,94 @@
+import type { EchoDetail } from '../../src/client/index.js';
+import { REASONS } from '../../src/radar/echo.js';
+import { Polled } from '../data/polled.js';
+import { fill, h } from '../dom.js';
+import { dateTime, KIND_NAMES, verdictOf } from '../format.js';
+import { downloads } from '../panels/download.js';
+import { channelsAndPlaces, estimates, evidence } from '../panels/echo-facts.js';
+import { cutPanel, likelihoodPanel, seriesPanel } from '../panels/echo-plots.js';
+import { lamp } from '../panels/health.js';
+import { grid, textPanel, type Page, type Part } from '../panels/panel.js';
+
+const ACCEPTED = 'It is an underdense trail, the model fits it well, and only one place in the sky explains it.';
+
+function heading(page: Page, { echo, cut, provenance }: EchoDetail): Part {
+  const origin = [
+    `${echo.station}, link ${echo.link}`,
+    echo.method && `${echo.method} method`,
+    provenance && `version ${provenance.version}`,
+    `id ${echo.id}`,
+  ];
+  const lacking =
+    page.live.status.role === 'hub'
+      ? 'Samples stay at the station. Open this echo on its dashboard to see the plots.'
+      : 'There are no samples to plot: interference in all gates has none, and old ones make room for new.';
+  const element = h(
+    'header',
+    { class: 'echo-heading' },
+    h(
+      'div',
+      {},
+      h('h2', {}, KIND_NAMES[echo.kind], h('span', {}, ` ${dateTime(echo.time, 'millisecond')} UTC`)),
+      h(
+        'p',
+        { class: 'why' },
+        lamp(echo.accepted ? 'ok' : 'idle'),
+        h(
+          'span',
+          {},
+          h('strong', {}, echo.accepted ? 'Accepted. ' : `Rejected: ${verdictOf(echo).toLowerCase()}. `),
+          echo.accepted ? ACCEPTED : echo.reason && REASONS[echo.reason],
+        ),
+      ),
+      echo.gpsLocked === false && h('p', { class: 'why' }, lamp('warn'), 'The receiver had no GPS lock.'),
+      echo.overflow && h('p', { class: 'why' }, lamp('warn'), 'The converter overflowed.'),
+      h('p', { class: 'note' }, origin.filter(Boolean).join(' · ')),
+      !cut && h('p', { class: 'note' }, lacking),
+    ),
+    cut && downloads(page, 'Download', { 'Samples as CSV': (client) => client.samples(echo.id) }),
+  );
+  return { element, update: () => {} };
+}
+
+function content(page: Page, detail: EchoDetail): Part {
+  const { echo, cut, explanation } = detail;
+  const parts = [
+    heading(page, detail),
+    explanation?.series.timeS.length ? seriesPanel(page, explanation.series) : undefined,
+    explanation?.sky && likelihoodPanel(page, echo, explanation.sky),
+    textPanel('Estimates, with standard errors', 'third', () => estimates(echo)),
+    textPanel('What the verdict rests on', 'third', () => evidence(detail)),
+    textPanel('Channels', 'third', () => channelsAndPlaces(echo)),
+    cut && cutPanel(page, echo, cut),
+  ];
+  return grid(
+    'echo',
+    parts.filter((part) => part !== undefined),
+  );
+}
+
+export function echo(page: Page): Part {
+  const { live, route } = page;
+  const source = new Polled(live, Infinity, (client) => client.echo(route.id));
+  const message = h('p', { class: 'panel message' });
+  const element = h('div', {}, message);
+  let loaded: Part | undefined;
+  return {
+    element,
+    update() {
+      if (loaded) return;
+      const detail = source.read();
+      if (detail) {
+        loaded = content(page, detail);
+        element.replaceChildren(loaded.element);
+        loaded.update();
+      } else if (source.problem) {
+        fill(
+          message,
+          `This echo could not be opened: ${source.problem} `,
+          h('a', { href: route.to('echoes') }, 'Go to the list of echoes.'),
+        );
+      } else fill(message, 'Loading…');
+    },
+  };
+}

@@ -1,0 +1,134 @@
+import type { Echo, EchoSelection, ExportQuery, Reason, SpecularClient } from '../../src/client/index.js';
+import { OUTCOMES, passes } from '../../src/radar/echo-filter.js';
+import { KINDS } from '../../src/radar/echo.js';
+import { EchoWindow } from '../data/echo-window.js';
+import { Polled } from '../data/polled.js';
+import { field, h } from '../dom.js';
+import { DAY_S, KIND_NAMES, REASON_NAMES, secondsOf, timeOf } from '../format.js';
+import { downloads } from '../panels/download.js';
+import { echoColumns, EchoTable } from '../panels/echo-table.js';
+import { grid, panel, type Page, type Part } from '../panels/panel.js';
+import type { Route } from '../route.js';
+
+const PAGE_ROWS = 50;
+const FORMATS = { CSV: 'csv', 'JSON lines': 'jsonl', MPD: 'mpd', HDF5: 'hdf5' } as const;
+
+function selectionOf(route: Route): EchoSelection {
+  const time = (name: string): string | undefined => {
+    const unixS = secondsOf(route.get(name) ?? '');
+    return Number.isNaN(unixS) ? undefined : timeOf(unixS);
+  };
+  return {
+    ...route.scope,
+    outcome: route.choice('outcome', OUTCOMES) ?? 'all',
+    kind: route.choice('kind', KINDS),
+    reason: route.choice('reason', Object.keys(REASON_NAMES) as Reason[]),
+    from: time('from'),
+    to: time('to'),
+  };
+}
+
+function isSelected(selection: EchoSelection, echo: Echo): boolean {
+  const [timeS, { from, to }] = [secondsOf(echo.time), selection];
+  return passes(selection, echo) && (!from || timeS >= secondsOf(from)) && (!to || timeS < secondsOf(to));
+}
+
+function filters(route: Route, selection: EchoSelection): HTMLElement {
+  const select = (name: 'outcome' | 'kind' | 'reason', names: Record<string, string>): HTMLElement => {
+    const options = Object.entries(names).map(([value, text]) =>
+      h('option', { value, selected: value === selection[name] }, text),
+    );
+    return h('select', { name, onchange: () => form.requestSubmit() }, h('option', { value: '' }, 'All'), ...options);
+  };
+  const time = (name: 'from' | 'to'): HTMLElement =>
+    h('input', { name, type: 'datetime-local', value: selection[name]?.slice(0, 16) });
+  const onsubmit = (event: Event): void => {
+    event.preventDefault();
+    const { from, to, ...rest } = Object.fromEntries(new FormData(form)) as Record<string, string>;
+    location.hash = route.to('echoes', { ...rest, from: from && `${from}:00Z`, to: to && `${to}:00Z` });
+  };
+  const form = h(
+    'form',
+    { class: 'toolbar filters', 'aria-label': 'Filters', onsubmit },
+    field('Verdict', select('outcome', { accepted: 'Accepted', rejected: 'Rejected' })),
+    field('Class', select('kind', KIND_NAMES)),
+    field('Reason', select('reason', REASON_NAMES)),
+    field('From (UTC)', time('from')),
+    field('To (UTC)', time('to')),
+    h('button', { type: 'submit' }, 'Apply'),
+    h('a', { href: route.to('echoes') }, 'Clear'),
+  );
+  return form;
+}
+
+function exports(page: Page, selection: EchoSelection): HTMLElement {
+  // Without a start, a download would be the whole archive, held in the browser's memory.
+  const query = (format: ExportQuery['format']): ExportQuery => {
+    const endS = selection.to ? secondsOf(selection.to) : page.live.nowS;
+    return { ...selection, format, from: selection.from ?? timeOf(endS - DAY_S) };
+  };
+  const files = Object.entries(FORMATS).map(
+    ([name, format]) => [name, (client: SpecularClient) => client.export(query(format))] as const,
+  );
+  return downloads(
+    page,
+    selection.from ? 'Download these' : 'Download the last day of these',
+    Object.fromEntries(files),
+  );
+}
+
+export function echoes(page: Page): Part {
+  const { live, route, signal } = page;
+  const selection = selectionOf(route);
+  const cursor = route.get('cursor');
+  const rows = new EchoWindow(PAGE_ROWS);
+  const source = new Polled(live, Infinity, async (client) => {
+    if (!cursor) rows.clear();
+    const answer = await client.echoes({ ...selection, cursor, limit: PAGE_ROWS });
+    rows.addOlder(answer.echoes);
+    return answer;
+  });
+  const onEcho = (echo: Echo): void => (isSelected(selection, echo) ? rows.add(echo) : rows.remove(echo.id));
+  if (!cursor) live.echoListeners.add(onEcho);
+  signal.addEventListener('abort', () => live.echoListeners.delete(onEcho));
+
+  /** Live rows have pushed the first page's own cursor out of date, so a new one is asked for. */
+  async function showOlder(): Promise<void> {
+    const first = cursor
+      ? source.read()
+      : await live.ask((client) => client.echoes({ ...selection, limit: PAGE_ROWS }));
+    if (first?.nextCursor) location.hash = route.with({ cursor: first.nextCursor });
+  }
+
+  const { time, link, kind, verdict, height, path, azimuth, zenith, velocity, decay, snr } = echoColumns(page);
+  const wide = [velocity, decay].map((column) => ({ ...column, class: 'wide' }));
+  const table = new EchoTable([time, link, kind, verdict, height, path, azimuth, zenith, ...wide, snr]);
+  // If the request fails, the page as a whole says that it is disconnected.
+  const older = h('button', { type: 'button', onclick: () => void showOlder().catch(() => {}) }, 'Older');
+  const newest = h(
+    'button',
+    { type: 'button', disabled: !cursor, onclick: () => (location.hash = route.with({ cursor: undefined })) },
+    'Newest',
+  );
+  const list = panel({
+    title: 'Echoes',
+    class: 'list',
+    tools: [exports(page, selection)],
+    body: [h('div', { class: 'scrolls' }, table.element)],
+    legend: ['Velocity is radial, and positive away from the radar.', h('div', { class: 'choices' }, newest, older)],
+    update() {
+      const answer = source.read();
+      table.show(rows.echoes);
+      older.disabled = !answer?.nextCursor && (cursor !== undefined || rows.echoes.length < PAGE_ROWS);
+      const problem = source.problem && `The echoes could not be loaded: ${source.problem}`;
+      const none = answer
+        ? 'No echo matches. Clear the filters, or wait: new ones appear as they are found.'
+        : 'Loading…';
+      return {
+        note: cursor ? 'an earlier page' : table.isHeld ? 'held still while you are in the list' : 'live, newest first',
+        empty: rows.echoes.length === 0 && (problem ?? none),
+      };
+    },
+  });
+  return grid('echo-list', [{ element: filters(route, selection), update: () => {} }, list]);
+}

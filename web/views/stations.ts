@@ -1,0 +1,120 @@
+import type { Status } from '../../src/client/index.js';
+import type { PulseCounts } from '../../src/radar/station-status.js';
+import { gatePathM, wavelengthM } from '../../src/radar/station.js';
+import { channelNoise } from '../data/health.js';
+import { linkName, linksOf, type StationLink } from '../data/links.js';
+import { facts, h, table, type Child } from '../dom.js';
+import { bytes, coordinates, dateTime, duration, fixed, optional, secondsOf, signed } from '../format.js';
+import { lamp } from '../panels/health.js';
+import { linkHealthPanel } from '../panels/link-health.js';
+import { grid, textPanel, type Page, type Part } from '../panels/panel.js';
+
+const COUNT_NAMES: Record<keyof PulseCounts, string> = {
+  received: 'Pulses received',
+  missing: 'Pulses missing',
+  late: 'Pulses out of order',
+  repeated: 'Frames repeated',
+  corrupt: 'Frames corrupt',
+  misshapen: 'Frames of the wrong shape',
+  wild: 'Frames with a wild time or counter',
+  dropped: 'Frames dropped under load',
+  restarts: 'Receiver restarts',
+  clockSteps: 'Clock steps',
+};
+
+const utc = (time: string | undefined): string | undefined => time && `${dateTime(time)} UTC`;
+
+function radarFacts({ link, station, lastPulseTime }: StationLink): HTMLElement {
+  return facts([
+    ['Receiver', coordinates(station.receiver)],
+    ['Transmitter', link.transmitter ? coordinates(link.transmitter) : 'at the receiver'],
+    ['Frequency', `${fixed(link.frequencyHz / 1e6, 3)} MHz`],
+    ['Wavelength', `${fixed(wavelengthM(link), 2)} m`],
+    ['Pulse rate', `${fixed(link.prfHz, 1)} Hz`],
+    ['Gates', `${link.gates} of ${fixed(link.gateSpacingS * 1e6, 1)} µs`],
+    ['Path covered', `${fixed(gatePathM(link, 0) / 1000)} to ${fixed(gatePathM(link, link.gates) / 1000)} km`],
+    ['Code', link.code.length > 1 ? `${link.code.length} chips` : 'none'],
+    ['Newest pulse', utc(lastPulseTime)],
+    ['Running for', duration(secondsOf(station.time) - secondsOf(station.startTime))],
+    ['Last report', station.reportAgeS === undefined ? undefined : `${duration(station.reportAgeS)} ago`],
+    ['Version', station.version],
+  ]);
+}
+
+function inputFacts({ pulses, signal }: StationLink): HTMLElement {
+  return facts([
+    ...Object.entries(COUNT_NAMES).map(([count, name]): [string, string] => [
+      name,
+      fixed(pulses[count as keyof PulseCounts]),
+    ]),
+    ['Values that were not finite', fixed(signal.nonFiniteValues)],
+    ['Candidates shed in a storm', fixed(signal.shedCandidates)],
+  ]);
+}
+
+function archiveFacts({ archive, subscribers }: Status): HTMLElement {
+  return facts([
+    ['Accepted echoes', fixed(archive.accepted)],
+    ['Rejected echoes', fixed(archive.rejected)],
+    ['Oldest', utc(archive.oldestTime)],
+    ['Newest', utc(archive.newestTime)],
+    ['Size', bytes(archive.sizeBytes)],
+    ['Size limit', bytes(archive.maxSizeBytes)],
+    ['Disk', `${bytes(archive.diskFreeBytes)} free of ${bytes(archive.diskSizeBytes)}`],
+    ['Echoes waiting to be stored', fixed(archive.waiting)],
+    ['Echoes never stored', fixed(archive.lost)],
+    ['Subscribers', fixed(subscribers)],
+  ]);
+}
+
+function channelTable(link: StationLink): HTMLElement {
+  const noise = channelNoise(link);
+  const rows = link.station.receiver.antennas.map((antenna, channel) => ({
+    ...antenna,
+    channel,
+    noise: noise.at(channel),
+  }));
+  return table(
+    [
+      { title: 'Channel', class: 'text', cell: ({ channel }) => String(channel) },
+      {
+        title: 'State',
+        class: 'text',
+        cell: ({ noise }) =>
+          noise && h('span', { class: 'judged' }, lamp(noise.fault ? 'bad' : 'ok'), noise.fault ?? 'working'),
+      },
+      { title: 'Noise', unit: 'dB', cell: ({ noise }) => optional(noise?.noiseDb, 1) },
+      {
+        title: 'From the median',
+        unit: 'dB',
+        cell: ({ noise }) => (noise?.noiseDb === undefined ? undefined : signed(noise.offsetDb, 1)),
+      },
+      { title: 'East', unit: 'm', class: 'wide', cell: ({ eastM }) => fixed(eastM, 2) },
+      { title: 'North', unit: 'm', class: 'wide', cell: ({ northM }) => fixed(northM, 2) },
+      { title: 'Up', unit: 'm', class: 'wide', cell: ({ upM }) => fixed(upM, 2) },
+      { title: 'Phase offset', unit: '°', class: 'wide', cell: ({ phaseOffsetDeg }) => fixed(phaseOffsetDeg, 1) },
+    ],
+    rows,
+  );
+}
+
+export function stations(page: Page): Part {
+  const { live } = page;
+  const ofLink = (content: (link: StationLink) => HTMLElement) => (): Child[] => {
+    const link = linksOf(live.status, live.scope).at(0);
+    return link
+      ? [h('p', { class: 'note' }, linkName(link)), content(link)]
+      : [h('p', {}, 'There is no link to show.')];
+  };
+  const archive = (): Child[] => [
+    h('p', { class: 'note' }, `All links of this ${live.status.role}`),
+    archiveFacts(live.status),
+  ];
+  return grid('stations', [
+    linkHealthPanel(page),
+    textPanel('Radar', 'third', ofLink(radarFacts)),
+    textPanel('Input since the daemon started', 'third', ofLink(inputFacts)),
+    textPanel('Archive', 'third', archive),
+    textPanel('Noise by channel', 'channels', ofLink(channelTable)),
+  ]);
+}
