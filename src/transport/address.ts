@@ -44,3 +44,5 @@ export function allowList(networks: string[]): (ip: string) => boolean {
     return verdicts.get(ip) === true;
   };
 }
+
+export const isLoopback = allowList(['127.0.0.0/8', '::1']);

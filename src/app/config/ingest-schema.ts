@@ -14,7 +14,6 @@ const rawIq = section({
 const folder = section({
   link,
   path: Type.String({ minLength: 1, description: 'the path of a folder' }),
-  samples: Type.Optional(Type.Enum(['coded', 'decoded'])),
   quietS: Type.Number({ minimum: 1, maximum: 86_400, default: 180 }),
 });
 

@@ -26,6 +26,8 @@ export interface Batch {
 export interface InputReport extends Omit<LinkStatus, 'link' | 'echoes' | 'signal' | 'calibration'> {
   /** The last thing that was wrong with the input, if no pulse has come since. */
   hint?: string;
+  /** Of a followed folder: the recorded time behind the live data that is yet to be read. */
+  backlogS?: number;
 }
 
 export function noPulses(): PulseCounts {
@@ -53,9 +55,7 @@ export interface LinkWork {
   keepS: number;
   /** Counts the detections that the main thread has yet to publish. */
   unpublished: Int32Array;
-  links: (
-    { radar: Radar; port: MessagePort } | { radar: Radar; folder: FolderConfig; checkpoint: Checkpoint | undefined }
-  )[];
+  links: ({ radar: Radar; port: MessagePort } | { radar: Radar; folder: FolderConfig; checkpoint: Checkpoint })[];
 }
 
 export interface Addresses {
@@ -90,7 +90,7 @@ export type FromThread =
   | { type: 'faults'; counts: Partial<Record<StationFault, number>> }
   | { type: 'input'; link: number; report: InputReport }
   | { type: 'signal'; link: number; signal: SignalStatus }
-  | { type: 'detection'; link: number; detection: Detection }
+  | { type: 'detection'; detection: Detection }
   | { type: 'picture'; picture: RangeTime }
   | { type: 'recentPulses'; runs: PulseRun[] }
   | { type: 'checkpoint'; link: number; checkpoint: Checkpoint };

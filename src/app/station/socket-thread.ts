@@ -1,7 +1,7 @@
 // The thread that reads the sockets. It does nothing slow, so neither a fit nor a query nor the disk can hold it up.
 import { parentPort, workerData } from 'node:worker_threads';
 import { messageOf } from '../../radar/errors.js';
-import { allowList, parseAddress, type Address } from '../../transport/address.js';
+import { allowList, isLoopback, parseAddress, type Address } from '../../transport/address.js';
 import { listenTcp, listenUdp, type ByteReader, type Gate, type Listener } from '../../transport/pulse-listeners.js';
 import { RawIqSplitter } from '../../transport/raw-iq.js';
 import type { RawIqConfig } from '../config/ingest-schema.js';
@@ -57,6 +57,13 @@ async function listen(what: string, text: string, open: (address: Address) => Pr
   try {
     const listener = await open(parseAddress(text));
     listeners.push(listener);
+    if (
+      !isLoopback(parseAddress(listener.address).host) &&
+      ingest.allow.every((network) => isLoopback(network.split('/')[0]))
+    ) {
+      const message = `listening for ${what} on ${listener.address}, but ingest.allow lets in no sender from another machine`;
+      reporter.send({ type: 'log', line: { level: 'warn', message, fields: {} } });
+    }
     return listener.address;
   } catch (error) {
     const inUse = (error as NodeJS.ErrnoException).code === 'EADDRINUSE';

@@ -1,0 +1,186 @@
+import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
+import { formatTime } from '../../radar/time.js';
+import type { FolderConfig } from '../config/ingest-schema.js';
+import type { Checkpoint } from './checkpoint.js';
+import { FolderCatalog } from './folder-catalog.js';
+import { FolderLane } from './folder-lane.js';
+import type { LinkProcessor } from './link-processor.js';
+import { TICK_MS, noPulses, type InputReport } from './messages.js';
+import { RecentLoss } from './recent-loss.js';
+import type { Reporter } from './reporter.js';
+import { firstOutside, withSpan, type Span } from './time-spans.js';
+
+/** Polling works on network file systems too, where change notices do not. */
+const POLL_MS = 1000;
+const CHECKPOINT_MS = 5000;
+/** Once the newest data is further ahead than this, the live lane leaps to it, and leaves the rest as backlog. */
+const MAX_BEHIND_US = 120e6;
+const LEAP_MARGIN_US = 30e6;
+const KEPT_SPANS = 1000;
+
+/** Follows a folder that a recorder is filling. The newest data always goes first, and a backlog gets the time left. */
+export class FolderFollower {
+  private readonly catalog: FolderCatalog;
+  private readonly counts = noPulses();
+  private readonly loss: RecentLoss;
+  private readonly slackUs: number;
+  private live: FolderLane | undefined;
+  private backlog: FolderLane | undefined;
+  private backlogProcessor: LinkProcessor | undefined;
+  private latest: FolderLane['latest'];
+  /** What is done, and what could not be read: that is tried again at the next start. */
+  private tried: Span[];
+  private unread: Span[] = [];
+  private saved: Checkpoint;
+  private savedMs = 0;
+  /** Polls in a row that brought no live data: unlike a clock, they do not count a stall of this process. */
+  private emptyPolls = 0;
+  private caughtUpMs = performance.now();
+  private stopping = false;
+  private running: Promise<void> | undefined;
+
+  constructor(
+    private readonly folder: FolderConfig,
+    private done: Checkpoint,
+    private readonly processors: { live: LinkProcessor; forBacklog: () => LinkProcessor },
+    private readonly reporter: Reporter,
+  ) {
+    const { radar } = processors.live;
+    this.catalog = new FolderCatalog(folder.path, radar, reporter);
+    this.loss = new RecentLoss(radar.link.prfHz);
+    this.slackUs = 0.75e6 / radar.link.prfHz;
+    this.saved = this.tried = done;
+  }
+
+  start(): void {
+    this.running = this.run();
+  }
+
+  /** Pending echoes are not cut short: the checkpoint lies before them, so the next start finds them whole. */
+  async stop(): Promise<void> {
+    this.stopping = true;
+    await this.running;
+    for (const lane of [this.live, this.backlog]) lane?.close();
+    this.save();
+  }
+
+  report(): void {
+    const { counts, latest, catalog } = this;
+    counts.missing = this.processors.live.status().gapPulses;
+    const silentS = (this.emptyPolls * POLL_MS) / 1000;
+    const report: InputReport = {
+      state: !latest ? 'waiting' : silentS >= this.folder.quietS ? 'quiet' : 'flowing',
+      pulses: counts,
+      lagS: (performance.now() - this.caughtUpMs) / 1000,
+      recentLossShare: this.loss.share(counts),
+      hint: catalog.problem,
+      backlogS: this.unread.reduce((sum, [fromUs, toUs]) => sum + (toUs - fromUs) / 1e6, 0),
+    };
+    if (latest) {
+      const lastUs = latest.timeUs + ((latest.pulses - 1) * 1e6) / this.processors.live.radar.link.prfHz;
+      Object.assign(report, { lastPulseTime: formatTime(lastUs), silentS, gpsLocked: latest.gpsLocked });
+    }
+    this.reporter.send({ type: 'input', link: this.folder.link, report });
+  }
+
+  private async run(): Promise<void> {
+    for (let polledMs = -Infinity; !this.stopping;) {
+      if (this.catalog.scanning || performance.now() - polledMs >= POLL_MS) {
+        if (!this.catalog.scanning) this.emptyPolls++;
+        await this.catalog.refresh();
+        this.findUnread();
+        polledMs = performance.now();
+      }
+      const worked = (await this.stepLive()) || this.catalog.scanning || (await this.stepBacklog());
+      if (performance.now() - this.savedMs >= CHECKPOINT_MS) this.save();
+      await (worked ? setImmediate() : sleep(TICK_MS));
+    }
+  }
+
+  private async stepLive(): Promise<boolean> {
+    const newest = this.catalog.extents.at(-1);
+    if (this.live && newest && newest.endUs - this.live.positionUs > MAX_BEHIND_US) {
+      // What the lane has pending is left unsettled, for the backlog to find whole.
+      this.live.close();
+      this.processors.live.wanted = () => false;
+      this.processors.live.finish();
+      this.live = undefined;
+    }
+    if (!this.live && newest) {
+      const nextUs = Math.max(this.tried.at(-1)?.[1] ?? 0, this.catalog.extents[0].startUs);
+      const fromUs = newest.endUs - nextUs > MAX_BEHIND_US / 2 ? newest.endUs - LEAP_MARGIN_US : nextUs;
+      if (newest.endUs - fromUs > this.slackUs) this.live = this.lane([fromUs, Infinity], this.processors.live);
+    }
+    const { live } = this;
+    if (live && (await live.step())) {
+      this.latest = live.latest ?? this.latest;
+      this.emptyPolls = 0;
+      this.catalog.problem = undefined;
+      this.settle(live);
+      return true;
+    }
+    this.caughtUpMs = performance.now();
+    if (live && this.emptyPolls * POLL_MS >= 1000 * this.folder.quietS) {
+      live.finish();
+      this.settle(live);
+      this.live = undefined;
+    }
+    return false;
+  }
+
+  private async stepBacklog(): Promise<boolean> {
+    if (!this.backlog) {
+      const span = this.unread.at(0);
+      if (!span) return false;
+      this.backlog = this.lane(span, (this.backlogProcessor ??= this.processors.forBacklog()));
+    }
+    const lane = this.backlog;
+    const more = await lane.step();
+    if (!more) lane.finish();
+    this.settle(lane);
+    if (!more) {
+      this.backlog = undefined;
+      this.findUnread();
+    }
+    return true;
+  }
+
+  /** What is recorded, and neither done nor the live lane's. */
+  private findUnread(): void {
+    const { extents } = this.catalog;
+    const liveUs = this.live?.unsettledUs ?? this.tried.at(-1)?.[1] ?? 0;
+    const spans: Span[] = [];
+    for (const { startUs, endUs } of extents) {
+      let rest: Span | undefined = [startUs, startUs];
+      while ((rest = firstOutside([rest[1], Math.min(endUs, liveUs)], this.tried, this.slackUs))) {
+        const last = spans.at(-1);
+        if (last && rest[0] - last[1] <= this.slackUs) last[1] = Math.max(last[1], rest[1]);
+        else spans.push([...rest]);
+      }
+    }
+    this.unread = spans;
+  }
+
+  private lane(span: Span, processor: LinkProcessor): FolderLane {
+    return new FolderLane(span, this.catalog, processor, (pulses) => (this.counts.received += pulses));
+  }
+
+  private settle(lane: FolderLane): void {
+    for (const { span, failed } of lane.takeSettled()) {
+      this.tried = withSpan(this.tried, span, this.slackUs);
+      if (!failed) this.done = withSpan(this.done, span, this.slackUs);
+    }
+  }
+
+  private save(): void {
+    this.savedMs = performance.now();
+    // The checkpoint would grow with every pause of the recorder, but for its forgetting what has left the folder.
+    const firstUs = this.catalog.scanning ? 0 : (this.catalog.extents[0]?.startUs ?? 0);
+    const held = (spans: Span[]): Span[] => spans.filter(([, toUs]) => toUs >= firstUs);
+    if (this.done.length > KEPT_SPANS && this.done[0][1] < firstUs)
+      [this.done, this.tried] = [held(this.done), held(this.tried)];
+    if (this.done === this.saved) return;
+    this.saved = this.done;
+    this.reporter.send({ type: 'checkpoint', link: this.folder.link, checkpoint: this.done });
+  }
+}

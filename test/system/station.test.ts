@@ -1,0 +1,60 @@
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { parse } from 'yaml';
+import * as rig from '../app/station/daemon.js';
+
+const { until } = rig;
+const radar = { ...rig.RADAR, link: { ...rig.RADAR.link, gates: 80 } };
+const runs = rig.runsOf({ seconds: 3, targets: rig.meteorsAt(1.5) }, radar);
+
+test.each(['tcp', 'udp'])('the example sender for %s gives the echoes of the library', async (protocol) => {
+  const daemon = await rig.startDaemon({ links: [radar.link] });
+  const compiled = join(daemon.folder, 'send_pulses');
+  if (protocol === 'udp')
+    execFileSync('cc', ['-O2', '-Wall', '-Wextra', '-Werror', '-o', compiled, 'examples/send_pulses.c']);
+  const args = [...daemon[protocol].split(':'), '1', '5', '80', '625', String(runs[0].timeUs / 1e6)];
+  const sender = spawn(protocol === 'udp' ? compiled : 'examples/send_pulses.py', args, { stdio: ['pipe', 2, 2] });
+  sender.stdin.end(Buffer.concat(runs.map(({ samples }) => new Uint8Array(samples.buffer))));
+  expect(await once(sender, 'exit')).toEqual([0, null]);
+  const expected = rig.expectedEchoes(
+    runs.map((run) => ({ ...run, gpsLocked: true })),
+    radar,
+  );
+  expect(expected).toHaveLength(1);
+  await until(async () => expect(await daemon.echoes()).toEqual(expected));
+});
+
+test('promtool accepts the metrics', async () => {
+  const daemon = await rig.startDaemon({ links: [radar.link] });
+  await rig.sendTcp(daemon.tcp, rig.framesOf(runs, { radar }));
+  await daemon.reaches('echoes_total', 1, 'accepted');
+  const input = await (await fetch(`${daemon.http}/metrics`)).text();
+  expect(execFileSync('promtool', ['check', 'metrics'], { input, encoding: 'utf8' })).toBe('');
+});
+
+test('the alert rules pass their tests', () => {
+  expect(execFileSync('promtool', ['test', 'rules', 'deploy/alerts.test.yaml'], { encoding: 'utf8' })).toMatch(
+    /SUCCESS/,
+  );
+});
+
+const samples = process.env.SPECULAR_SAMPLES;
+
+test.skipIf(!samples).each(['tcp', 'udp'])(
+  'a real SKiYMET echo replayed over %s reaches a subscriber as `process` prints it (skipped without SPECULAR_SAMPLES)',
+  async (protocol) => {
+    const file = join(samples, 'ME20200911.0000B');
+    const processed = JSON.parse((await rig.specular('process', file)).stdout);
+    const config = join(rig.scratchFolder(), 'station.yaml');
+    await rig.specular('init', file, '--output', config);
+    const { receiver, links } = parse(readFileSync(config, 'utf8'));
+    const daemon = await rig.startDaemon({ receiver, links });
+    const { events } = await rig.listen(daemon.http);
+    await rig.specular('replay', file, '--to', `${protocol}://${daemon[protocol]}`, '--speed', 'max');
+    await until(() => expect(events.map(({ echo }) => echo)).toEqual([processed]));
+    expect(await daemon.metric('pulses_missing_total')).toBe(0);
+  },
+);
