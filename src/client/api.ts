@@ -81,7 +81,11 @@ export interface Winds {
     northMps: number;
     eastErrorMps: number;
     northErrorMps: number;
+    /** Those that the wind rests on, and those that were left out. */
     echoes: number;
+    outliers: number;
+    /** Of a horizontal component about the mean wind. */
+    scatterMps: number;
   }[];
 }
 

@@ -1,7 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { EchoDetail, EchoSelection } from '../../client/api.js';
 import { FILE_TYPES } from '../../formats/echo-format.js';
-import { solveWinds } from '../../network/winds.js';
 import type { Cut } from '../../radar/cut.js';
 import type { Echo } from '../../radar/echo.js';
 import { InputError } from '../../radar/errors.js';
@@ -67,6 +66,7 @@ async function* withPauses(echoes: Iterable<Echo>): AsyncGenerator<Echo> {
 
 async function download(archive: ArchiveReader, query: Parameters<Answers['export']>[0]): Promise<Download> {
   const { checkFormat, encodeEchoes } = await import('../../formats/write-echoes.js');
+  const { writeContext } = await import('../echo-output.js');
   const { format } = query;
   const selection = toSelection(query);
   const radars = archive
@@ -78,7 +78,7 @@ async function download(archive: ArchiveReader, query: Parameters<Answers['expor
     throw new InputError(`an HDF5 download may hold ${MAX_HDF5_ECHOES} echoes; shorten it, or use "specular export"`);
   }
   const { extension, contentType } = FILE_TYPES[format];
-  const content = encodeEchoes(format, withPauses(archive.echoes(selection)), { radars, solveWinds });
+  const content = encodeEchoes(format, withPauses(archive.echoes(selection)), await writeContext(format, radars));
   return { name: `echoes.${extension}`, type: contentType, content };
 }
 

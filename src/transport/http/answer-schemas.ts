@@ -81,6 +81,8 @@ export const ANSWERS = {
         eastErrorMps: number,
         northErrorMps: number,
         echoes: integer,
+        outliers: integer,
+        scatterMps: number,
       }),
     ),
   }),
