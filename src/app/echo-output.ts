@@ -1,11 +1,13 @@
 import { once } from 'node:events';
 import { statSync } from 'node:fs';
 import { extname } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { Option, type Command } from 'commander';
 import { ECHO_FORMATS, FILE_TYPES, type EchoFormat } from '../formats/echo-format.js';
 import type { Echoes, WriteContext } from '../formats/echo-io.js';
 import { writeWholeFile } from '../formats/whole-file.js';
 import { checkFormat, encodeEchoes } from '../formats/write-echoes.js';
+import type { Echo } from '../radar/echo.js';
 import { InputError } from '../radar/errors.js';
 import type { Radar } from '../radar/station.js';
 import { warn } from './progress.js';
@@ -43,6 +45,20 @@ export async function writeContext(format: EchoFormat, radars: Radar[]): Promise
       return solver.winds();
     },
   };
+}
+
+/** A few milliseconds of work. */
+export const ECHOES_PER_TURN = 250;
+
+/** Lets sockets and signals have their turn while many echoes are written. */
+export async function* inTurns(echoes: Iterable<Echo>, onTurn?: (count: number) => void): AsyncGenerator<Echo> {
+  let count = 0;
+  for (const echo of echoes) {
+    yield echo;
+    if (++count % ECHOES_PER_TURN !== 0) continue;
+    onTurn?.(count);
+    await setImmediate();
+  }
 }
 
 /** Refuses an output that would replace one of the inputs. */

@@ -64,7 +64,7 @@ export async function openInputs(paths: string[], options: InputOptions): Promis
     if (!said.has(message)) warn(message);
     said.add(message);
   };
-  const openOptions: OpenOptions = { radars, samples: options.samples, vet, warn: warnOnce, fail };
+  const openOptions: OpenOptions = { radars, samples: options.samples, vet: vetRadar, warn: warnOnce, fail };
 
   // A pattern such as `scene.*` names one recording twice, or a collection and its members too.
   const recordings = new Map<string, Recording>();
@@ -99,7 +99,7 @@ function isMember(path: string, members: Set<string>): boolean {
 }
 
 /** A file's own description must pass as a configuration. */
-function vet(radar: Radar, source: string): Radar {
+export function vetRadar(radar: Radar, source: string): Radar {
   return radarsOf(parseConfig({ receiver: radar.receiver, links: [radar.link] }, source))[0];
 }
 

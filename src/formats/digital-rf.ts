@@ -42,10 +42,9 @@ class PulseGrid {
 
 /** Opens a channel folder whose subchannels are the antennas, or the folder that holds one channel an antenna. */
 export function openDigitalRf(path: string, options: OpenOptions): Recording {
-  const folders = channelFolders(path);
+  const channels = openChannels(path, options.fail ?? options.warn);
   const radar = configuredRadar(path, options) ?? needsConfig(path);
   const { link } = radar;
-  const channels = folders.map((folder) => DigitalRfChannel.open(folder, options.fail ?? options.warn));
   checkChannels(
     path,
     channels.reduce((sum, { subchannels }) => sum + subchannels, 0),
@@ -83,6 +82,11 @@ export function openDigitalRf(path: string, options: OpenOptions): Recording {
       );
     },
   };
+}
+
+/** Sibling channels are in the order of their names, with numbers compared by value. */
+export function openChannels(path: string, fail: (message: string) => void): DigitalRfChannel[] {
+  return channelFolders(path).map((folder) => DigitalRfChannel.open(folder, fail));
 }
 
 function channelFolders(path: string): string[] {

@@ -1,6 +1,17 @@
 import { randomBytes } from 'node:crypto';
-import { closeSync, fsyncSync, openSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  fsync,
+  fsyncSync,
+  openSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { promisify } from 'node:util';
 import { InputError } from '../radar/errors.js';
 import { fileError } from './file-bytes.js';
 
@@ -22,6 +33,15 @@ export class WholeFile {
 
   write(data: string | Uint8Array): void {
     this.guard(() => writeFileSync((this.open ??= this.create()).descriptor, data));
+  }
+
+  /** Waits for the disk without blocking, which leaves `commit` nothing to wait for. */
+  async settle(): Promise<void> {
+    try {
+      if (this.open?.draft) await promisify(fsync)(this.open.descriptor);
+    } catch (error) {
+      throw fileError(this.path, error);
+    }
   }
 
   commit(): void {
@@ -79,6 +99,7 @@ export async function writeWholeFile(
     // A path that cannot be written is reported before the work, not after it.
     file.write('');
     for await (const chunk of chunks) file.write(chunk);
+    await file.settle();
     file.commit();
   } finally {
     file.abort();
