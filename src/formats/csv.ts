@@ -12,18 +12,16 @@ const BRAGG = ['braggEastRadPerM', 'braggNorthRadPerM', 'braggUpRadPerM'];
 const COLUMNS = [...PLAIN, ...BRAGG];
 
 /** What a spreadsheet takes for a formula. Text that already has our mark matches too, so that reading can undo it. */
-const FORMULA = /^'*\s*[=+\-@＝＋－＠]/;
+const FORMULA = /^['"\s]*[=+\-@＝＋－＠]/;
 
 function asText(text: string): string {
   const line = text.replace(/\p{Cc}/gu, ' ');
   // A spreadsheet that splits at semicolons would start a new cell after one.
-  return line.replace(/^|(?<=;)/g, (_, at: number) => (FORMULA.test(line.slice(at).replace(/^"+/, '')) ? "'" : ''));
+  return line.replace(/^|(?<=;)/g, (_, at: number) => (FORMULA.test(line.slice(at)) ? "'" : ''));
 }
 
 function fromText(cell: string): string {
-  return cell.replace(/(?<=^|;)'/g, (mark, at: number) =>
-    FORMULA.test(cell.slice(at + 1).replace(/^"+/, '')) ? '' : mark,
-  );
+  return cell.replace(/(?<=^|;)'/g, (mark, at: number) => (FORMULA.test(cell.slice(at + 1)) ? '' : mark));
 }
 
 export async function* encodeCsv(echoes: Echoes): AsyncGenerator<string> {
@@ -70,7 +68,7 @@ export function readCsv(
   if (twice) throw new InputError(`${path}: the column ${twice} appears twice`);
   const needed = columns.findLastIndex(Boolean) + 1;
 
-  const parseRow = ({ text }: Line): Echo | undefined => {
+  const parseRow = ({ text, number, ended }: Line): Echo | undefined => {
     const cells = cellsOf(text, delimiter);
     // Spreadsheets leave rows of empty cells, and files joined end to end repeat the header.
     if (cells.every((cell) => cell === '') || /^time$/i.test(cells[columns.indexOf('time')])) return undefined;
@@ -80,6 +78,9 @@ export function readCsv(
     }
     const record: Record<string, unknown> = {};
     columns.forEach((name, index) => name && (record[name] = parseCell(name, cells[index])));
+    if (!ended && typeof record[columns.at(-1) ?? ''] === 'number') {
+      options.warn(`${path}:${number}: the last line has no line end, so its last number may be cut off`);
+    }
     const bragg = BRAGG.map((name) => record[name] ?? null);
     for (const name of BRAGG) delete record[name];
     return checkEcho({ ...record, braggRadPerM: bragg.every((part) => part === null) ? null : bragg });

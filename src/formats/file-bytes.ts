@@ -1,4 +1,4 @@
-import { closeSync, openSync, readSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readSync, statSync } from 'node:fs';
 import { getSystemErrorMap } from 'node:util';
 import { InputError, messageOf } from '../radar/errors.js';
 
@@ -42,7 +42,9 @@ export function readBytes(path: string, length: number, position = 0): Buffer {
 
 /** A whole file, unless it is too large to be `what` it should be. */
 export function readSmallFile(path: string, maxBytes: number, what: string): Buffer {
-  const bytes = readBytes(path, maxBytes + 1);
+  // A pipe has no size.
+  const size = existsSync(path) ? statSync(path).size : 0;
+  const bytes = readBytes(path, Math.min(size || maxBytes, maxBytes) + 1);
   if (bytes.length > maxBytes) throw new InputError(`${path}: too large for ${what} (over ${maxBytes >> 20} MiB)`);
   return bytes;
 }

@@ -32,8 +32,11 @@ export async function* readMpd(
     return { ...echo, [FROM_MPD]: { headerLines, radar, rows } };
   };
   // Day files that were joined end to end repeat the header.
-  const parse = ({ text }: Line): MpdRow | undefined =>
-    isMpdTitle(text) || headerLines.includes(text.trim()) ? undefined : checked(parseRow(text));
+  const parse = ({ text, ended }: Line): MpdRow | undefined => {
+    if (isMpdTitle(text) || headerLines.includes(text.trim())) return undefined;
+    if (!ended && !/\.\d+\s*$/.test(text)) throw new InputError('its last number lacks its decimal');
+    return checked(parseRow(text));
+  };
 
   let rows: MpdRow[] = [];
   for await (const row of parseLines(path, lines, parse, options)) {
