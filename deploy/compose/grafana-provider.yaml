@@ -1,0 +1,3 @@
+apiVersion: 1
+providers:
+  - { name: Specular, type: file, options: { path: /etc/grafana/dashboards } }
