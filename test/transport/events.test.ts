@@ -39,8 +39,8 @@ test.each([
   ['Gap', 'client/api.ts'],
 ])('the message %s has the fields of the interface in %s', (name, file) => {
   const { fieldsArray } = messageType(name);
-  const fields = fieldsArray.map(({ name, type, repeated }) => [
-    name,
+  const fields = fieldsArray.map(({ jsonName, type, repeated }) => [
+    jsonName,
     (AS_TYPESCRIPT[type] ?? type) + (repeated ? '[]' : ''),
   ]);
   expect(Object.fromEntries(fields)).toEqual(declared(file, name));
@@ -84,7 +84,7 @@ test.each([
   { sequence: 1, echo: echoAt(1, { link: 0, accepted: false, gpsLocked: false }) },
   { gap: { after: 0, through: 2 ** 40, cause: 'retention' } },
   { status: { ready: false, reasons: [], stations: [{ driftDeg: [0, null] }] } },
-  { rangeTime: { link: 0, startUs: 1.7e15, floorDb: 0, raw: 'AAH/', cleaned: '/wE=' } },
+  { rangeTime: { link: 0, startUs: 1.7e15, columns: 3, columnS: 0.5, floorDb: 0, raw: 'AAH/', cleaned: '/wE=' } },
   { sequence: 0, heartbeat: true },
 ])('so does %j', (event) => {
   expect(decodeEvent(encodeEvent(JSON.stringify(event)))).toEqual(event);

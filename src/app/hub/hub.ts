@@ -1,17 +1,26 @@
 import type { Logger } from 'pino';
-import { Registry } from 'prom-client';
+import { Counter, Registry } from 'prom-client';
+import type { Echo } from '../../radar/echo.js';
 import type { StationStatus } from '../../radar/station-status.js';
 import type { BrokerOptions } from '../../transport/nats/broker.js';
 import { Intake } from '../../transport/nats/intake.js';
 import { registerReadings } from '../readings.js';
 import { Service } from '../service.js';
 import type { Storage } from '../service/storage.js';
+import { registerLinkMetrics } from '../station/link-metrics.js';
+import { registerProcessMetrics } from '../station/station-metrics.js';
 import type { HubConfig } from './hub-config.js';
 import { Roster } from './roster.js';
 
 /** Many stations as one network: a station's service, fed from JetStream instead of from pulses. */
 export class Hub {
   private readonly registry = new Registry();
+  private readonly echoes = new Counter({
+    name: 'specular_echoes_total',
+    help: 'Echoes taken from the broker, by outcome and by the reason for a rejection.',
+    labelNames: ['station', 'link', 'outcome', 'reason'],
+    registers: [this.registry],
+  });
   private readonly roster = new Roster();
   private readonly service: Service;
   private reasons: () => string[] = () => [];
@@ -32,6 +41,8 @@ export class Hub {
 
   /** Resolves to the dashboard's address. */
   async start(): Promise<string> {
+    registerProcessMetrics(this.registry);
+    registerLinkMetrics(this.registry, () => this.roster.stations(), { byStation: true });
     const url = await this.service.start();
     this.log.info({ http: url }, 'listening');
     return url;
@@ -41,6 +52,10 @@ export class Hub {
     return this.service.stop();
   }
 
+  private count({ station, link, accepted, reason }: Echo): void {
+    this.echoes.inc({ station, link, outcome: accepted ? 'accepted' : 'rejected', reason: reason ?? '' });
+  }
+
   private intake(options: BrokerOptions, storage: Storage): Intake {
     const { journal } = storage;
     const intake = new Intake(options, {
@@ -48,7 +63,7 @@ export class Hub {
       consumer: this.config.nats.consumer ?? `hub-${journal.archive.identity()}`,
       stations: this.config.nats.stations,
       taken: journal.archive.mark('taken'),
-      onEcho: (echo) => journal.append({ echo }, undefined, 'changed'),
+      onEcho: (echo) => journal.append({ echo }, undefined, 'changed') && this.count(echo),
       commit: (taken) => {
         const stored = journal.flush();
         if (stored) storage.tryTo('note what was taken', (archive) => archive.setMark('taken', taken));
