@@ -172,7 +172,7 @@ function sampleTypeOf({ metadata }: Dataset): SampleType {
   const paired = real?.name === 'r' && imaginary?.name === 'i' && real.offset === 0 && metadata.size === 2 * real.size;
   if (paired && real.type === imaginary.type && [INTEGER, FLOAT].includes(real.type)) {
     const kind = real.type === FLOAT ? 'float' : real.signed ? 'int' : 'uint';
-    const type: SampleType = { kind, bytes: real.size, bigEndian: !real.littleEndian };
+    const type: SampleType = { kind, bytes: real.size, bigEndian: false };
     if (isSupported(type)) return type;
   }
   throw new Error('rf_data is not a compound of r and i, as integers of up to 32 bits or as floats');

@@ -47,7 +47,7 @@ export function datasetOf(file: File, name: string): Dataset {
   return dataset;
 }
 
-/** Copies rows as they are stored. h5wasm's own reading makes an object of each compound value, which is slow. */
+/** Copies rows as little-endian bytes, however they are stored. h5wasm's own reading makes an object of each compound value, which is slow. */
 export function readRawRows(dataset: Dataset, firstRow: number, rows: number, target: Uint8Array): void {
   const [, ...inner] = dataset.shape ?? [];
   const bytes = inner.reduce((product, length) => product * length, rows * dataset.metadata.size);

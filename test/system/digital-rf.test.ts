@@ -1,0 +1,107 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync, readdirSync, renameSync, truncateSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { expect, test } from 'vitest';
+import { RADAR, configOf, sceneOf, specular } from '../app/commands/run-specular.js';
+import {
+  START_US,
+  TINY,
+  bytesOf,
+  expectedPulses,
+  open,
+  pulsesOf,
+  ramp,
+  writeSigmf,
+  written,
+} from '../formats/made-files.js';
+import { range, scratchFolder } from '../store/samples.js';
+
+function digitalRf(samples: Int16Array, options: object): string {
+  const folder = scratchFolder();
+  const args = [
+    written(join(folder, 'pulses'), bytesOf(samples)),
+    join(folder, 'drf'),
+    JSON.stringify({ startS: START_US / 1e6, ...options }),
+  ];
+  execFileSync('/usr/bin/python3', ['test/system/write-digital-rf.py', ...args]);
+  return args[1];
+}
+
+const dataFiles = (folder: string) =>
+  readdirSync(folder, { recursive: true, encoding: 'utf8' })
+    .filter((name) => name.includes('rf@'))
+    .sort()
+    .map((name) => join(folder, name));
+
+/** Gates 2 to 5 of a period of 8 samples. Files hold 10 ms, or 12.5 pulses. */
+const SMALL = { ...TINY, link: { ...TINY.link, prfHz: 1250, gateSpacingS: 1e-4, firstGateDelayS: 2e-4 } };
+const LAYOUT = { rate: 10_000, period: 8, gates: 4, delay: 2, antennas: 2, fileMs: 10, folderS: 1 };
+const SAMPLES = ramp(SMALL, 50);
+const configured = { radars: [SMALL] };
+
+test.each([
+  { dtype: '<i2' },
+  { dtype: '>i2', siblings: true, gzip: true },
+  { dtype: '<f4', gzip: true, properties: 'metadata.h5' },
+  { dtype: '<f8', siblings: true },
+  { dtype: '<i4' },
+  { dtype: '<i2', continuous: false },
+])('%j: pulses across files are whole, and padding is a gap', async (options) => {
+  const { recording, warnings } = await open(
+    digitalRf(SAMPLES, { ...LAYOUT, skip: 11, gap: [125, 330], ...options }),
+    configured,
+  );
+  const all = expectedPulses(SMALL, SAMPLES, [...range(2, 15), ...range(41, 50)]);
+  expect([pulsesOf(recording), warnings]).toEqual([all, []]);
+  for (const edgeUs of [START_US + 9700, START_US + 20_000]) {
+    expect([{ toUs: edgeUs }, { fromUs: edgeUs }].flatMap((span) => pulsesOf(recording, span))).toEqual(all);
+  }
+});
+
+test('a folder that is being filled is read on from where it ended', async () => {
+  const folder = digitalRf(SAMPLES, LAYOUT);
+  const last = dataFiles(folder)[3];
+  const unfinished = join(dirname(last), `tmp.${basename(last)}`);
+  renameSync(last, unfinished);
+  const early = (await open(folder, configured)).recording;
+  renameSync(unfinished, last);
+  const late = (await open(folder, configured)).recording;
+  expect(pulsesOf(early)).toEqual(expectedPulses(SMALL, SAMPLES, range(0, 37)));
+  expect(pulsesOf(late, { fromUs: early.endUs })).toEqual(expectedPulses(SMALL, SAMPLES, range(37, 50)));
+});
+
+test('a cut-off file and one whose checksum fails are named, and the rest are read', async () => {
+  const folder = digitalRf(SAMPLES, { ...LAYOUT, gzip: true });
+  const [, flipped, , cutOff] = dataFiles(folder);
+  truncateSync(cutOff, 2000);
+  const bytes = readFileSync(flipped);
+  bytes[bytes.indexOf('\x78\x01', 2048, 'latin1') + 50] ^= 1;
+  written(flipped, bytes);
+  const failures: string[] = [];
+  const { recording } = await open(folder, { ...configured, fail: (message) => failures.push(message) });
+  expect(pulsesOf(recording)).toEqual(expectedPulses(SMALL, SAMPLES, [...range(0, 12), ...range(25, 37)]));
+  expect(failures).toEqual([expect.stringContaining(cutOff), expect.stringContaining(flipped)]);
+});
+
+test('a sample rate that is not the gates is refused', async () => {
+  const radars = [{ ...SMALL, link: { ...SMALL.link, gateSpacingS: 2e-4 } }];
+  await expect(open(digitalRf(SAMPLES, LAYOUT), { radars })).rejects.toThrow(/10000 samples a second/);
+});
+
+test("a scene gives the same echoes as SigMF, as Digital RF, and in an archive of Python's making", () => {
+  const folder = scratchFolder();
+  const samples = sceneOf();
+  const run = (path: string) => specular('process', path, '--config', configOf(folder, RADAR));
+  const plain = run(writeSigmf(join(folder, 'scene'), bytesOf(samples), { 'core:num_channels': 5 }));
+  expect(plain.echoes()).toHaveLength(3);
+  execFileSync('/usr/bin/python3', ['-m', 'tarfile', '-c', 'scene.sigmf', 'scene.sigmf-meta', 'scene.sigmf-data'], {
+    cwd: folder,
+  });
+  for (const path of [
+    digitalRf(samples, {}),
+    digitalRf(samples, { siblings: true, gzip: true }),
+    join(folder, 'scene.sigmf'),
+  ]) {
+    expect(run(path)).toMatchObject({ status: 0, stdout: plain.stdout });
+  }
+});
