@@ -14,11 +14,13 @@ export interface Check {
   detail?: string;
   /** With `warn` and `bad`: what is wrong and what to do, in sentences. */
   advice?: string;
+  /** Of two links at the same level, the one with the larger size is shown. */
+  size?: number;
 }
 type Finding = Omit<Check, 'name'>;
 
-/** A station reports every few seconds, so one that has been silent for this long is cut off. */
-const SILENT_STATION_S = 120;
+/** A station reports to its hub every 15 s, so it has missed three reports. */
+const SILENT_STATION_S = 45;
 /** Losses of this size begin to cost echoes. */
 const LOSS_SHARE = { warn: 0.01, bad: 0.1 };
 /** Processing that keeps up lags by a fraction of a second. */
@@ -31,17 +33,17 @@ const DISK_FREE_SHARE = 0.1;
 /** The rate follows the time of day, but changes far less than this from one day to the next. */
 const LOW_RATE_SHARE = 0.5;
 /** With fewer echoes in an hour, chance alone can halve the count. */
-const LEAST_COMPARABLE_ECHOES = 20;
+const LEAST_COMPARABLE_ECHOES = 40;
 
-export function worst<Judged extends { level: Level }>(all: Judged[]): Judged | undefined {
-  return all.toSorted((a, b) => LEVELS.indexOf(b.level) - LEVELS.indexOf(a.level))[0];
+export function worst<Judged extends Pick<Check, 'level' | 'size'>>(all: Judged[]): Judged | undefined {
+  return all.toSorted((a, b) => LEVELS.indexOf(b.level) - LEVELS.indexOf(a.level) || (b.size ?? 0) - (a.size ?? 0))[0];
 }
 
 function levelOf(value: number, limits: { warn: number; bad: number }): Level {
   return value >= limits.bad ? 'bad' : value >= limits.warn ? 'warn' : 'ok';
 }
 
-export function isSilent(station: StationReport): boolean {
+function isSilent(station: StationReport): boolean {
   return (station.reportAgeS ?? 0) > SILENT_STATION_S;
 }
 
@@ -88,13 +90,19 @@ function gps({ gpsLocked }: StationLink): Finding {
 function losses({ recentLossShare, pulses }: StationLink): Finding {
   const value = recentLossShare > 0 ? `${fixed(Math.max(0.01, 100 * recentLossShare), 2)} %` : 'None';
   const advice = `${value} of the last minute’s pulses were lost. Check the network from the receiver, and the load.`;
-  return { level: levelOf(recentLossShare, LOSS_SHARE), value, detail: `${fixed(pulses.missing)} since start`, advice };
+  return {
+    level: levelOf(recentLossShare, LOSS_SHARE),
+    value,
+    detail: `${fixed(pulses.missing)} since start`,
+    advice,
+    size: recentLossShare,
+  };
 }
 
 function lag({ lagS }: StationLink): Finding {
   const value = lagS < 10 ? `${fixed(lagS, 2)} s` : duration(lagS);
   const advice = `Processing is ${value} behind. See what else is using the computer.`;
-  return { level: levelOf(lagS, LAG_S), value, detail: 'behind the input', advice };
+  return { level: levelOf(lagS, LAG_S), value, detail: 'behind the input', advice, size: lagS };
 }
 
 export interface ChannelNoise {
@@ -121,14 +129,20 @@ function noise(link: StationLink): Finding {
   if (channels.length === 0) return { level: 'idle', value: '–', detail: 'not measured yet' };
   const faults = channels.flatMap(({ fault }, channel) => (fault ? `channel ${channel} is ${fault}` : []));
   const levelsDb = channels.flatMap(({ noiseDb, fault }) => (fault ? [] : (noiseDb ?? [])));
-  const value = levelsDb.length > 0 ? `${fixed(median(levelsDb), 1)} dB` : '–';
+
   if (faults.length === 0) {
-    return { level: 'ok', value, detail: `spread ${fixed(Math.max(...levelsDb) - Math.min(...levelsDb), 1)} dB` };
+    const spreadDb = Math.max(...levelsDb) - Math.min(...levelsDb);
+    return {
+      level: 'ok',
+      value: `${fixed(median(levelsDb), 1)} dB`,
+      detail: `spread ${fixed(spreadDb, 1)} dB`,
+      size: spreadDb,
+    };
   }
   return {
     level: channels.some(({ fault }) => fault === 'dead' || fault === 'saturated') ? 'bad' : 'warn',
-    value,
-    detail: faults.length === 1 ? faults[0] : `${faults.length} faulty channels`,
+    value: `${faults.length} faulty`,
+    detail: faults.join(', '),
     advice: `C${faults.join(', ').slice(1)}. Check the antenna, cable and preamplifier.`,
   };
 }
@@ -141,21 +155,25 @@ export function hasDrifted(driftDeg: number | null, errorDeg: number | null): bo
 function calibration({ calibration }: StationLink): Finding {
   if (!calibration) return { level: 'idle', value: 'Unknown', detail: 'too few echoes' };
   const { driftDeg, errorDeg } = calibration;
-  const detail = `drift up to ${fixed(Math.max(...driftDeg.map((drift) => Math.abs(drift ?? 0))), 1)}°`;
+  const size = Math.max(...driftDeg.map((drift) => Math.abs(drift ?? 0)));
+  const detail = `drift up to ${fixed(size, 1)}°`;
   if (!driftDeg.some((drift, channel) => hasDrifted(drift, errorDeg[channel])))
-    return { level: 'ok', value: 'Holding', detail };
+    return { level: 'ok', value: 'Holding', detail, size };
   const advice = 'The antennas’ phases have drifted, so positions and winds are off. Run “specular calibrate”.';
-  return { level: 'warn', value: 'Drifted', detail, advice };
+  return { level: 'warn', value: 'Drifted', detail, advice, size };
 }
 
 const LINK_CHECKS = { Pulses: pulses, GPS: gps, Losses: losses, Lag: lag, Noise: noise, Calibration: calibration };
 
+function hasPulses({ state, station }: StationLink): boolean {
+  return state !== 'waiting' && state !== 'quiet' && !isSilent(station);
+}
+
 export function linkChecks(link: StationLink): Check[] {
-  const isCurrent = link.state !== 'waiting' && link.state !== 'quiet' && !isSilent(link.station);
   return Object.entries(LINK_CHECKS).map(([name, check]) => {
     const finding = check(link);
     // What was measured before the pulses stopped says nothing of the present.
-    if (isCurrent || check === pulses) return { name, ...finding };
+    if (hasPulses(link) || check === pulses) return { name, ...finding };
     return { name, level: 'idle', value: link.state === 'waiting' ? '–' : finding.value, detail: 'no pulses' };
   });
 }
@@ -171,7 +189,8 @@ export function worstOfLinks(links: StationLink[]): (Check & { link?: StationLin
     const { link, station } = check.link;
     const alike = checks.filter(({ level }) => level === check.level).length;
     const advice = check.advice && `${station.receiver.name}, link ${link.id}: ${check.advice}`;
-    return { ...check, advice, detail: `${alike} of ${links.length} links` };
+    const isTelling = check.level === 'idle' || (check.level === 'ok' && check.size !== undefined);
+    return { ...check, advice, detail: isTelling ? check.detail : `${alike} of ${links.length} links` };
   });
 }
 
@@ -183,12 +202,13 @@ export interface EchoRate {
   yesterday?: number | undefined;
 }
 
-export function rateCheck(rate: EchoRate | undefined): Check {
+export function rateCheck(rate: EchoRate | undefined, links: StationLink[]): Check {
   const name = 'Count rate';
   if (!rate || rate.spanS < 10) return { name, level: 'idle', value: '–', detail: 'no echoes yet' };
   const { echoes, spanS, yesterday } = rate;
   const perHour = (echoes * 3600) / spanS;
   const value = `${fixed(perHour)} /h`;
+  if (!links.some(hasPulses)) return { name, level: 'idle', value, detail: 'no pulses' };
   const detail = yesterday === undefined ? `over ${duration(spanS)}` : `${fixed(yesterday)} yesterday`;
   const isLow = yesterday !== undefined && yesterday >= LEAST_COMPARABLE_ECHOES && perHour < LOW_RATE_SHARE * yesterday;
   const isNone = echoes === 0 && spanS > 1800;

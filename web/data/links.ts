@@ -1,5 +1,5 @@
 import type { LinkStatus, StationReport, Status } from '../../src/client/index.js';
-import { fixed, secondsOf } from '../format.js';
+import { fixed, secondsOf, timeOf } from '../format.js';
 import type { Scope } from '../route.js';
 
 export interface StationLink extends LinkStatus {
@@ -20,10 +20,25 @@ export function linkName({ link, station }: StationLink): string {
 
 /** The present by the data's own clock, in Unix seconds: a replayed recording may be years old. */
 export function dataTimeS(status: Status, scope: Scope): number {
-  const pulsesS = linksOf(status, scope).flatMap(({ lastPulseTime }) =>
+  const links = linksOf(status, scope);
+  const flowing = links.filter(({ state }) => state === 'flowing');
+  const pulsesS = (flowing.length > 0 ? flowing : links).flatMap(({ lastPulseTime }) =>
     lastPulseTime ? secondsOf(lastPulseTime) : [],
   );
   return pulsesS.length > 0 ? Math.max(...pulsesS) : secondsOf(status.archive.newestTime ?? status.time);
+}
+
+/** A status is a little stale and links differ a little, so only a larger difference in time is another stretch of data. */
+export const SAME_STRETCH_S = 60;
+
+/**
+ * Where a query for the latest echoes has to end. A station that is replaying old pulses may hold newer echoes,
+ * which would hide all that it finds.
+ */
+export function horizon(status: Status, scope: Scope): string | undefined {
+  const endS = dataTimeS(status, scope) + SAME_STRETCH_S;
+  const isFlowing = status.role === 'station' && linksOf(status, scope).some(({ state }) => state === 'flowing');
+  return isFlowing && secondsOf(status.archive.newestTime ?? '') > endS ? timeOf(endS) : undefined;
 }
 
 /** How far the archive reaches back from the data's present. */

@@ -9,7 +9,7 @@ import {
 import { messageOf } from '../../src/radar/errors.js';
 import type { Scope } from '../route.js';
 import { EchoWindow } from './echo-window.js';
-import { dataTimeS } from './links.js';
+import { dataTimeS, horizon, SAME_STRETCH_S } from './links.js';
 
 /** Enough to show the shape of a distribution, and few enough to load over a thin line. */
 export const PLOTTED_ECHOES = 2000;
@@ -27,7 +27,7 @@ export class Live {
   readonly echoListeners = new Set<(echo: Echo) => void>();
   scope: Scope = {};
   connected = true;
-  /** Rises when the stream could not be resumed, so that whatever was built from it has to be loaded again. */
+  /** Rises when the stream broke off or its time went back: whatever was built from it has to be loaded again. */
   epoch = 0;
   history: 'loading' | 'loaded' | { problem: string } = 'loading';
   private subscription: Subscription | undefined;
@@ -97,9 +97,10 @@ export class Live {
         onStatus: (status) => {
           // After a night asleep, loading the newest echoes is far less work than catching up on all of them.
           const farBehind = resumed && status.archive.sequence - this.status.archive.sequence > PLOTTED_ECHOES;
+          const wentBack = dataTimeS(status, this.scope) < this.nowS - SAME_STRETCH_S;
           resumed = false;
           this.status = status;
-          if (farBehind) this.startAfresh();
+          if (farBehind || wentBack) this.startAfresh();
           else if (typeof this.history === 'object') void this.loadHistory(++this.epoch);
           this.changed();
         },
@@ -119,12 +120,13 @@ export class Live {
   private async loadHistory(epoch: number): Promise<void> {
     this.history = 'loading';
     this.accepted.clear();
+    const query = { ...this.scope, to: horizon(this.status, this.scope) };
     let cursor: string | undefined;
     try {
       for (const limit of HISTORY_PAGES) {
-        const page = await this.ask((client) => client.echoes({ ...this.scope, limit, cursor }));
+        const page = await this.ask((client) => client.echoes({ ...query, limit, cursor }));
         if (epoch !== this.epoch) return;
-        this.accepted.addOlder(page.echoes);
+        this.accepted.addHistory(page.echoes);
         this.changed();
         cursor = page.nextCursor;
         if (!cursor) break;

@@ -15,6 +15,9 @@ import { SkyDisc } from './sky.js';
 const TIME_LABEL = 'Time from the peak (s)';
 /** In units of the noise. Below this the phase is mostly that of the noise. */
 const LEAST_AMPLITUDE_FOR_PHASE = 1.5;
+/** The model's phase is drawn where its amplitude is above this share of its peak. */
+const LEAST_MODEL_SHARE = 0.08;
+const LEAST_LIFE_S = 0.3;
 
 function stillPanel(page: Page, title: string, note: string, specs: ChartSpec[], legend: Child[]): Part {
   const charts = specs.map((spec) => new Chart(spec, page.signal));
@@ -26,25 +29,29 @@ function stillPanel(page: Page, title: string, note: string, specs: ChartSpec[],
 }
 
 /** The thesis's figure 18, and the phase. */
-export function seriesPanel(page: Page, series: Explanation['series']): Part {
+export function seriesPanel(page: Page, echo: Echo, series: Explanation['series']): Part {
   const { timeS, amplitude, phaseDeg, modelAmplitude, modelPhaseDeg } = series;
-  const x: Axis = { range: () => [timeS[0], timeS[timeS.length - 1]] };
+  // Most of a cut is the noise before and after, against which the echo was judged.
+  const lifeS = Math.max(LEAST_LIFE_S, echo.kind === 'underdense' ? (echo.features?.durationS ?? Infinity) : Infinity);
+  const x: Axis = { range: () => [Math.max(timeS[0], -0.8 * lifeS), Math.min(timeS[timeS.length - 1], 1.8 * lifeS)] };
   const line = (colour: 'accent' | 'model', width: number): uPlot.Series => ({
     stroke: () => ink(colour),
     width,
     points: { show: false },
   });
+  const modelPeak = Math.max(...modelAmplitude.map((value) => value ?? 0));
   const paintPhase = (pen: Pen): void => {
     timeS.forEach((time, at) => {
-      pen.dot(pen.at(time, phaseDeg[at]), 1.7, ink('accent'), amplitude[at] < LEAST_AMPLITUDE_FOR_PHASE ? 0.2 : 1);
+      pen.dot(pen.at(time, phaseDeg[at]), 2, ink('accent'), amplitude[at] < LEAST_AMPLITUDE_FOR_PHASE ? 0.3 : 1);
     });
     timeS.slice(1).forEach((time, at) => {
       const [from, to] = [modelPhaseDeg[at], modelPhaseDeg[at + 1]];
       if (from === null || to === null || Math.abs(to - from) > 180) return;
+      if ((modelAmplitude[at] ?? 0) < LEAST_MODEL_SHARE * modelPeak) return;
       pen.line([pen.at(timeS[at], from), pen.at(time, to)], ink('model'), { width: 1.5 });
     });
   };
-  const peak = Math.max(3, ...amplitude, ...modelAmplitude.map((value) => value ?? 0));
+  const peak = Math.max(3, modelPeak, ...amplitude);
   const specs: ChartSpec[] = [
     {
       label: 'Amplitude over time, with the fitted model',
@@ -127,6 +134,6 @@ export function cutPanel(page: Page, echo: Echo, cut: EchoSamples): Part {
     y: { label: 'Gate', steps: [1, 2, 5, 10], range: () => [firstGate - 0.5, firstGate + gates - 0.5] },
     paint: (pen) => pen.raster(raster, [0, 0], [pen.width, pen.height]),
   };
-  const note = `${gates} gates, ${channels} channels, ${fixed(cut.sampleRateHz)} samples a second`;
+  const note = `${channels} channels at ${fixed(cut.sampleRateHz)} Hz`;
   return stillPanel(page, 'Stored samples', note, [spec], [colourBar(scale)]);
 }

@@ -6,7 +6,10 @@ import type { Page } from './panel.js';
 /** How long rows stand still after the pointer has moved over them, so that a click hits the row that was meant. */
 const HOLD_MS = 2000;
 
-export function echoColumns({ route, live }: Page) {
+type ColumnName = 'clock' | 'time' | 'link' | 'kind' | 'verdict' | Measure;
+type Measure = 'height' | 'path' | 'azimuth' | 'zenith' | 'velocity' | 'decay' | 'snr';
+
+export function echoColumns({ route, live }: Page): Record<ColumnName, Column<Echo>> {
   const link = (echo: Echo, ...text: (Node | string)[]): HTMLElement =>
     h('a', { href: route.toEcho(echo.id) }, ...text);
   const isHub = live.status.role === 'hub';
@@ -20,9 +23,9 @@ export function echoColumns({ route, live }: Page) {
         link(echo, h('span', { class: 'wide date' }, dateTime(echo.time).slice(0, 11)), clock(echo.time, 'tenth')),
     },
     link: {
-      title: isHub ? 'Station' : 'Link',
+      title: isHub ? 'Station · link' : 'Link',
       class: 'text wide name',
-      cell: (echo) => (isHub ? `${echo.station} ${echo.link}` : String(echo.link)),
+      cell: (echo) => (isHub ? `${echo.station} · ${echo.link}` : String(echo.link)),
     },
     kind: { title: 'Class', class: 'text wide', cell: (echo) => KIND_NAMES[echo.kind] },
     verdict: {
@@ -41,7 +44,7 @@ export function echoColumns({ route, live }: Page) {
     },
     decay: { title: 'Decay', unit: 'ms', cell: (echo) => optional(echo.decayTimeS, 0, '', 1e3) },
     snr: { title: 'SNR', unit: 'dB', cell: (echo) => optional(echo.snrDb, 1) },
-  } satisfies Record<string, Column<Echo>>;
+  };
 }
 
 /** A live table of echoes. Each row leads to its echo, and the arrow keys move between rows. */

@@ -99,8 +99,12 @@ export function healthPanel(live: Live): HealthPart {
   const element = h('section', { 'aria-label': 'Health' }, h('div', { class: 'verdict' }, headline, advice), tiles);
   let lastRate: EchoRate | undefined;
   const checks = (): Check[] => {
-    const ofLinks = worstOfLinks(linksOf(live.status, live.scope));
-    return [...ofLinks.toSpliced(4, 0, rateCheck(lastRate)), diskCheck(live.status), ...brokerChecks(live.status)];
+    const links = linksOf(live.status, live.scope);
+    return [
+      ...worstOfLinks(links).toSpliced(4, 0, rateCheck(lastRate, links)),
+      diskCheck(live.status),
+      ...brokerChecks(live.status),
+    ];
   };
   return {
     element,

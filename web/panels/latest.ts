@@ -3,12 +3,16 @@ import { whyEmpty } from './echo-points.js';
 import { echoColumns, EchoTable } from './echo-table.js';
 import { panel, type Page, type Part } from './panel.js';
 
-const ROWS = 13;
+const ROWS = 15;
 
 export function latestPanel(page: Page): Part {
   const { live, route } = page;
   const { clock, link, height, velocity, decay, snr } = echoColumns(page);
-  const table = new EchoTable([clock, live.status.role === 'hub' ? link : decay, height, velocity, snr]);
+  const table = new EchoTable([
+    clock,
+    ...(live.status.role === 'hub' ? [link, height, velocity] : [height, velocity, decay]),
+    snr,
+  ]);
   return panel({
     title: 'Latest meteors',
     class: 'latest',

@@ -14,7 +14,7 @@ import { HEIGHT_COLOURS, heightColour, scatter } from './echo-points.js';
 import { panel, type Page, type Part } from './panel.js';
 
 /** Nearly all of a link's meteors lie within this distance of its sites. */
-const MARGIN_KM = 270;
+const MARGIN_KM = 230;
 /** Beyond this distance the projection tears outlines apart. */
 const FARTHEST_SHORE_KM = 15_000;
 
@@ -84,7 +84,10 @@ function drawScale(pen: Pen, pxPerKm: number): void {
 
 function drawSites(pen: Pen, links: StationLink[], place: (site: Site) => Point, page: Page): void {
   for (const { link, station } of links) {
-    if (link.transmitter) pen.line([place(link.transmitter), place(station.receiver)], ink('text'), { dash: [4, 3] });
+    if (!link.transmitter) continue;
+    const ends = [place(link.transmitter), place(station.receiver)];
+    pen.line(ends, ink('panel'), { width: 3.5 });
+    pen.line(ends, ink('text'), { width: 1.25 });
   }
   const labelled: Point[] = [];
   const label = (site: Site, href?: () => string): void => {
@@ -93,7 +96,7 @@ function drawSites(pen: Pen, links: StationLink[], place: (site: Site) => Point,
     if (labelled.some(([x, y]) => Math.abs(x - at[0]) < 80 && Math.abs(y - at[1]) < 14)) return;
     labelled.push(at);
     const name = site.name.length > 24 ? `${site.name.slice(0, 23)}…` : site.name;
-    pen.text(name, [at[0], at[1] + 16], { colour: ink('text'), bold: true });
+    pen.tag(name, [at[0], at[1] + 18]);
   };
   for (const { link, station } of links) {
     const [x, y] = place(link.transmitter ?? station.receiver);
@@ -153,7 +156,11 @@ export function mapPanel(page: Page): Part {
     title: isHub ? 'Network' : 'Map',
     class: 'map',
     body: [chart.element],
-    legend: [key('transmitter', 'Transmitter'), key('receiver', 'Receiver'), isHub && colourBar(HEIGHT_COLOURS)],
+    legend: [
+      key('transmitter', 'Transmitter'),
+      key('receiver', 'Receiver'),
+      isHub ? colourBar(HEIGHT_COLOURS) : 'Colour: height',
+    ],
     update() {
       const links = linksOf(live.status, live.scope);
       const sites = links.flatMap(({ link, station }) => [station.receiver, link.transmitter ?? station.receiver]);

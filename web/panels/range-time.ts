@@ -11,10 +11,11 @@ import { Raster, type Pen } from '../plot/pen.js';
 import { echoTarget } from './echo-points.js';
 import { panel, type Page, type Part } from './panel.js';
 
-const SPAN_S = 30;
-const SNR: ColourScale = { map: INFERNO, min: 0, max: 30, label: 'SNR (dB)' };
+/** The picture starts short, so that it fills within seconds of being opened. */
+const SPAN_S = { least: 6, most: 30 };
+const SNR: ColourScale = { map: INFERNO, min: -3, max: 25, label: 'SNR (dB)' };
 /** The pictures are dark in both themes, so these do not follow the theme. */
-const INKS = { blank: '#14171c', accepted: '#5ee6f0', rejected: '#aab2bd' };
+const INKS = { blank: '#14171c', accepted: '#5ee6f0', rejected: '#aab2bdb0' };
 const BOXED_ECHOES = 300;
 
 type Layer = 'raw' | 'cleaned';
@@ -22,14 +23,16 @@ type Layer = 'raw' | 'cleaned';
 const startOf = (picture: RangeTime): number => picture.startUs / 1e6;
 const endOf = (picture: RangeTime): number => startOf(picture) + picture.columns * picture.columnS;
 
-/** The last `SPAN_S` of one link's pictures, and the echoes that were found in them. */
+/** The latest of one link's pictures, and the echoes that were found in them. */
 class Strip {
   pictures: RangeTime[] = [];
   readonly found = new EchoWindow(BOXED_ECHOES);
 
   add(picture: RangeTime): void {
     // Those that are not before the new picture belong to a clock that has since stepped back.
-    const kept = (old: RangeTime): boolean => startOf(old) < startOf(picture) && endOf(old) > endOf(picture) - SPAN_S;
+    const kept = (old: RangeTime): boolean =>
+      startOf(old) < startOf(picture) && endOf(old) > endOf(picture) - SPAN_S.most;
+    if (this.pictures.some((old) => startOf(old) > endOf(picture))) this.found.clear();
     this.pictures = [...this.pictures.filter(kept), picture];
   }
 
@@ -38,20 +41,35 @@ class Strip {
     const newest = this.pictures.at(-1);
     if (!newest) return;
     const { columnS, rows, gatesPerRow } = newest;
-    const columns = Math.ceil(SPAN_S / columnS);
+    const columns = Math.ceil(SPAN_S.most / columnS);
     const fromS = endOf(newest) - columns * columnS;
-    raster.clear(columns, rows);
+    const km = (gate: number): number => gatePathM(link, gate) / 1000;
+    const corners = [pen.at(fromS, km(rows * gatesPerRow - 0.5)), pen.at(endOf(newest), km(-0.5))];
+    // Where cells share a pixel the strongest is shown: an echo is one row high, and a mean would fade it.
+    const width = Math.max(1, Math.min(columns, Math.floor(corners[1][0] - corners[0][0])));
+    const height = Math.max(1, Math.min(rows, Math.floor(pen.height)));
+    const strongest = new Int16Array(width * height).fill(-1);
     for (const picture of this.pictures) {
       const first = Math.round((startOf(picture) - fromS) / columnS);
       for (let column = Math.max(0, -first); column < Math.min(picture.columns, columns - first); column++) {
+        const x = Math.floor(((first + column) * width) / columns);
         for (let row = 0; row < rows; row++) {
-          const snrDb = picture.floorDb + picture.stepDb * picture[layer][column * rows + row];
-          raster.set(first + column, row, SNR.map, shareOf(SNR, snrDb));
+          const pixel = x + width * Math.floor((row * height) / rows);
+          strongest[pixel] = Math.max(strongest[pixel], picture[layer][column * rows + row]);
         }
       }
     }
-    const km = (gate: number): number => gatePathM(link, gate) / 1000;
-    pen.raster(raster, pen.at(fromS, km(rows * gatesPerRow - 0.5)), pen.at(endOf(newest), km(-0.5)));
+    raster.clear(width, height);
+    strongest.forEach((value, pixel) => {
+      if (value < 0) return;
+      raster.set(
+        pixel % width,
+        Math.floor(pixel / width),
+        SNR.map,
+        shareOf(SNR, newest.floorDb + newest.stepDb * value),
+      );
+    });
+    pen.raster(raster, corners[0], corners[1]);
   }
 }
 
@@ -88,7 +106,8 @@ export function rangeTimePanel(page: Page): Part {
   function span(): [number, number] {
     const newest = strip.pictures.at(-1);
     const endS = newest ? endOf(newest) : live.nowS;
-    return [endS - SPAN_S, endS];
+    const heldS = newest ? endS - startOf(strip.pictures[0]) : 0;
+    return [endS - Math.min(SPAN_S.most, Math.max(SPAN_S.least, heldS)), endS];
   }
 
   function pathsKm(): [number, number] {
@@ -104,7 +123,8 @@ export function rangeTimePanel(page: Page): Part {
       if (!link) return;
       strip.paint(pen, raster, layer, link);
       boxEchoes(pen, strip.found.echoes, link, page);
-      pen.text(title, [8, 12], { colour: '#fff', align: 'left', bold: true, halo: false });
+      pen.box([0, pen.height - 20], [96, pen.height], INKS.blank, 0.8);
+      pen.text(title, [8, pen.height - 10], { colour: '#fff', align: 'left', bold: true, halo: false });
     };
     return new Chart(
       {

@@ -35,7 +35,7 @@ export class SkyDisc {
     this.pen.ring(this.centre, this.radius, ink('faint'));
   }
 
-  drawLabels(style?: { colour: string; halo: boolean }): void {
+  drawLabels(style: { colour: string; halo: boolean }): void {
     [...'NESW'].forEach((letter, at) => this.pen.text(letter, this.at(90 * at, 90, 10), { bold: true }));
     for (const zenithDeg of [30, 60]) this.pen.text(`${zenithDeg}°`, this.at(135, zenithDeg), style);
   }
@@ -45,7 +45,7 @@ export class SkyDisc {
 export function skyPanel(page: Page): Part {
   const paint = (pen: Pen): void => {
     const disc = new SkyDisc(pen, (zenithDeg) => zenithDeg / 90);
-    disc.drawGrid(ink('grid'));
+    disc.drawGrid(ink('line'));
     scatter(
       pen,
       page,
@@ -53,7 +53,7 @@ export function skyPanel(page: Page): Part {
         azimuthDeg === undefined || zenithDeg === undefined ? undefined : disc.at(azimuthDeg, zenithDeg),
       heightColour,
     );
-    disc.drawLabels();
+    disc.drawLabels({ colour: ink('text'), halo: true });
   };
   const label = 'Azimuth and zenith angle of the meteors, seen from the receiver';
   return echoPlot(page, 'Sky', { label, class: 'sky', paint }, ['Rings: zenith angle', colourBar(HEIGHT_COLOURS)]);

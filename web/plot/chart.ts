@@ -1,6 +1,6 @@
 import uPlot from 'uplot';
 import { h } from '../dom.js';
-import { clock, dateTime, DAY_S, fixed, MINUTE_S } from '../format.js';
+import { clock, DAY_S, fixed, MINUTE_S } from '../format.js';
 import { ink } from '../theme.js';
 import { FONT_FAMILY, Pen, type Point, type Target } from './pen.js';
 
@@ -32,6 +32,8 @@ export interface ChartSpec {
 
 const FONT = `11px ${FONT_FAMILY}`;
 const REACH_PX = 12;
+/** A time that stood nearer than this to the right edge would be cut off. */
+const TIME_OVERHANG_PX = 12;
 const NO_DATA: uPlot.AlignedData = [
   [0, 1],
   [null, null],
@@ -153,16 +155,22 @@ function axisOf(axis: Axis | undefined, side: 'x' | 'y'): uPlot.Axis {
     ticks: { show: label !== undefined, stroke: () => ink('line'), width: 1, size: 4 },
     ...(ticks && { splits: ticks, filter: (_: uPlot, all: number[]) => all }),
     ...(steps && { incrs: steps }),
-    values: (_plot, values, _axis, _space, step) =>
-      values.map((value) => (!label ? '' : scale === 'time' ? timeTick(value, step) : numberTick(value))),
+    values: (plot, values, _axis, _space, step) => {
+      if (!label) return values.map(() => '');
+      if (scale !== 'time') return values.map((value) => fixed(value, decimalsOf(scale === 'log' ? value : step)));
+      const room = plot.bbox.width / uPlot.pxRatio - TIME_OVERHANG_PX;
+      return values.map((unixS) => (plot.valToPos(unixS, 'x') > room ? '' : timeTick(unixS, step)));
+    },
   };
 }
 
-function numberTick(value: number): string {
-  return fixed(value, String(Number(value.toPrecision(6))).split('.')[1]?.length ?? 0);
+function decimalsOf(value: number): number {
+  return String(Number(value.toPrecision(6))).split('.')[1]?.length ?? 0;
 }
 
 function timeTick(unixS: number, stepS: number): string {
   if (stepS < MINUTE_S) return clock(unixS);
-  return unixS % DAY_S === 0 ? dateTime(unixS).slice(5, 10) : clock(unixS, 'minute');
+  return unixS % DAY_S === 0
+    ? new Date(1000 * unixS).toUTCString().slice(5, 11).replace(/^0/, '')
+    : clock(unixS, 'minute');
 }

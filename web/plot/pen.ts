@@ -18,6 +18,13 @@ interface Stroke {
   dash?: number[];
 }
 
+interface TextStyle {
+  colour?: string;
+  align?: CanvasTextAlign;
+  bold?: boolean;
+  halo?: boolean;
+}
+
 /** Draws inside a chart's axes, in CSS pixels from their top left corner. */
 export class Pen {
   readonly context: CanvasRenderingContext2D;
@@ -77,18 +84,26 @@ export class Pen {
   text(
     text: string,
     at: Point,
-    { colour = ink('muted'), align = 'center' as CanvasTextAlign, bold = false, halo = true } = {},
+    { colour = ink('muted'), align = 'center', bold = false, halo = true }: TextStyle = {},
   ): void {
     const { context } = this;
     context.font = `${bold ? 600 : 400} 11px ${FONT_FAMILY}`;
     context.textAlign = align;
     context.textBaseline = 'middle';
     context.setLineDash([]);
-    context.lineWidth = 3;
+    context.lineWidth = 4;
     context.strokeStyle = ink('panel');
     if (halo) context.strokeText(text, ...at);
     context.fillStyle = colour;
     context.fillText(text, ...at);
+  }
+
+  /** A name on a plate, for where points lie too thick for a halo. */
+  tag(text: string, [x, y]: Point): void {
+    this.context.font = `600 11px ${FONT_FAMILY}`;
+    const reach = this.context.measureText(text).width / 2 + 4;
+    this.box([x - reach, y - 8], [x + reach, y + 7], ink('panel'), 0.85);
+    this.text(text, [x, y], { colour: ink('text'), bold: true, halo: false });
   }
 
   raster(raster: Raster, [left, top]: Point, [right, bottom]: Point, smooth = false): void {

@@ -3,7 +3,7 @@ import { RAD_PER_DEG } from '../../src/radar/wgs84.js';
 import { DRIFT_LIMIT_DEG, hasDrifted } from '../data/health.js';
 import { linkName, linksOf, type StationLink } from '../data/links.js';
 import { fill, h, table, type Column } from '../dom.js';
-import { fixed, measured, plural } from '../format.js';
+import { fixed, plural, signed } from '../format.js';
 import { decayPanel, heightByAnglePanel, heightPanel } from '../panels/heights.js';
 import { grid, panel, type Page, type Part } from '../panels/panel.js';
 import { Chart } from '../plot/chart.js';
@@ -31,7 +31,7 @@ const COLUMNS: Column<ChannelDrift>[] = [
   {
     title: 'Drift',
     unit: '°',
-    cell: ({ driftDeg, errorDeg }) => (errorDeg > 0 ? measured(driftDeg, errorDeg, '') : 'reference'),
+    cell: ({ driftDeg, errorDeg }) => (errorDeg > 0 ? `${signed(driftDeg, 1)} ± ${fixed(errorDeg, 1)}` : 'reference'),
   },
   {
     title: 'From meteors',

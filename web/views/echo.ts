@@ -54,10 +54,10 @@ function content(page: Page, detail: EchoDetail): Part {
   const { echo, cut, explanation } = detail;
   const parts = [
     heading(page, detail),
-    explanation?.series.timeS.length ? seriesPanel(page, explanation.series) : undefined,
+    explanation?.series.timeS.length ? seriesPanel(page, echo, explanation.series) : undefined,
     explanation?.sky && likelihoodPanel(page, echo, explanation.sky),
-    textPanel('Estimates, with standard errors', 'third', () => estimates(echo)),
-    textPanel('What the verdict rests on', 'third', () => evidence(detail)),
+    textPanel('Estimates, with standard errors', 'third tall', () => estimates(echo)),
+    textPanel('What the verdict rests on', 'third tall', () => evidence(detail)),
     textPanel('Channels', 'third', () => channelsAndPlaces(echo)),
     cut && cutPanel(page, echo, cut),
   ];

@@ -1,10 +1,12 @@
-import type { Echo, EchoSelection, ExportQuery, Reason, SpecularClient } from '../../src/client/index.js';
+import type { Echo, EchoQuery, EchoSelection, ExportQuery, Reason, SpecularClient } from '../../src/client/index.js';
 import { OUTCOMES, passes } from '../../src/radar/echo-filter.js';
 import { KINDS } from '../../src/radar/echo.js';
+import { parseTime } from '../../src/radar/time.js';
 import { EchoWindow } from '../data/echo-window.js';
+import { horizon } from '../data/links.js';
 import { Polled } from '../data/polled.js';
 import { field, h } from '../dom.js';
-import { DAY_S, KIND_NAMES, REASON_NAMES, secondsOf, timeOf } from '../format.js';
+import { dateTime, DAY_S, KIND_NAMES, REASON_NAMES, secondsOf, timeOf } from '../format.js';
 import { downloads } from '../panels/download.js';
 import { echoColumns, EchoTable } from '../panels/echo-table.js';
 import { grid, panel, type Page, type Part } from '../panels/panel.js';
@@ -13,18 +15,25 @@ import type { Route } from '../route.js';
 const PAGE_ROWS = 50;
 const FORMATS = { CSV: 'csv', 'JSON lines': 'jsonl', MPD: 'mpd', HDF5: 'hdf5' } as const;
 
+/** A browser's own date field would show local forms and hours, which invite the wrong time zone. */
+const TIME_FORM = 'YYYY-MM-DD hh:mm';
+
+/** RFC 3339 of a UTC date, with or without a time of day. */
+function typedTime(text: string): string | undefined {
+  const [, date, minute = '00:00', second = ':00'] =
+    /^(\S{10})(?:[ T](\d\d:\d\d)(:[\d.]+)?Z?)?$/.exec(text.trim()) ?? [];
+  const time = `${date}T${minute}${second}Z`;
+  return Number.isNaN(parseTime(time)) ? undefined : time;
+}
+
 function selectionOf(route: Route): EchoSelection {
-  const time = (name: string): string | undefined => {
-    const unixS = secondsOf(route.get(name) ?? '');
-    return Number.isNaN(unixS) ? undefined : timeOf(unixS);
-  };
   return {
     ...route.scope,
     outcome: route.choice('outcome', OUTCOMES) ?? 'all',
     kind: route.choice('kind', KINDS),
     reason: route.choice('reason', Object.keys(REASON_NAMES) as Reason[]),
-    from: time('from'),
-    to: time('to'),
+    from: typedTime(route.get('from') ?? ''),
+    to: typedTime(route.get('to') ?? ''),
   };
 }
 
@@ -40,12 +49,17 @@ function filters(route: Route, selection: EchoSelection): HTMLElement {
     );
     return h('select', { name, onchange: () => form.requestSubmit() }, h('option', { value: '' }, 'All'), ...options);
   };
-  const time = (name: 'from' | 'to'): HTMLElement =>
-    h('input', { name, type: 'datetime-local', value: selection[name]?.slice(0, 16) });
+  const time = (name: 'from' | 'to'): HTMLElement => {
+    const value = selection[name] && dateTime(selection[name]).replace(/:00$/, '');
+    const oninput = (): void =>
+      input.setCustomValidity(input.value.trim() && !typedTime(input.value) ? `Write it as ${TIME_FORM}.` : '');
+    const input = h('input', { name, value, placeholder: TIME_FORM, size: 18, autocomplete: 'off', oninput });
+    return input;
+  };
   const onsubmit = (event: Event): void => {
     event.preventDefault();
     const { from, to, ...rest } = Object.fromEntries(new FormData(form)) as Record<string, string>;
-    location.hash = route.to('echoes', { ...rest, from: from && `${from}:00Z`, to: to && `${to}:00Z` });
+    location.hash = route.to('echoes', { ...rest, from: typedTime(from), to: typedTime(to) });
   };
   const form = h(
     'form',
@@ -82,10 +96,15 @@ export function echoes(page: Page): Part {
   const selection = selectionOf(route);
   const cursor = route.get('cursor');
   const rows = new EchoWindow(PAGE_ROWS);
+  const query = (): EchoQuery => ({
+    ...selection,
+    to: selection.to ?? horizon(live.status, live.scope),
+    limit: PAGE_ROWS,
+  });
   const source = new Polled(live, Infinity, async (client) => {
-    if (!cursor) rows.clear();
-    const answer = await client.echoes({ ...selection, cursor, limit: PAGE_ROWS });
-    rows.addOlder(answer.echoes);
+    rows.clear();
+    const answer = await client.echoes({ ...query(), cursor });
+    rows.addHistory(answer.echoes);
     return answer;
   });
   const onEcho = (echo: Echo): void => (isSelected(selection, echo) ? rows.add(echo) : rows.remove(echo.id));
@@ -94,9 +113,7 @@ export function echoes(page: Page): Part {
 
   /** Live rows have pushed the first page's own cursor out of date, so a new one is asked for. */
   async function showOlder(): Promise<void> {
-    const first = cursor
-      ? source.read()
-      : await live.ask((client) => client.echoes({ ...selection, limit: PAGE_ROWS }));
+    const first = cursor ? source.read() : await live.ask((client) => client.echoes(query()));
     if (first?.nextCursor) location.hash = route.with({ cursor: first.nextCursor });
   }
 
@@ -110,6 +127,13 @@ export function echoes(page: Page): Part {
     { type: 'button', disabled: !cursor, onclick: () => (location.hash = route.with({ cursor: undefined })) },
     'Newest',
   );
+  const describe = (): string => {
+    if (cursor) return 'an earlier page';
+    if (table.isHeld) return 'held still while you are in the list';
+    return query().to === selection.to
+      ? 'live, newest first'
+      : 'live, up to the time of the replay; set “To” for later ones';
+  };
   const list = panel({
     title: 'Echoes',
     class: 'list',
@@ -125,7 +149,7 @@ export function echoes(page: Page): Part {
         ? 'No echo matches. Clear the filters, or wait: new ones appear as they are found.'
         : 'Loading…';
       return {
-        note: cursor ? 'an earlier page' : table.isHeld ? 'held still while you are in the list' : 'live, newest first',
+        note: describe(),
         empty: rows.echoes.length === 0 && (problem ?? none),
       };
     },
