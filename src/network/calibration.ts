@@ -45,6 +45,8 @@ const REFERENCES = 3;
 const JURY = 32;
 /** Guesses are fitted to this many echoes, and only those that remain in the running to all. */
 const TRIAL_ECHOES = 100;
+/** A right guess is far ahead after a few iterations, while a wrong one may wander for ever. */
+const ITERATIONS = { trial: 7, final: 40 };
 /** A solution is out of the running once it is e¹² times less likely than the best. */
 const DECISIVE_LOG_LIKELIHOOD = 12;
 const DISTINCT_RAD = 20 * RAD_PER_DEG;
@@ -153,10 +155,12 @@ function* solveFrom(radar: Radar, sightings: Sighting[]): Sliced<Calibration | N
 
   const trials: OffsetFit[] = [];
   for (const guess of yield* guessOffsets(sky, referencesOf(sightings), thinned(stronger, JURY))) {
-    trials.push(yield* fitOffsets(sky, trialSet, roughModel(guess), used[0]));
+    trials.push(yield* fitOffsets(sky, trialSet, roughModel(guess), used[0], ITERATIONS.trial));
   }
   const fits: OffsetFit[] = [];
-  for (const { model } of contenders(trials, used)) fits.push(yield* fitOffsets(sky, sightings, model, used[0]));
+  for (const { model } of contenders(trials, used)) {
+    fits.push(yield* fitOffsets(sky, sightings, model, used[0], ITERATIONS.final));
+  }
   const finalists = contenders(fits, used);
 
   // The offsets from before a receiver's restart are of no use, however many echoes agree on them.

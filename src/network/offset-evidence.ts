@@ -23,7 +23,9 @@ const TYPICAL_SLOPE_M = 250_000;
 const USUAL_DIFFUSION_M2_PER_S = usualDiffusionM2PerS(METEOR_LAYER.heightM);
 /** Diffusion coefficients more than e³ off the usual one say no more about height. */
 const MAX_LOG_DIFFUSION = 3;
-const MIN_COHERENCE = 0.7;
+/** A lobe that fits worse than this has no weight beside the chance of an outlier, and is not worth fitting. */
+const MAX_CHI_SQUARE = 30;
+const MIN_COHERENCE = 0.65;
 const MAX_LOBES = 12;
 const NEGLIGIBLE_PROBABILITY = 1e-4;
 
@@ -53,7 +55,9 @@ function hypothesesOf(sky: SkyGrid, model: Model, sighting: Sighting): Hypothesi
   const skyPerHeightM = sky.skyPerHeightM(pathsM);
   if (skyPerHeightM === 0) return [];
   const hypotheses: Hypothesis[] = [];
-  for (const peak of sky.peaks(sky.phasors(sighting, offsetsRad), MIN_COHERENCE).slice(0, MAX_LOBES)) {
+  const worstVariance = Math.max(...sighting.variances) + phaseScatterRad ** 2;
+  const least = Math.max(MIN_COHERENCE, 1 - sky.gridLoss - (MAX_CHI_SQUARE * worstVariance) / sighting.channels.length);
+  for (const peak of sky.peaks(sky.phasors(sighting, offsetsRad), least).slice(0, MAX_LOBES)) {
     const wave = fitPlaneWave(sky, sighting, offsetsRad, phaseScatterRad, peak);
     if (!wave || wave.evidence < NEGLIGIBLE_PROBABILITY ** 2) continue;
     const [eastSlopeM, northSlopeM] = sky.heightSlopeM(wave.direction);

@@ -14,7 +14,7 @@ const OUTLIER_SHARE = { least: 0.01, most: 0.99 };
 /** A fit has settled when no offset moves by more than this, and the log likelihood of an echo by no more than that. */
 const SETTLED_RAD = 0.03 * RAD_PER_DEG;
 const SETTLED_LOG_LIKELIHOOD = 0.005;
-const MAX_ITERATIONS = 40;
+
 const SIGHTINGS_PER_SLICE = 16;
 
 export interface OffsetFit {
@@ -40,7 +40,13 @@ export function roughModel(offsetsRad: number[]): Model {
 }
 
 /** Maximum likelihood over the offsets, the height law and the scatters, by expectation and Fisher scoring in turn. */
-export function* fitOffsets(sky: SkyGrid, sightings: Sighting[], start: Model, reference: number): Sliced<OffsetFit> {
+export function* fitOffsets(
+  sky: SkyGrid,
+  sightings: Sighting[],
+  start: Model,
+  reference: number,
+  maxIterations: number,
+): Sliced<OffsetFit> {
   const channels = start.offsetsRad.length;
   // A broad prior on each step keeps the matrix regular if a channel has no echoes.
   const precisions = [...start.offsetsRad.map(() => 1 / Math.PI ** 2), ...LAW_DEVIATIONS_M.map((each) => each ** -2)];
@@ -64,7 +70,7 @@ export function* fitOffsets(sky: SkyGrid, sightings: Sighting[], start: Model, r
     const settled =
       step.slice(0, channels).every((change) => Math.abs(change) < SETTLED_RAD) &&
       Math.abs(evidence.logLikelihood - before) < SETTLED_LOG_LIKELIHOOD * sightings.length;
-    if (settled || iteration === MAX_ITERATIONS) {
+    if (settled || iteration === maxIterations) {
       // The sandwich estimate, which holds even if the scatters do not have the shape that the model gives them.
       const bread = inverse(information.sub(new Matrix(evidence.missingInformation).selection(free, free)));
       const variances = bread.mmul(withPrior(evidence.scoreScatter)).mmul(bread).diag();

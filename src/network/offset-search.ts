@@ -6,12 +6,17 @@ import { COARSEST_STEP, type SkyGrid } from './sky-grid.js';
 /** The best guesses of one reference echo that are handed on, and how far apart on the sky they must be. */
 const GUESSES = 2;
 const GUESS_SPACING = 0.2;
+/** Most guesses are plainly wrong after a few echoes, so each round keeps only the better part. */
+const JURORS_A_ROUND = 8;
+const SURVIVING_SHARE = 0.35;
 /** Covers the grid's step, and the errors of the reference echo. */
 const PHASE_TOLERANCE_RAD = 0.25;
 /** No echo counts for more than this against a guess, since it may be no meteor. */
 const WORST_LOG_LIKELIHOOD = -5;
+/** Two and a half widths from the middle of the layer. */
+const LEAST_HEIGHT_LOG_LIKELIHOOD = -3.2;
 
-/** The grid points at which an echo would be in the meteor layer, and the log likelihood of its height there. */
+/** The grid points at which an echo would be in the meteor layer, and the log likelihood of its height there, falling. */
 interface Ring {
   sighting: Sighting;
   points: number[];
@@ -20,26 +25,24 @@ interface Ring {
 
 function ringOf(sky: SkyGrid, sighting: Sighting, widthsM: number[]): Ring {
   const pathsM = sky.geometry.aliasesM(sighting.gate);
-  const ring: Ring = { sighting, points: [], logLikelihoods: [] };
+  const cells: [number, number][] = [];
   sky.points.forEach(({ direction }, point) => {
     const offM = pathsM.reduce(
       (least, pathM) => Math.min(least, Math.abs(sky.heightM(direction, pathM) - METEOR_LAYER.heightM)),
       Infinity,
     );
     const logLikelihood = -0.5 * (offM / widthsM[point]) ** 2 - Math.log(widthsM[point] / METEOR_LAYER.widthM);
-    if (logLikelihood < WORST_LOG_LIKELIHOOD / 1.5) return;
-    ring.points.push(point);
-    ring.logLikelihoods.push(logLikelihood);
+    if (logLikelihood > LEAST_HEIGHT_LOG_LIKELIHOOD) cells.push([point, logLikelihood]);
   });
-  return ring;
+  cells.sort((a, b) => b[1] - a[1]);
+  return { sighting, points: cells.map(([point]) => point), logLikelihoods: cells.map(([, each]) => each) };
 }
 
 function bestFit(sky: SkyGrid, { sighting, points, logLikelihoods }: Ring, offsetsRad: number[]): number {
   const phasors = sky.phasors(sighting, offsetsRad);
   const sharpness = sighting.channels.length / (2 * PHASE_TOLERANCE_RAD ** 2);
   let best = WORST_LOG_LIKELIHOOD;
-  for (let i = 0; i < points.length; i++) {
-    if (logLikelihoods[i] <= best) continue;
+  for (let i = 0; i < points.length && logLikelihoods[i] > best; i++) {
     best = Math.max(best, logLikelihoods[i] - sharpness * (1 - sky.coherence(phasors, points[i])));
   }
   return best;
@@ -72,10 +75,17 @@ export function* guessOffsets(sky: SkyGrid, references: Sighting[], jurors: Sigh
       reference.channels.forEach((channel, i) => {
         offsetsRad[channel] = reference.phasesRad[i] - dot(direction, sky.positionsRad[channel]);
       });
-      tried.push({ direction, offsetsRad, score: jury.reduce((sum, ring) => sum + bestFit(sky, ring, offsetsRad), 0) });
-      yield;
+      tried.push({ direction, offsetsRad, score: 0 });
     }
-    tried.sort((a, b) => b.score - a.score);
+    for (let first = 0; first < jury.length; first += JURORS_A_ROUND) {
+      if (first > 0) tried = tried.slice(0, Math.ceil(tried.length * SURVIVING_SHARE));
+      const round = jury.slice(first, first + JURORS_A_ROUND);
+      for (const guess of tried) {
+        for (const ring of round) guess.score += bestFit(sky, ring, guess.offsetsRad);
+        yield;
+      }
+      tried.sort((a, b) => b.score - a.score);
+    }
     for (let count = 0; count < GUESSES && tried.length > 0; count++) {
       const [east, north] = tried[0].direction;
       guesses.push(tried[0].offsetsRad);

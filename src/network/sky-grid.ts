@@ -26,6 +26,8 @@ export class SkyGrid {
   /** Each antenna's position times the wavenumber. */
   readonly positionsRad: Vector[];
   readonly step: number;
+  /** The most coherence that a plane wave loses by falling between the grid's points. */
+  readonly gridLoss: number;
   readonly points: { direction: Vector; row: number; column: number }[] = [];
   private readonly size: number;
   /** [point][channel][re, im] */
@@ -43,6 +45,10 @@ export class SkyGrid {
     this.positionsRad = positions.map((position) => scale(add(position, centre, -1), this.geometry.wavenumberRadPerM));
     const reachRad = Math.max(...this.positionsRad.map(norm));
     this.step = Math.max(FINEST_STEP, Math.min(COARSEST_STEP, MAX_PHASE_STEP_RAD / reachRad));
+    // Near the horizon an antenna's height turns its phase about three times as fast as its distance does.
+    const spread =
+      this.positionsRad.reduce((sum, [x, y, z]) => sum + x * x + y * y + (3 * z) ** 2, 0) / positions.length;
+    this.gridLoss = (spread * this.step ** 2) / 2;
     const half = Math.ceil(1 / this.step) + 1;
     this.size = 2 * half + 1;
     for (let row = 0; row < this.size; row++) {

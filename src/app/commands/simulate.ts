@@ -135,7 +135,7 @@ export const command = new Command('simulate')
     'after',
     examples(
       'specular simulate --output scene --scene strong --seconds 120',
-      'specular simulate --config station.yaml --to tcp://127.0.0.1:7600 > truth.jsonl',
+      'specular simulate --config station.yaml --to tcp://127.0.0.1:7700 > truth.jsonl',
     ),
   )
   .action(simulate);
