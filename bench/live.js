@@ -21,7 +21,7 @@ async function receive(address, radar, runs, burstMs) {
   let sent = 0;
   for (const run of runs) {
     for (const frame of maker.frames(run)) {
-      if (frame.timeUs > Date.now() * 1000) {
+      while (frame.timeUs > Date.now() * 1000) {
         socket.uncork();
         await sleep(burstMs);
         socket.cork();

@@ -5,7 +5,7 @@ import { createServer, type AddressInfo, type Socket } from 'node:net';
 import { formatAddress, type Address } from './address.js';
 
 /** After a read that emptied the socket, bytes are left to gather this long: waking for each pulse costs more than handling it. */
-const REST_MS = 25;
+const REST_MS = 50;
 /** Node reads at most this much at a time, so a shorter read has emptied the socket. */
 const FULL_READ_BYTES = 65_536;
 /** Finds a sender that lost power, whose connection would otherwise count against the limit for ever. */

@@ -1,6 +1,6 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, readdirSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
@@ -58,3 +58,28 @@ test.skipIf(!samples).each(['tcp', 'udp'])(
     expect(await daemon.metric('pulses_missing_total')).toBe(0);
   },
 );
+
+test('a Digital RF folder that h5py wrote is followed while it fills', async () => {
+  const scene = rig.runsOf({ seconds: 10, targets: rig.meteorsAt(1.5, 4.9, 8) });
+  const home = rig.scratchFolder();
+  const [pulses, whole, path] = ['pulses', 'whole', 'growing'].map((name) => join(home, name));
+  writeFileSync(pulses, Buffer.concat(scene.map(({ samples }) => new Uint8Array(samples.buffer))));
+  const layout = JSON.stringify({ startS: scene[0].timeUs / 1e6, siblings: true, fileMs: 1000 });
+  execFileSync('/usr/bin/python3', ['test/system/write-digital-rf.py', pulses, whole, layout]);
+  const record = (seconds: number) => {
+    const due = (file: string) => !(Number(/rf@(\d+)/.exec(file)?.[1]) >= scene[0].timeUs / 1e6 + seconds);
+    // A recorder's files appear whole, and those of each channel in the order of their times.
+    for (const file of readdirSync(whole, { recursive: true, encoding: 'utf8' }).filter(due).sort()) {
+      if (!file.endsWith('.h5')) mkdirSync(join(path, file), { recursive: true });
+      else renameSync(join(whole, file), join(path, file));
+    }
+  };
+  const expected = rig.expectedEchoes(scene);
+  expect(expected).toHaveLength(3);
+  record(5);
+  const daemon = await rig.startDaemon({ ingest: { folders: [{ link: 1, path, quietS: 600 }] } }, home);
+  await daemon.reaches('pulses_total', 5 * 625);
+  record(10);
+  await daemon.reaches('pulses_total', 10 * 625);
+  await until(async () => expect((await daemon.echoes()).slice(0, 2)).toEqual(expected.slice(0, 2)));
+});

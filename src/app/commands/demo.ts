@@ -25,7 +25,7 @@ export const command = new Command('demo')
   .option('--http <host:port>', `where to serve (default: ${HOST}:${USUAL_PORT}, or any free port)`)
   .addHelpText('after', examples('specular demo', 'specular demo --http 127.0.0.1:9000'))
   .action(async ({ http }: { http?: string }) => {
-    const log = createLogger('warn');
+    const log = createLogger('error');
     const { Demo } = await import('../demo/demo.js');
     await runUntilStopped(new Demo(http ?? (await freeAddress()), log), log);
   });

@@ -6,6 +6,8 @@ import { InputError, messageOf } from '../../radar/errors.js';
 import type { RangeTime } from '../../radar/signal-status.js';
 import type { StationStatus } from '../../radar/station-status.js';
 import { radarsOf, type Config } from '../config/load.js';
+import type { DayFiles } from '../day-files.js';
+import { registerReadings } from '../readings.js';
 import { Service } from '../service.js';
 import { throttledLog } from '../service/throttled-log.js';
 import { VERSION } from '../version.js';
@@ -33,6 +35,7 @@ export class Station {
   private throttled: ReturnType<typeof throttledLog> | undefined;
   private readonly watchers = new Map<number, ((picture: RangeTime) => void) | undefined>();
   private readonly startTime = new Date().toISOString();
+  private dayFiles: DayFiles | undefined;
   private giveUp!: (error: Error) => void;
   private timer: NodeJS.Timeout | undefined;
   private driftDueMs = 0;
@@ -68,6 +71,7 @@ export class Station {
     const http = await this.service.start();
     for (const link of this.links.values()) link.recall(this.service.archive);
     const addresses = { http, ...(await this.threads.start((link) => this.checkpointOf(link))) };
+    await this.startDayFiles();
     this.timer = setInterval(() => this.everySecond(), 1000);
     this.log.info({ ...addresses, version: VERSION, station: this.config.receiver.name }, 'listening');
     return addresses;
@@ -79,6 +83,8 @@ export class Station {
     try {
       await this.threads.stop();
       await this.checkpointing;
+      if (this.dayFiles) this.service.flush();
+      await this.dayFiles?.stop();
     } finally {
       this.throttled?.close();
       await this.service.stop();
@@ -93,6 +99,22 @@ export class Station {
     if (!this.service.publish(detection, link.source, { once })) return false;
     link.drift.add(detection.echo);
     return true;
+  }
+
+  private async startDayFiles(): Promise<void> {
+    const { dayFiles: settings, dataDir } = this.config;
+    if (!settings) return;
+    const { DayFiles } = await import('../day-files.js');
+    const dayFiles = (this.dayFiles = new DayFiles({
+      settings,
+      dataDir,
+      radars: radarsOf(this.config),
+      log: this.log,
+    }));
+    dayFiles.start();
+    registerReadings(this.metrics.registry, () => dayFiles, [
+      ['day_file_failures_total', 'Rounds of writing day files that failed.', ({ failures }) => failures],
+    ]);
   }
 
   private status(): StationStatus {

@@ -1,6 +1,6 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
@@ -71,8 +71,8 @@ test('neither a pause of the sender nor a stall of the daemon cuts an echo short
   await until(async () => expect(await daemon.echoes()).toEqual(expected));
 });
 
-test('SIGTERM finishes the pending echoes, stores them and exits with 0', async () => {
-  const daemon = await rig.startDaemon({ ingest: { quietS: 600 } });
+test('SIGTERM finishes the pending echoes, stores them, writes the day file and exits with 0', async () => {
+  const daemon = await rig.startDaemon({ ingest: { quietS: 600 }, dayFiles: { formats: ['jsonl'] } });
   const { events } = await rig.listen(daemon.http, 'format=json');
   (await rig.connectTo(daemon.tcp)).write(Buffer.concat(rig.framesOf(runs).map(rig.encode)));
   await daemon.reaches('pulses_total', 3750);
@@ -81,7 +81,13 @@ test('SIGTERM finishes the pending echoes, stores them and exits with 0', async 
   daemon.child.kill('SIGTERM');
   expect(await daemon.exit).toEqual([0, null]);
   await until(() => expect(events.map(({ echo }) => echo)).toEqual(expected));
-  expect(await (await rig.startDaemon({}, daemon.folder)).echoes()).toEqual(expected);
+  const dayFile = join(daemon.dataDir, 'days', readdirSync(join(daemon.dataDir, 'days')).sort().at(-1));
+  expect(
+    readFileSync(dayFile, 'utf8')
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line)),
+  ).toEqual(expected);
 });
 
 test('a snapshot holds the last raw pulses', async () => {
