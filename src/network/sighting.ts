@@ -17,6 +17,7 @@ const USABLE_REASONS: (Reason | undefined)[] = [
   'phase_misfit',
   'ambiguous',
   'height_out_of_range',
+  'decay_out_of_range',
   'imprecise_doppler',
 ];
 /** Noisier phases fit some lobe whatever the offsets are. */
