@@ -49,7 +49,7 @@ export function facts(rows: [name: string, value: Child][]): HTMLElement {
 export interface Column<Row> {
   title: string;
   unit?: string;
-  /** `text` is set left and numbers right; `wide` columns are left out on a phone. */
+  /** `text` is set left and numbers right; `wide` columns are left out on a phone, and `narrow` ones elsewhere. */
   class?: string;
   cell: (row: Row) => Child;
 }

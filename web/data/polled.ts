@@ -1,4 +1,4 @@
-import type { SpecularClient } from '../../src/client/index.js';
+import { ApiError, type SpecularClient } from '../../src/client/index.js';
 import { messageOf } from '../../src/radar/errors.js';
 import type { Live } from './live.js';
 
@@ -16,7 +16,7 @@ export class Polled<Answer> {
 
   constructor(
     private readonly live: Live,
-    private readonly everyS: number | (() => number),
+    private readonly everyS: number | ((last: Answer) => number),
     private readonly request: (client: SpecularClient) => Promise<Answer>,
   ) {}
 
@@ -28,14 +28,19 @@ export class Polled<Answer> {
   private async refresh(): Promise<void> {
     const epoch = (this.epoch = this.live.epoch);
     this.dueMs = Infinity;
-    const result = await this.live.ask(this.request).then(
-      (answer) => ({ answer, problem: undefined }),
-      (error: unknown) => ({ answer: this.answer, problem: messageOf(error) }),
-    );
-    if (epoch !== this.epoch) return;
-    ({ answer: this.answer, problem: this.problem } = result);
-    const everyS = typeof this.everyS === 'number' ? this.everyS : this.everyS();
-    this.dueMs = performance.now() + 1000 * (this.problem ? RETRY_S : everyS);
+    let waitS = RETRY_S;
+    try {
+      const answer = await this.live.ask(this.request);
+      if (epoch !== this.epoch) return;
+      [this.answer, this.problem] = [answer, undefined];
+      waitS = typeof this.everyS === 'number' ? this.everyS : this.everyS(answer);
+    } catch (error) {
+      if (epoch !== this.epoch) return;
+      this.problem = messageOf(error);
+      // Asking again would only be refused again.
+      if (error instanceof ApiError && error.status < 500) waitS = Infinity;
+    }
+    this.dueMs = performance.now() + 1000 * waitS;
     this.live.changed();
   }
 }

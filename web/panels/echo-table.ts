@@ -55,7 +55,7 @@ export class EchoTable {
   private heldUntilMs = 0;
 
   constructor(private readonly columns: Column<Echo>[]) {
-    this.element = h('table', { class: 'echoes' }, tableHead(columns), this.body);
+    this.element = h('div', { class: 'scrolls' }, h('table', { class: 'echoes' }, tableHead(columns), this.body));
     this.body.addEventListener('pointermove', () => (this.heldUntilMs = performance.now() + HOLD_MS));
     this.body.addEventListener('click', ({ target }) => {
       if (target instanceof Element && !target.closest('a')) target.closest('tr')?.querySelector('a')?.click();

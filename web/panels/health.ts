@@ -88,9 +88,10 @@ export interface HealthPart extends Part {
 }
 
 export function healthPanel(live: Live): HealthPart {
+  // A count of a few echoes changes with each new one; a large one hardly moves.
   const rate = new Polled(
     live,
-    () => (historyS(live.status, live.scope) < 10 * MINUTE_S ? 4 : 30),
+    (last) => (last.echoes < 100 || last.spanS < HOUR_S / 2 ? 4 : 30),
     (client) => echoRate(client, live),
   );
   const headline = h('h2', { role: 'status' });

@@ -96,7 +96,8 @@ function drawSites(pen: Pen, links: StationLink[], place: (site: Site) => Point,
     if (labelled.some(([x, y]) => Math.abs(x - at[0]) < 80 && Math.abs(y - at[1]) < 14)) return;
     labelled.push(at);
     const name = site.name.length > 24 ? `${site.name.slice(0, 23)}…` : site.name;
-    pen.tag(name, [at[0], at[1] + 18]);
+    // On the side away from the middle, where the other sites are.
+    pen.tag(name, [at[0], at[1] + (at[1] < pen.height / 2 - 1 ? -20 : 18)]);
   };
   for (const { link, station } of links) {
     const [x, y] = place(link.transmitter ?? station.receiver);

@@ -16,7 +16,7 @@ function heading(page: Page, { echo, cut, provenance }: EchoDetail): Part {
     `${echo.station}, link ${echo.link}`,
     echo.method && `${echo.method} method`,
     provenance && `version ${provenance.version}`,
-    `id ${echo.id}`,
+    `id\u00a0${echo.id}`,
   ];
   const lacking =
     page.live.status.role === 'hub'

@@ -138,7 +138,7 @@ export function echoes(page: Page): Part {
     title: 'Echoes',
     class: 'list',
     tools: [exports(page, selection)],
-    body: [h('div', { class: 'scrolls' }, table.element)],
+    body: [table.element],
     legend: ['Velocity is radial, and positive away from the radar.', h('div', { class: 'choices' }, newest, older)],
     update() {
       const answer = source.read();

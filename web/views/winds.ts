@@ -79,7 +79,9 @@ function timeHeightPanel(
         );
         return [Math.round(x), Math.round(y)];
       };
-      pen.box(corner(1), corner(-1), SPEED.map.css(shareOf(SPEED, wind[component.speed])));
+      // Cells overlap a little, or seams would show between them.
+      const [right, bottom] = corner(-1);
+      pen.box(corner(1), [right + 0.5, bottom + 0.5], SPEED.map.css(shareOf(SPEED, wind[component.speed])));
     }
   };
   const describe = (timeS: number, km: number): string | undefined => {
