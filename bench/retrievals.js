@@ -1,0 +1,68 @@
+// How near calibration and winds come to the truth, from simulated pulses on. Arguments: seconds a scene, and seeds.
+import { Calibrator } from '../dist/network/calibration.js';
+import { solveWinds } from '../dist/network/winds.js';
+import { wrapRad } from '../dist/radar/geometry.js';
+import { DEFAULT_DETECTION } from '../dist/radar/settings.js';
+import { RAD_PER_DEG } from '../dist/radar/wgs84.js';
+import { RADARS } from '../dist/sim/radars.js';
+import { Random } from '../dist/sim/random.js';
+import { DEFAULT_SCENE, SCENES } from '../dist/sim/scene.js';
+import { Simulator } from '../dist/sim/simulator.js';
+import { trueWindMps } from '../dist/sim/wind.js';
+import { EchoPipeline } from '../dist/stream/echo-pipeline.js';
+
+const [seconds = 600, seeds = 3] = process.argv.slice(2).map(Number);
+const rms = (values) => Math.sqrt(values.reduce((sum, value) => sum + value ** 2, 0) / values.length).toFixed(2);
+
+/** One scene, seen with the right offsets for winds, and with random ones for calibration. */
+function observe(radar, seed) {
+  const random = new Random(seed, 'offsets');
+  const antennas = radar.receiver.antennas.map((each) => ({ ...each, phaseOffsetDeg: random.uniform(-180, 180) }));
+  const wrong = { ...radar, receiver: { ...radar.receiver, antennas } };
+  const startUs = DEFAULT_SCENE.startUs + seed * 5 * 3600e6;
+  const simulator = new Simulator(radar, { ...SCENES.imperfect, seed, seconds, startUs });
+  const [echoes, calibrator] = [[], new Calibrator(wrong, Infinity)];
+  const pipelines = [
+    new EchoPipeline(radar, DEFAULT_DETECTION, ({ echo }) => echoes.push(echo)),
+    new EchoPipeline(wrong, DEFAULT_DETECTION, ({ echo }) => calibrator.add(echo)),
+  ];
+  for (const run of simulator.runs()) for (const pipeline of pipelines) pipeline.push(run);
+  for (const pipeline of pipelines) pipeline.finish();
+  const work = calibrator.solve();
+  let slice = work.next();
+  while (!slice.done) slice = work.next();
+  if (slice.value.problem) throw new Error(slice.value.problem);
+  return { echoes, calibration: slice.value, channels: simulator.channels(), middleUs: startUs + seconds * 5e5 };
+}
+
+function offsetErrors({ calibration, channels }) {
+  return channels.slice(1).map(({ phaseOffsetDeg }, index) => {
+    const offDeg = calibration.phaseOffsetsDeg[index + 1] - phaseOffsetDeg + channels[0].phaseOffsetDeg;
+    return { error: wrapRad(offDeg * RAD_PER_DEG) / RAD_PER_DEG, stated: calibration.phaseErrorsDeg[index + 1] };
+  });
+}
+
+function windErrors({ echoes, middleUs }, smoothing) {
+  const inLayer = solveWinds(echoes, { smoothing }).filter(({ heightM }) => heightM > 84_000 && heightM < 96_000);
+  return inLayer.flatMap((wind) => {
+    const [east, north] = trueWindMps(middleUs, wind.heightM);
+    return [
+      { error: wind.eastMps - east, stated: wind.eastErrorMps },
+      { error: wind.northMps - north, stated: wind.northErrorMps },
+    ];
+  });
+}
+
+function summary(errors) {
+  const worst = Math.max(...errors.map(({ error }) => Math.abs(error))).toFixed(1);
+  return `rms ${rms(errors.map(({ error }) => error))}, stated ${rms(errors.map(({ stated }) => stated))}, worst ${worst}`;
+}
+
+console.log(`${seeds} scenes of ${seconds} s for each radar, with clutter and an imperfect receiver`);
+for (const [index, [name, radar]] of Object.entries(RADARS).entries()) {
+  const scenes = Array.from({ length: seeds }, (_, count) => observe(radar, 1 + count + index * seeds));
+  console.log(`${name}: ${Math.round(scenes.reduce((sum, each) => sum + each.calibration.echoes, 0) / seeds)} echoes`);
+  console.log(`  offsets, degrees:              ${summary(scenes.flatMap(offsetErrors))}`);
+  console.log(`  wind components, m/s:          ${summary(scenes.flatMap((scene) => windErrors(scene, true)))}`);
+  console.log(`  the same without smoothing:    ${summary(scenes.flatMap((scene) => windErrors(scene, false)))}`);
+}
