@@ -18,6 +18,12 @@ export function linkName({ link, station }: StationLink): string {
   return `Link ${link.id}: ${path}, ${fixed(link.frequencyHz / 1e6, 2)} MHz`;
 }
 
+/** For a panel that has room for one link, and shows the first. */
+export function firstLinkName(links: StationLink[]): string | undefined {
+  if (links.length === 0) return undefined;
+  return linkName(links[0]) + (links.length > 1 ? ' (choose another at the top)' : '');
+}
+
 /** The present by the data's own clock, in Unix seconds: a replayed recording may be years old. */
 export function dataTimeS(status: Status, scope: Scope): number {
   const links = linksOf(status, scope);

@@ -22,6 +22,9 @@ type Step = keyof typeof STEPS;
 /** A younger archive would show as one or two bars by the hour. */
 const HOURLY_FROM_S = 3 * HOUR_S;
 
+/** The time before the archive began is left out, but for this many steps in all. */
+const FEWEST_BINS = 12;
+
 function bars(colour: Ink): uPlot.Series {
   return { paths: uPlot.paths.bars?.({ size: [0.8, 40] }), fill: () => ink(colour), width: 0, points: { show: false } };
 }
@@ -79,7 +82,9 @@ export function countPanels(page: Page): [Part, Part] {
       name,
       new Polled(live, refreshS, (client) => {
         const toS = (Math.floor(live.nowS / stepS) + 1) * stepS;
-        return client.counts({ ...live.scope, from: timeOf(toS - bins * stepS), to: timeOf(toS), stepS });
+        const held = Math.ceil(historyS(live.status, live.scope) / stepS) + 1;
+        const fromS = toS - Math.min(bins, Math.max(FEWEST_BINS, held)) * stepS;
+        return client.counts({ ...live.scope, from: timeOf(fromS), to: timeOf(toS), stepS });
       }),
     ]),
   );

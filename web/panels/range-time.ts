@@ -1,7 +1,7 @@
 import type { Echo, RangeTime } from '../../src/client/index.js';
 import { gatePathM } from '../../src/radar/station.js';
 import { EchoWindow } from '../data/echo-window.js';
-import { linkName, linksOf, type StationLink } from '../data/links.js';
+import { firstLinkName, linksOf, type StationLink } from '../data/links.js';
 import { h } from '../dom.js';
 import { clock, fixed, secondsOf } from '../format.js';
 import { Chart } from '../plot/chart.js';
@@ -177,7 +177,7 @@ export function rangeTimePanel(page: Page): Part {
       const link = watched();
       const idle = strip.pictures.length === 0 && link?.state !== 'flowing';
       return {
-        note: link && linkName(link),
+        note: firstLinkName(linksOf(live.status, live.scope)),
         empty: idle && 'No pulses are coming. Start the receiver, or send a recording with “specular replay”.',
       };
     },

@@ -1,7 +1,7 @@
 import { wrapRad } from '../../src/radar/geometry.js';
 import { RAD_PER_DEG } from '../../src/radar/wgs84.js';
 import { DRIFT_LIMIT_DEG, hasDrifted } from '../data/health.js';
-import { linkName, linksOf, type StationLink } from '../data/links.js';
+import { firstLinkName, linksOf, type StationLink } from '../data/links.js';
 import { fill, h, table, type Column } from '../dom.js';
 import { fixed, plural, signed } from '../format.js';
 import { decayPanel, heightByAnglePanel, heightPanel } from '../panels/heights.js';
@@ -90,11 +90,13 @@ function driftPanel({ live, signal }: Page): Part {
       const link = chosen();
       const drifts = driftsOf(link);
       chart.draw(JSON.stringify(drifts));
-      fill(numbers, table(COLUMNS, drifts), h('p', { class: 'note' }, advice));
+      fill(
+        numbers,
+        table(COLUMNS, drifts),
+        h('p', { class: 'note' }, `From ${plural(link?.calibration?.echoes ?? 0, 'echo', 'echoes')}. ${advice}`),
+      );
       return {
-        note:
-          link &&
-          linkName(link) + (link.calibration ? `, from ${plural(link.calibration.echoes, 'echo', 'echoes')}` : ''),
+        note: firstLinkName(linksOf(live.status, live.scope)),
         empty:
           drifts.length === 0 && 'Too few echoes so far to measure the drift. It appears by itself while pulses flow.',
       };

@@ -26,7 +26,8 @@ import { ink } from '../theme.js';
 type Wind = Winds['winds'][number];
 
 const SPANS = {
-  '3 hours': { spanS: 3 * HOUR_S, stepS: 10 * MINUTE_S, refreshS: 15 },
+  '1 hour': { spanS: HOUR_S, stepS: 5 * MINUTE_S, refreshS: 5 },
+  '6 hours': { spanS: 6 * HOUR_S, stepS: 30 * MINUTE_S, refreshS: 60 },
   '1 day': { spanS: DAY_S, stepS: HOUR_S, refreshS: 120 },
   '5 days': { spanS: 5 * DAY_S, stepS: HOUR_S, refreshS: 600 },
 };
@@ -42,7 +43,7 @@ const COMPONENTS = [
 ] as const;
 type Component = (typeof COMPONENTS)[number];
 
-const TOO_FEW = 'No time and height has enough meteors for a wind. Wait for more, or choose another period.';
+const TOO_FEW = 'No time and height has enough meteors for a wind. Wait for more, or choose a longer period.';
 
 function heightAxis(source: Polled<Winds>): Axis {
   const range = (): [number, number] => {
@@ -173,8 +174,11 @@ function profilePanel(page: Page, source: Polled<Winds>): Part {
 
 export function winds(page: Page): Part {
   const { live, route } = page;
-  const span =
-    route.choice('span', SPAN_NAMES) ?? (historyS(live.status, live.scope) < 3 * HOUR_S ? '3 hours' : '1 day');
+  // A young archive would fill only a sliver of a day.
+  const fitting = (['1 hour', '6 hours'] as const).find(
+    (name) => historyS(live.status, live.scope) < 1.5 * SPANS[name].spanS,
+  );
+  const span = route.choice('span', SPAN_NAMES) ?? fitting ?? '1 day';
   const { spanS, stepS, refreshS } = SPANS[span];
   const fixedEndS = secondsOf(route.get('to') ?? '');
   const presentS = (): number => (Math.floor(live.nowS / stepS) + 1) * stepS;
