@@ -177,3 +177,14 @@ tests:
         exp_alerts:
           - exp_labels: { severity: 'warning', station: 'North' }
             exp_annotations: { summary: 'The hub has not heard from North for 10 minutes.' }
+
+  - interval: 1m
+    input_series:
+      - { series: 'specular_clock_steps_total{link="1"}', values: 0x10 1x10 2+4x10 }
+    alert_rule_test:
+      - { eval_time: 20m, alertname: SpecularClockStepping }
+      - eval_time: 28m
+        alertname: SpecularClockStepping
+        exp_alerts:
+          - exp_labels: { severity: 'warning', link: '1' }
+            exp_annotations: { summary: 'The stamps of link 1 keep stepping.' }

@@ -73,6 +73,12 @@ groups:
         annotations:
           summary: "The stamps of link {{ $labels.link }} are more than 10 s off Prometheus's clock."
 
+      - alert: SpecularClockStepping
+        expr: increase(specular_clock_steps_total[15m]) > 5
+        labels: { severity: warning }
+        annotations:
+          summary: 'The stamps of link {{ $labels.link }} keep stepping.'
+
       - alert: SpecularLag
         expr: specular_processing_lag_seconds > 1
         for: 5m

@@ -74,7 +74,12 @@ export class PulseOrder {
     });
     this.clock = new CounterClock(this.periodUs, {
       wild: (pulses) => listener.fault('wild', pulses),
-      stepped: (stepUs) => listener.fault('clockSteps', 1, `by ${(stepUs / 1e6).toFixed(3)} s`),
+      stepped: (stepUs, rateHz) => {
+        const rate = rateHz
+          ? `, again: the stamps say ${rateHz.toFixed(1)} pulses a second, and prfHz is ${prfHz}`
+          : '';
+        listener.fault('clockSteps', 1, `by ${(stepUs / 1e6).toFixed(3)} s${rate}`);
+      },
     });
   }
 

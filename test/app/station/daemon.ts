@@ -83,9 +83,9 @@ export function writeConfig(settings = {}, folder = scratchFolder()) {
 }
 
 /** The real `specular serve`, on free ports. It is killed with the test. */
-export async function startDaemon(settings = {}, folder = scratchFolder()) {
+export async function startDaemon(settings = {}, folder = scratchFolder(), http = '127.0.0.1:0') {
   const [config, dataDir, hold] = [writeConfig(settings, folder), join(folder, 'data'), join(folder, 'hold')];
-  const ports = ['--http', '--tcp', '--udp'].flatMap((flag) => [flag, '127.0.0.1:0']);
+  const ports = ['--http', http, '--tcp', '127.0.0.1:0', '--udp', '127.0.0.1:0'];
   const args = ['--import', './test/app/station/hold.js', CLI, 'serve', '--config', config, '--data', dataDir];
   const child = spawn(process.execPath, [...args, ...ports], { env: { ...process.env, HOLD: hold } });
   const exit = once(child, 'close');
