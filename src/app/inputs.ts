@@ -1,4 +1,5 @@
 import { realpathSync } from 'node:fs';
+import { isDeepStrictEqual } from 'node:util';
 import { Option, type Command } from 'commander';
 import { fileError } from '../formats/file-bytes.js';
 import { openRecording, recognise } from '../formats/open-recording.js';
@@ -87,7 +88,19 @@ export async function openInputs(paths: string[], options: InputOptions): Promis
   for (const member of members) recordings.delete(member);
   for (const [path, error] of errors) if (!isMember(path, members)) failInput(path, error);
 
-  return { config, radars, streams: toStreams(settleCoding([...recordings.values()])), echoFiles };
+  const streams = toStreams(settleCoding([...recordings.values()]));
+  warnOfOverlaps(streams);
+  return { config, radars, streams, echoFiles };
+}
+
+/** Event files overlap by their nature. Other recordings of one radar do so only by mistake. */
+function warnOfOverlaps(streams: Stream[]): void {
+  const continuous = streams.filter(({ recordings }) => recordings[0].format !== 'cev');
+  for (const [index, later] of continuous.slice(1).entries()) {
+    const { radar, endUs, recordings } = continuous[index];
+    if (later.startUs >= endUs || !isDeepStrictEqual(radar, later.radar)) continue;
+    warn(`${later.recordings[0].path}: it overlaps ${recordings[0].path} in time, so echoes may come twice`);
+  }
 }
 
 function isMember(path: string, members: Set<string>): boolean {

@@ -66,6 +66,7 @@ export function readCsv(
 ): AsyncGenerator<Echo, void> {
   const twice = columns.find((name, index) => name && columns.indexOf(name) < index);
   if (twice) throw new InputError(`${path}: the column ${twice} appears twice`);
+  const places = COLUMNS.map((name) => [name, columns.indexOf(name)] as const).filter(([, index]) => index >= 0);
   const needed = columns.findLastIndex(Boolean) + 1;
 
   const parseRow = ({ text, number, ended }: Line): Echo | undefined => {
@@ -77,7 +78,7 @@ export function readCsv(
       throw new InputError(`expected ${columns.length} cells, but found ${cells.length}${cause}`);
     }
     const record: Record<string, unknown> = {};
-    columns.forEach((name, index) => name && (record[name] = parseCell(name, cells[index])));
+    for (const [name, index] of places) record[name] = parseCell(name, cells[index]);
     if (!ended && typeof record[columns.at(-1) ?? ''] === 'number') {
       options.warn(`${path}:${number}: the last line has no line end, so its last number may be cut off`);
     }

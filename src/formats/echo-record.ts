@@ -83,7 +83,12 @@ export function checkEcho(record: unknown): Echo {
     refuse('braggRadPerM', 'three numbers');
   }
   // All our times are UTC, so one that lost its zone in a spreadsheet is not in doubt.
-  const timeUs = parseTime((fields.time as string).trim().replace(/[T ]\d\d:\d\d:[\d.]+$/, '$&Z'));
+  const timeUs = parseTime(
+    (fields.time as string)
+      .trim()
+      .replace(/[T ]\d\d:\d\d:[\d.]+$/, '$&Z')
+      .replace(/([+-]\d\d)(\d\d)$/, '$1:$2'),
+  );
   if (!(timeUs >= 0)) refuse('time', 'a time such as 2024-01-31T06:00:04.965Z');
   return { ...fields, time: formatTime(timeUs) } as Echo;
 }

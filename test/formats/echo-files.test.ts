@@ -91,7 +91,8 @@ describe('CSV', () => {
   });
 
   test('as a spreadsheet saves it', async () => {
-    const text = 'Echoes of a day;;;\nTime; Accepted ;heightM;note\n2024-01-01 06:00:04.5;TRUE;9.1E+04;"a;b"\n;;;\n';
+    const text =
+      'Echoes of a day;;;\nTime; Accepted ;heightM;note\n2024-01-01 07:00:04.5+0100;TRUE;9.1E+04;"a;b"\n;;;\n';
     const { echoes } = await echoesIn(file(text));
     expect(echoes).toMatchObject([{ time: '2024-01-01T06:00:04.500Z', accepted: true, heightM: 91_000 }]);
   });

@@ -94,6 +94,7 @@ function expectation({ description, type = '', enum: choices, minimum, maximum }
 /** Text is repeated only where it cannot be a secret, such as a token. */
 function finding(schema: Schema, value: unknown): string {
   if (value === undefined) return 'it is missing';
+  if (value === '') return 'it is empty';
   if (Array.isArray(value)) return `found a list of ${value.length}`;
   if (isMapping(value)) return 'found a mapping';
   if (schema.type === 'string') {

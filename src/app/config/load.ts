@@ -1,7 +1,7 @@
 import type { Static, TSchema } from 'typebox';
 import { LineCounter, isNode, parseDocument } from 'yaml';
 import { readSmallFile } from '../../formats/file-bytes.js';
-import { decodeText } from '../../formats/text.js';
+import { decodeText, isOtherCodePage, quote } from '../../formats/text.js';
 import { InputError, messageOf } from '../../radar/errors.js';
 import type { Radar } from '../../radar/station.js';
 import { conform, type KeyPath, type Problem } from './conform.js';
@@ -48,11 +48,17 @@ export function radarsOf({ receiver, links }: Pick<Config, 'receiver' | 'links'>
 
 function readYaml(file: string): Source {
   const lineCounter = new LineCounter();
-  const text = decodeText(readSmallFile(file, MAX_CONFIG_BYTES, 'a configuration'));
+  const bytes = readSmallFile(file, MAX_CONFIG_BYTES, 'a configuration');
+  if (isOtherCodePage(bytes))
+    throw new InputError(`${file}: its text is not UTF-8, UTF-16 or Latin-1; save it as UTF-8`);
+  const text = decodeText(bytes);
   const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true, logLevel: 'silent' });
   const at = (offset: number): string => `${file}:${lineCounter.linePos(offset).line}`;
   const [error] = document.errors;
-  if (error) throw new InputError(`${at(error.pos[0])}: not valid YAML: ${error.message}`);
+  if (error) {
+    const line = text.split('\n')[lineCounter.linePos(error.pos[0]).line - 1] ?? '';
+    throw new InputError(`${at(error.pos[0])}: not valid YAML: ${error.message}, in ${quote(line.trim())}`);
+  }
 
   const locate = (path: KeyPath): string => {
     if (path.length === 0) return file;

@@ -113,6 +113,16 @@ test('bad files are named, the rest go on, and the exit status shows it', () => 
   expect(specular('process', cutOff).status).toBe(0);
 });
 
+test('a copy of a recording is mentioned, and one without a time is still processed', () => {
+  const folder = scratchFolder();
+  const copies = ['a', 'b'].map((name) =>
+    writeSigmf(join(folder, name), bytesOf(SAMPLES), FIVE, [{ 'core:datetime': undefined }]),
+  );
+  const { stderr, echoes } = specular('process', ...copies, '--config', configOf(folder, RADAR));
+  expect(stderr).toMatch(/times count from 1970[^]*b.sigmf-meta: it overlaps .*a.sigmf-meta/);
+  expectMeteors(echoes().slice(0, 3));
+});
+
 test('with one antenna it says why nothing is accepted, and names --all', () => {
   const folder = scratchFolder();
   const radar = { ...RADAR, receiver: { ...RADAR.receiver, antennas: RADAR.receiver.antennas.slice(0, 1) } };

@@ -71,6 +71,13 @@ test.each([
   expect(() => load(MINIMAL.replace(right, wrong) + (typeof tail === 'string' ? tail : ''))).toThrow(cause);
 });
 
+test('a Latin-1 comment or a typeset minus sign changes nothing, and another code page is refused', () => {
+  const withComment = (bytes: string) => Buffer.concat([Buffer.from(MINIMAL), Buffer.from(`# ${bytes}`, 'latin1')]);
+  expect(load(withComment('Größe'))).toEqual(load(MINIMAL));
+  expect(load(MINIMAL.replaceAll('-1', '\u22121'))).toEqual(load(MINIMAL));
+  expect(() => load(withComment('\xca\xe0\xe7\xe0\xed\xfc'))).toThrow(/save it as UTF-8/);
+});
+
 test('a missing, empty or huge file is named', () => {
   expect(() => loadConfig('/no/such.yaml')).toThrow('/no/such.yaml: no such file or directory');
   expect(() => load('')).toThrow(/station.yaml: receiver: .* it is missing/);
