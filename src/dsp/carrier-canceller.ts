@@ -158,14 +158,43 @@ export class CarrierCanceller {
     return (2 * floor) / amplitudes.length;
   }
 
-  private subtract({ raw }: Block): void {
+  private subtract(block: Block): void {
+    const { gates, margin, rawColumns, cyclic } = this.layout;
+    this.subtractFrom(block, margin, margin + gates, [1, 0]);
+    if (!cyclic) return;
+    // The margins come from the pulses before and after. The gates need not fill the period exactly, so the
+    // tone's phase there is measured.
+    this.subtractFrom(block, 0, margin, this.factorIn(block, 0, margin));
+    this.subtractFrom(block, margin + gates, rawColumns, this.factorIn(block, margin + gates, rawColumns));
+  }
+
+  /** What some columns hold of the fitted tone, as a complex factor. */
+  private factorIn({ raw }: Block, first: number, end: number): [number, number] {
     const { tone, amplitudes } = this;
-    const { gates, margin, stride, rawColumns, cyclic } = this.layout;
-    const [first, end] = cyclic ? [0, rawColumns] : [margin, margin + gates];
+    const { stride } = this.layout;
+    let [re, im, power] = [0, 0, 0];
     for (let index = 0; index < amplitudes.length; index += 2) {
       for (let column = first, at = index * stride + first; column < end; column++, at++) {
-        raw[at] -= amplitudes[index] * tone[2 * column] - amplitudes[index + 1] * tone[2 * column + 1];
-        raw[at + stride] -= amplitudes[index] * tone[2 * column + 1] + amplitudes[index + 1] * tone[2 * column];
+        const toneRe = amplitudes[index] * tone[2 * column] - amplitudes[index + 1] * tone[2 * column + 1];
+        const toneIm = amplitudes[index] * tone[2 * column + 1] + amplitudes[index + 1] * tone[2 * column];
+        re += toneRe * raw[at] + toneIm * raw[at + stride];
+        im += toneRe * raw[at + stride] - toneIm * raw[at];
+        power += toneRe * toneRe + toneIm * toneIm;
+      }
+    }
+    const scale = 1 / Math.max(power, Math.hypot(re, im));
+    return power > 0 ? [re * scale, im * scale] : [0, 0];
+  }
+
+  private subtractFrom({ raw }: Block, first: number, end: number, [factorRe, factorIm]: [number, number]): void {
+    const { tone, amplitudes } = this;
+    const { stride } = this.layout;
+    for (let index = 0; index < amplitudes.length; index += 2) {
+      const re = amplitudes[index] * factorRe - amplitudes[index + 1] * factorIm;
+      const im = amplitudes[index] * factorIm + amplitudes[index + 1] * factorRe;
+      for (let column = first, at = index * stride + first; column < end; column++, at++) {
+        raw[at] -= re * tone[2 * column] - im * tone[2 * column + 1];
+        raw[at + stride] -= re * tone[2 * column + 1] + im * tone[2 * column];
       }
     }
   }

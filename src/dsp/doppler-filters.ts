@@ -29,6 +29,9 @@ export class DopplerFilters {
   readonly windowsBack: number;
   private readonly quads: number;
   private readonly outputs: Float32Array[];
+  /** For each kept window, the output that a steady tone of power 1 would have given. */
+  private readonly gains: Float64Array;
+  private readonly fullGain: number;
   private readonly peaks: Float32Array;
   private readonly scratch: Float32Array;
   private readonly rows: Uint32Array;
@@ -62,6 +65,9 @@ export class DopplerFilters {
     this.taps = arena.floats(3 * length);
     this.scales = arena.floats(layout.channels);
     this.window = Float64Array.from({ length }, (_, n) => Math.exp(-n / decayRows));
+    const sum = (power: number): number => this.window.reduce((total, tap) => total + tap ** power, 0);
+    this.fullGain = sum(1) ** 2 / sum(2);
+    this.gains = new Float64Array(this.outputs.length);
     this.twiddles = arena.floats(4 * length);
     for (let k = 0; k < length; k++) {
       this.twiddles.set([Math.cos((2 * Math.PI * k) / length), -Math.sin((2 * Math.PI * k) / length)], 2 * k);
@@ -79,6 +85,7 @@ export class DopplerFilters {
     const { length } = this.shape;
     const { channels, stride, margin } = this.layout;
     let windowEnergy = 0;
+    let tapSum = 0;
     for (let n = 0; n < length; n++) {
       const tap = window[n] * ring.weight(firstRow + n);
       rows[n] = address(ring.voltages, ring.offset(firstRow + n) + margin);
@@ -86,12 +93,14 @@ export class DopplerFilters {
       taps[3 * n + 1] = tap * twiddles[2 * (length + n)];
       taps[3 * n + 2] = tap * twiddles[2 * (length + n) + 1];
       windowEnergy += tap * window[n];
+      tapSum += tap;
     }
     for (let channel = 0; channel < channels; channel++) {
       const outputNoise = noise.power[channel] * windowEnergy;
       scales[channel] = outputNoise > 0 ? 1 / outputNoise : 0;
     }
     this.newest = (this.newest + 1) % this.outputs.length;
+    this.gains[this.newest] = tapSum ** 2 / windowEnergy || 0;
     this.arena.kernels.filterBank(
       address(this.outputs[this.newest]),
       address(this.peaks),
@@ -108,6 +117,11 @@ export class DopplerFilters {
     );
   }
 
+  /** The share of a steady tone's output that gaps and impulses left of the window `age` windows ago. */
+  hearing(age: number): number {
+    return this.gains[this.slot(age)] / this.fullGain;
+  }
+
   /** The largest output at a half gate in the newest window. */
   peak(halfGate: number): number {
     const gate = (halfGate + 1) >> 1;
@@ -118,7 +132,7 @@ export class DopplerFilters {
   output(age: number, halfGate: number, bin: number): number {
     if (halfGate < 0 || halfGate >= this.halfGates) return 0;
     const gate = (halfGate + 1) >> 1;
-    const output = this.outputs[(this.newest + this.outputs.length - age) % this.outputs.length];
+    const output = this.outputs[this.slot(age)];
     return output[
       (gate >> 2) * this.bins * 8 + this.binOffsets[bin & (this.bins - 1)] + (halfGate & 1) * 4 + (gate & 3)
     ];
@@ -126,5 +140,10 @@ export class DopplerFilters {
 
   reset(): void {
     for (const output of this.outputs) output.fill(0);
+    this.gains.fill(this.fullGain);
+  }
+
+  private slot(age: number): number {
+    return (this.newest + this.outputs.length - age) % this.outputs.length;
   }
 }

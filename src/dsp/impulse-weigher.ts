@@ -1,9 +1,9 @@
 import { BLOCK_ROWS, MANY_GATES, type Block, type BlockLayout } from './block.js';
-import { quantileByChannels } from './noise-law.js';
+import { beamNoise, medianScatter, quantileByChannels } from './noise-law.js';
 import { median } from './select.js';
 
-/** Standard deviations by which the median over gates must rise. */
-const SIGNIFICANCE = 5;
+/** Standard deviations by which the median over gates must rise, to start an impulse and to go on with one. */
+const SIGNIFICANCE = { start: 4, goOn: 1.5 };
 
 /** Weighs down rows in which most gates are loud at once: lightning, and sparks from power lines. */
 export class ImpulseWeigher {
@@ -23,21 +23,27 @@ export class ImpulseWeigher {
   weigh({ power, presence }: Block, liveChannels: number): void {
     const { wholeGates, margin, stride } = this.layout;
     this.weights.set(presence);
+    let goingOn = this.excess[BLOCK_ROWS - 1] > 0;
     this.excess.fill(0);
     if (wholeGates < MANY_GATES) return;
     const usual = this.noiseMedian[liveChannels];
-    const loud = usual * (1 + (SIGNIFICANCE * Math.sqrt(Math.PI / 2)) / Math.sqrt(liveChannels * wholeGates));
+    const scatter = medianScatter(liveChannels, wholeGates);
     for (let row = 0; row < BLOCK_ROWS; row++) {
       const at = row * stride + margin;
+      const loud: number = usual * (1 + scatter * (goingOn ? SIGNIFICANCE.goOn : SIGNIFICANCE.start));
       let loudGates = 0;
       for (let gate = 0; gate < wholeGates; gate++) loudGates += +(power[at + gate] > loud);
-      if (2 * loudGates <= wholeGates) continue;
+      goingOn = 2 * loudGates > wholeGates;
+      if (!goingOn) continue;
       for (let gate = 0; gate < wholeGates; gate++) this.ranked[gate] = power[at + gate];
       this.excess[row] = median(this.ranked) / usual - 1;
-      // An impulse comes from one direction, so in that beam it is as many times stronger as there are channels.
-      const weight = 1 / (1 + liveChannels * this.excess[row]);
+      const weight = 1 / beamNoise(this.excess[row], liveChannels);
       this.weights[row] *= weight;
       for (let column = row * stride; column < (row + 1) * stride; column++) power[column] *= weight;
     }
+  }
+
+  reset(): void {
+    this.excess.fill(0);
   }
 }

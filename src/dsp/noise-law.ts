@@ -12,3 +12,16 @@ export function noiseQuantile(probability: number, terms: number): number {
 export function quantileByChannels(probability: number, channels: number): number[] {
   return Array.from({ length: channels + 1 }, (_, live) => noiseQuantile(probability, Math.max(live, 1)));
 }
+
+/** The relative standard error of the median, over gates, of noise power that is averaged over channels. */
+export function medianScatter(channels: number, gates: number): number {
+  return Math.sqrt(Math.PI / 2 / (channels * gates));
+}
+
+/**
+ * The noise power, over the usual, in the beam towards interference that raises the median gate by `excess`.
+ * It comes from one direction, so it adds up over the channels; and its median is ln 2 of its mean.
+ */
+export function beamNoise(excess: number, channels: number): number {
+  return 1 + (channels * excess) / Math.LN2;
+}

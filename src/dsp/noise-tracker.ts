@@ -6,8 +6,8 @@ import { SlidingMedian } from './sliding-median.js';
 const WINDOW_S = 6;
 /** Gates looked at in each row. A window then holds 12,000 samples a channel, which gives the noise to 2 %. */
 const PROBES_PER_ROW = 16;
-/** A block this much noisier than the window is believed at once, lest every gate raise a false alarm. */
-const NOISE_STEP = 1.4;
+/** Noise that stays this much above the window's is believed sooner, but not while it could be lightning. */
+const NOISE_STEP = { rise: 1.4, lastingS: 0.6 };
 /** A channel 25 dB quieter than the others has lost its antenna or its amplifier. */
 const DEAD_SHARE = 0.003;
 /** A smaller departure from the code's own correlation is the error of the measurement. */
@@ -27,6 +27,7 @@ export class NoiseTracker {
   private readonly windows: SlidingMedian[];
   private readonly correlations: SlidingMedian;
   private readonly probes = new Float32Array(BLOCK_ROWS * PROBES_PER_ROW);
+  private readonly loudBlocks: Uint32Array;
   private readonly ranked: Float64Array;
 
   constructor(
@@ -36,6 +37,7 @@ export class NoiseTracker {
     const blocks = Math.ceil((WINDOW_S * layout.rowRateHz) / BLOCK_ROWS);
     this.power = new Float64Array(layout.channels);
     this.measuredPower = new Float64Array(layout.channels);
+    this.loudBlocks = new Uint32Array(layout.channels);
     this.ranked = new Float64Array(layout.channels);
     this.states = new Array<ChannelState>(layout.channels).fill('ok');
     this.windows = this.states.map(() => new SlidingMedian(blocks));
@@ -51,7 +53,9 @@ export class NoiseTracker {
       const latest = this.blockPower(block, channel, 0);
       this.windows[channel].add(latest);
       const usual = this.windows[channel].value;
-      const stepped = manyGates && (latest > NOISE_STEP * usual || latest < DEAD_SHARE * usual);
+      this.loudBlocks[channel] = latest > NOISE_STEP.rise * usual ? this.loudBlocks[channel] + 1 : 0;
+      const louder = this.loudBlocks[channel] * BLOCK_ROWS > NOISE_STEP.lastingS * this.layout.rowRateHz;
+      const stepped = manyGates && (louder || latest < DEAD_SHARE * usual);
       if (!Number.isNaN(usual)) this.measuredPower[channel] = stepped ? latest : usual;
       if (this.measuredPower[channel] > 0) this.ranked[sounding++] = this.measuredPower[channel];
       if (manyGates && Number.isNaN(correlation) && latest > 0 && !saturated[channel]) {
@@ -77,6 +81,7 @@ export class NoiseTracker {
   reset(): void {
     for (const window of this.windows) window.reset();
     this.correlations.reset();
+    this.loudBlocks.fill(0);
   }
 
   /** `median |s|² / ln 2` (thesis, equation 2), where s is a gate plus `neighbour` times the next one. */

@@ -1,7 +1,7 @@
 import type { Arena } from './arena.js';
 import { MANY_GATES, type BlockLayout } from './block.js';
 import { DopplerFilters, type FilterShape } from './doppler-filters.js';
-import { quantileByChannels } from './noise-law.js';
+import { beamNoise, medianScatter, quantileByChannels } from './noise-law.js';
 import type { NoiseTracker } from './noise-tracker.js';
 import type { RowRing } from './row-ring.js';
 import { median } from './select.js';
@@ -18,8 +18,10 @@ export const FILTER_SHAPES: readonly FilterShape[] = [
 
 /** An onset is at least this many times what the same filter held just before. Tails and steady targets are not. */
 const ONSET_RISE = 2;
-/** If the median gate has this many times the noise in a filter, the threshold of that filter rises with it. */
-const COMMON_RISE = 1.5;
+/** Where gaps or impulses left the earlier window less than this share as keen, a rise cannot be told. Other filters can. */
+const LEAST_HEARING = 0.4;
+/** If a filter's median over the gates is this many standard deviations up, its threshold rises with it. */
+const COMMON_RISE = 3;
 
 /** A window in which a filter passed the threshold. */
 export interface Onset {
@@ -91,6 +93,9 @@ export class OnsetDetector {
   private search(filters: DopplerFilters, row: number): void {
     const { threshold } = this;
     const { bins, halfGates, shape } = filters;
+    const heardBefore = filters.hearing(filters.windowsBack) / filters.hearing(0);
+    if (!(heardBefore > LEAST_HEARING)) return;
+    const leastRise = ONSET_RISE / Math.min(heardBefore, 1);
     let searched = false;
     for (let halfGate = 0; halfGate < halfGates; halfGate++) {
       if (!(filters.peak(halfGate) > threshold)) continue;
@@ -100,7 +105,7 @@ export class OnsetDetector {
       let energy = threshold;
       for (let bin = 0; bin < bins; bin++) {
         const output = filters.output(0, halfGate, bin);
-        if (output <= energy || !isOnset(filters, halfGate, bin, output)) continue;
+        if (output <= energy || !isOnset(filters, halfGate, bin, leastRise)) continue;
         if (output <= threshold * this.commonRise(filters, bin)) continue;
         best = bin;
         energy = output;
@@ -117,22 +122,23 @@ export class OnsetDetector {
     if (commonRises[bin] === 0) {
       for (let gate = 0; gate < ranked.length; gate++) ranked[gate] = filters.output(0, 2 * gate, bin);
       const { liveChannels } = this.noise;
-      const rise = median(ranked) / this.noiseMedians[liveChannels];
-      // It comes from one direction, so it adds up over the channels as one term does, with a longer tail.
-      commonRises[bin] = rise > COMMON_RISE ? 1 + (rise - 1) * liveChannels : 1;
+      const excess = median(ranked) / this.noiseMedians[liveChannels] - 1;
+      commonRises[bin] =
+        excess > COMMON_RISE * medianScatter(liveChannels, ranked.length) ? beamNoise(excess, liveChannels) : 1;
     }
     return commonRises[bin];
   }
 }
 
 /** A peak in range and Doppler that was not there a window earlier. */
-function isOnset(filters: DopplerFilters, halfGate: number, bin: number, output: number): boolean {
+function isOnset(filters: DopplerFilters, halfGate: number, bin: number, leastRise: number): boolean {
+  const output = filters.output(0, halfGate, bin);
   for (let side = -1; side <= 1; side += 2) {
     if (filters.output(0, halfGate + side, bin) > output || filters.output(0, halfGate, bin + side) > output)
       return false;
   }
   for (let near = bin - 1; near <= bin + 1; near++) {
-    if (ONSET_RISE * filters.output(filters.windowsBack, halfGate, near) > output) return false;
+    if (leastRise * filters.output(filters.windowsBack, halfGate, near) > output) return false;
   }
   return true;
 }

@@ -1,9 +1,10 @@
 import { BLOCK_ROWS, type Block, type BlockLayout } from './block.js';
 import { codeResponse } from './code.js';
+import { quantileByChannels } from './noise-law.js';
 import type { NoiseTracker } from './noise-tracker.js';
 
-/** Over the noise. A target that stays below it in every row has sidelobes too weak for the filter bank. */
-const LEAST_POWER = 5;
+/** A peak that noise reaches more often than this is mostly noise, whose sidelobes are no use to subtract. */
+const FALSE_TARGET = 1e-4;
 const MOST_TARGETS = 12;
 
 /**
@@ -14,6 +15,7 @@ export class SidelobeCanceller {
   /** Gates from a target, on either side, and the code's response there. */
   private readonly sidelobes: { lag: number; response: number }[];
   private readonly neighbour: number;
+  private readonly leastPowers: number[];
   private readonly taken: Uint8Array;
 
   constructor(
@@ -25,6 +27,7 @@ export class SidelobeCanceller {
     this.sidelobes = responses
       .flatMap((response, lag) => [-lag, lag].map((signed) => ({ lag: signed, response })))
       .filter(({ lag, response }) => Math.abs(lag) > 1 && Math.abs(response) > 1e-9);
+    this.leastPowers = quantileByChannels(1 - FALSE_TARGET, layout.channels);
     this.taken = new Uint8Array(layout.columns + 2);
   }
 
@@ -38,7 +41,7 @@ export class SidelobeCanceller {
       const at = row * stride;
       for (let target = 0; target < MOST_TARGETS; target++) {
         let peak = -1;
-        let peakPower = LEAST_POWER;
+        let peakPower = this.leastPowers[noise.liveChannels];
         for (let column = 1; column < columns - 1; column++) {
           if (power[at + column] <= peakPower || (target > 0 && taken[column])) continue;
           peak = column;
@@ -46,11 +49,21 @@ export class SidelobeCanceller {
         }
         if (peak < 0) break;
         if (target === 0) taken.fill(0);
-        const other = taken[peak + 1] || (!taken[peak - 1] && power[at + peak - 1] > power[at + peak + 1]) ? -1 : 1;
+        const other = this.beyondPeak(block, row, peak, -1) > this.beyondPeak(block, row, peak, 1) ? -1 : 1;
         this.subtractPair(block, row, peak, taken[peak + other] ? peak : peak + other);
         block.measureRow(row, weights[row], noise.power, noise.liveChannels);
       }
     }
+  }
+
+  /** The power on one side of a peak that the peak's own main lobe does not explain. */
+  private beyondPeak({ voltages }: Block, row: number, peak: number, side: number): number {
+    const { stride, rowValues } = this.layout;
+    let power = 0;
+    for (let at = row * rowValues + peak; at < (row + 1) * rowValues && !this.taken[peak + side]; at += stride) {
+      power += (voltages[at + side] - this.neighbour * voltages[at]) ** 2;
+    }
+    return power;
   }
 
   /** A target lies between two gates, and is two point targets to the code. */

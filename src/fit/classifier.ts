@@ -1,21 +1,32 @@
+import { noiseQuantile } from '../dsp/noise-law.js';
 import type { CutSeed } from '../radar/cut.js';
 import type { Kind, Reason } from '../radar/echo.js';
 import type { TrailFeatures } from './trail-features.js';
 
-/** Noise reaches this about once in an hour of a usual link, at the best of all times, ranges and trail shapes. */
-const LEAST_ENERGY = 30;
+/** The chance that noise passes for an echo in one trial. A usual link makes some billions of trials an hour. */
+const FALSE_ECHO = 2e-10;
+/**
+ * Noise peaks at any Doppler shift, and trails drift with the wind. So the energy that an echo needs grows by
+ * the logarithm of the odds against its radial velocity, but only so far that a real gale still shows.
+ */
+const WIND = { spreadMps: 60, mostEnergy: 12 };
 /** The crests of fluctuating scatter stay below this, over the scatter's own mean. */
 const LEAST_CONTRAST = 30;
-/** Real underdense trails follow the model to a few per cent of their energy. Glints and plateaus do not. */
-const MOST_MISFIT_SHARE = 0.12;
+/** A meteor has no forerunner. What is plainly there before one, at its Doppler and direction, must be far weaker. */
+const FORERUNNER = { leastPower: 3, leastContrast: 200 };
+/**
+ * Real underdense trails follow the model to a few per cent of their energy. A slow decay is where a plateau
+ * could pass for one, so the allowed share falls with the diffusion coefficient.
+ */
+const MISFIT_SHARE = { most: 0.12, perDiffusion: 0.03 };
 /** Even low trails lose their electrons faster than this, so a slower fade is a plateau. */
 const LEAST_DIFFUSION_M2_PER_S = 0.6;
 /** An overdense trail rises with its meteoroid, and holds while its core stays above the critical density. */
-const OVERDENSE = { longestRiseS: 0.25, leastDurationS: 0.4 };
+const OVERDENSE = { longestRiseS: 0.15, leastDurationS: 0.4, mostWidthMps: 9 };
 /** Drifting layers spread over a few metres a second; plasma turbulence along the field over many tens. */
 const LEAST_TURBULENT_WIDTH_MPS = 25;
 const HIGHEST_AIRCRAFT_M = 25_000;
-const SIDELOBE_LIKENESS = 0.6;
+const SIDELOBE_LIKENESS = 0.4;
 const MOST_GATE_SHARE = 0.3;
 const LONGEST_IMPULSE_S = 0.15;
 /** Anything that is over within one sample. */
@@ -23,12 +34,17 @@ const SHORTEST_DECAY_SAMPLES = 0.6;
 /** The transmitter stands still, and its ground wave lands within a gate or so of the baseline. */
 const DIRECT_WAVE = { mostDopplerHz: 1, mostGates: 1.5 };
 
+/** By the number of channels, as they are needed. */
+const noiseEnergies: number[] = [];
+
 export interface Evidence extends TrailFeatures, Pick<CutSeed, 'gateShare' | 'sidelobeLikeness'> {
+  channels: number;
   dopplerHz: number;
-  decaySamples: number;
-  /** From the decay time, as if the link were monostatic. */
+  /** As if the link were monostatic, like the next two. */
+  speedMps: number;
   diffusionM2PerS: number;
   spectralWidthMps: number;
+  decaySamples: number;
   /** From the gate of the direct wave; NaN on a monostatic link. */
   gatesFromDirectWave: number;
   /** The height of the nearest range alias in the best direction; NaN without a direction. */
@@ -43,14 +59,14 @@ export interface Verdict {
 /** What scattered, from the echo's course in time, its spectrum and its spread in range. */
 export function classify(evidence: Evidence): Verdict {
   const other = (kind: Kind): Verdict => ({ kind, reason: 'not_underdense' });
-  if (!(evidence.energy >= LEAST_ENERGY)) return { kind: 'unknown', reason: 'weak' };
+  if (!(evidence.energy >= leastEnergy(evidence))) return { kind: 'unknown', reason: 'weak' };
   if ((evidence.gateShare ?? 0) > MOST_GATE_SHARE) {
     return other(evidence.durationS < LONGEST_IMPULSE_S ? 'impulse' : 'carrier');
   }
   if ((evidence.sidelobeLikeness ?? 0) > SIDELOBE_LIKENESS) return other('sidelobe');
 
-  const alone = !(evidence.contrastBefore < LEAST_CONTRAST) && !(evidence.contrastAfter < LEAST_CONTRAST);
-  const fits = evidence.misfitShare < MOST_MISFIT_SHARE;
+  const alone = !heardBefore(evidence) && !(evidence.contrastAfter < LEAST_CONTRAST);
+  const fits = evidence.misfitShare < Math.min(MISFIT_SHARE.most, MISFIT_SHARE.perDiffusion * evidence.diffusionM2PerS);
   if (alone && fits && evidence.diffusionM2PerS > LEAST_DIFFUSION_M2_PER_S) {
     if (evidence.decaySamples < SHORTEST_DECAY_SAMPLES) return other('impulse');
     return evidence.seen ? { kind: 'underdense' } : { kind: 'unknown', reason: 'truncated' };
@@ -61,13 +77,24 @@ export function classify(evidence: Evidence): Verdict {
   return { kind: 'unknown', reason: !evidence.seen ? 'truncated' : alone ? 'poor_fit' : 'low_contrast' };
 }
 
+function leastEnergy({ channels, speedMps }: Evidence): number {
+  noiseEnergies[channels] ??= channels * noiseQuantile(1 - FALSE_ECHO, channels);
+  return noiseEnergies[channels] + Math.min((speedMps / WIND.spreadMps) ** 2 / 2, WIND.mostEnergy);
+}
+
+function heardBefore({ energy, contrastBefore }: Evidence): boolean {
+  const plainly = energy / contrastBefore > FORERUNNER.leastPower;
+  return contrastBefore < (plainly ? FORERUNNER.leastContrast : LEAST_CONTRAST);
+}
+
 function lastingKind(evidence: Evidence): Kind | undefined {
-  const heardBefore = evidence.contrastBefore < LEAST_CONTRAST;
-  if (!heardBefore && evidence.durationS < OVERDENSE.leastDurationS) return undefined;
+  if (!heardBefore(evidence) && evidence.durationS < OVERDENSE.leastDurationS) return undefined;
   const still = Math.abs(evidence.dopplerHz) < DIRECT_WAVE.mostDopplerHz;
   if (still && Math.abs(evidence.gatesFromDirectWave) < DIRECT_WAVE.mostGates) return 'direct_wave';
   if (evidence.spectralWidthMps > LEAST_TURBULENT_WIDTH_MPS) return 'field_aligned';
-  if (evidence.seen && !heardBefore && evidence.riseTimeS < OVERDENSE.longestRiseS) return 'overdense';
+  const sudden = evidence.startsInCut && evidence.riseTimeS < OVERDENSE.longestRiseS;
+  if (sudden && evidence.spectralWidthMps < OVERDENSE.mostWidthMps && evidence.durationS >= OVERDENSE.leastDurationS)
+    return 'overdense';
   if (evidence.nearestHeightM < HIGHEST_AIRCRAFT_M) return 'aircraft';
   // Without a direction, nothing tells an aircraft from a layer.
   return Number.isNaN(evidence.nearestHeightM) ? undefined : 'sporadic_e';

@@ -1,16 +1,18 @@
 import type { Cut } from '../radar/cut.js';
 import { liveChannels } from './channel-series.js';
-import { addScaled, energy, overlap, powerAt, type Series } from './series.js';
+import { addScaled, dampedTone, energy, overlap, powerAt, type Series } from './series.js';
+import { riseReach } from './trail-model.js';
 import type { Trail } from './trail-search.js';
 
 /** Around a hump's onset, and after the end of a lasting echo, a new onset from the same direction is the same echo. */
 const SAME_ECHO_S = 0.2;
 /** A real receiver spreads a target a little past the two gates that it lies between. */
 const TRAIL_REACH_GATES = 1.5;
+const TAIL_DECAY_TIMES = 3;
 
 /** What an echo leaves in the samples, so that later candidates can be told from it. */
 export interface Footprint {
-  /** Of its cut. */
+  /** From the start of its cut. */
   samples: number;
   amplitudes: Series;
   /** Between these samples, an onset from its direction is a part of it. */
@@ -35,17 +37,24 @@ export function trailFootprint(cut: Cut, { humps, amplitudes, model, weights, ga
     });
     return byChannel;
   });
+  // The cut ends when the trail's power is lost in noise, but a matched filter would still find the rest.
+  const [{ decayTime, cyclesPerSample }] = humps;
+  const last = cut.samples - 1;
+  const samples = Math.ceil(cut.samples + TAIL_DECAY_TIMES * decayTime);
+  const shape = new Float64Array(2 * samples);
+  addScaled(shape, dampedTone(samples, last, decayTime, cyclesPerSample), model[2 * last], model[2 * last + 1]);
+  shape.set(model);
   return {
-    samples: cut.samples,
+    samples,
     amplitudes,
     ownFrom: Math.min(...onsets) - SAME_ECHO_S * cut.sampleRateHz,
-    ownUntil: Math.max(...onsets) + SAME_ECHO_S * cut.sampleRateHz,
-    trail: { shape: model, voltages },
+    ownUntil: Math.max(...onsets) + Math.max(SAME_ECHO_S * cut.sampleRateHz, riseReach(humps[0])),
+    trail: { shape, voltages },
   };
 }
 
-/** Of an echo that goes on fading and returning for `durationS`. */
-export function lastingFootprint(cut: Cut, { humps, amplitudes }: Trail, durationS: number): Footprint {
-  const ownUntil = Math.min(...humps.map(({ onset }) => onset)) + (durationS + SAME_ECHO_S) * cut.sampleRateHz;
-  return { samples: cut.samples, amplitudes, ownFrom: 0, ownUntil };
+/** Of an echo that goes on fading and returning until a sample. */
+export function lastingFootprint(cut: Cut, { amplitudes }: Trail, lastSample: number): Footprint {
+  const ownUntil = lastSample + SAME_ECHO_S * cut.sampleRateHz;
+  return { samples: Math.max(cut.samples, ownUntil), amplitudes, ownFrom: 0, ownUntil };
 }

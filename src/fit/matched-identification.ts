@@ -12,6 +12,7 @@ import { diffusionRatio, placeEcho, type Place, type Placement } from './placeme
 import { phaseResidualDeg, positionOf, type Position } from './position.js';
 import { peakOf, powerAt } from './series.js';
 import { measureFeatures, type TrailFeatures } from './trail-features.js';
+import { peakLoss } from './trail-model.js';
 import { searchTrail, type Trail } from './trail-search.js';
 
 /** True plane waves fit worse than this once in a thousand times, even with a poor calibration. */
@@ -21,6 +22,15 @@ const DIFFUSION_RATIOS = { least: 1 / 12, most: 20 };
 const ALTERNATIVES = { leastProbability: 0.01, most: 4 };
 /** Noise alone gives a misfit power up to about this, which is no reason to widen the errors. */
 const USUAL_MISFIT_POWER = 1.5;
+/** A weak echo's likelihood is no parabola. In simulation its errors exceed the curvature's by this over its energy. */
+const NONLINEAR_ENERGY = 15;
+/** An echo too short to give its Doppler shift this well can be fitted by its rise's chirp, several hertz off. */
+const MOST_DOPPLER_ERROR_HZ = 0.85;
+/**
+ * The rise is a chirp. In an echo that decays within a Fresnel unit, an uncertain speed leaves its phase this
+ * uncertain over a decay time, beyond what the likelihood's curvature shows. It falls as the decay lengthens.
+ */
+const CHIRP_ERROR_CYCLES = 0.007;
 
 type TrailEstimates = Required<Pick<Findings, 'peakSample' | 'snr'>> & { dopplerHz: Estimate; decayTimeS: Estimate };
 
@@ -47,13 +57,13 @@ export function identifyByLikelihood(context: FitContext, cut: Cut): Findings {
     ...(underdense && { reason: faultOf(context, estimates, placement) }),
     ...estimates,
     ...located,
-    // Only a diffusing trail has a decay time.
-    decayTimeS: underdense || verdict.kind === 'unknown' ? estimates.decayTimeS : undefined,
+    // Only a diffusing trail has a decay time, and peaks where the model does.
+    ...(!underdense && verdict.kind !== 'unknown' && { decayTimeS: undefined, peakSample: features.loudestSample }),
     gate: gatesFillPeriod(link) ? (range.gate + link.gates) % link.gates : range.gate,
     amplitudes: trail.amplitudes,
     beam: trail.beam,
     model: trail.model,
-    footprint: underdense ? trailFootprint(cut, trail) : lastingFootprint(cut, trail, features.durationS),
+    footprint: underdense ? trailFootprint(cut, trail) : lastingFootprint(cut, trail, features.lastSample),
     features: {
       energyDb: decibels(features.energy),
       riseTimeS: features.riseTimeS,
@@ -73,23 +83,30 @@ export function identifyByLikelihood(context: FitContext, cut: Cut): Findings {
 }
 
 function estimatesOf(cut: Cut, { humps, model, gate }: Trail, features: TrailFeatures): TrailEstimates {
-  const [{ cyclesPerSample, cyclesError, decayTime, logDecayError }] = humps;
+  const [{ cyclesPerSample, cyclesError, decayTime, logDecayError, fresnelRate }] = humps;
   const cycles = cyclesPerSample - Math.round(cyclesPerSample);
   // What the model leaves unexplained disturbs the fit as noise does.
   const widening = Math.sqrt(Math.max(features.misfitPower / USUAL_MISFIT_POWER, 1)) || 1;
+  const curving = 1 + NONLINEAR_ENERGY / features.energy;
   const decayTimeS = decayTime / cut.sampleRateHz;
+  const chirpError = CHIRP_ERROR_CYCLES / (fresnelRate * decayTime ** 2);
   const peakSample = peakOf(model);
   // Undo the gain of the channels and of the pulses that were averaged, and the loss between two gates.
   const halfTurn = Math.PI * cycles || Number.EPSILON;
   const pulseGain = Math.sin(halfTurn) ** 2 / Math.sin(halfTurn / cut.pulsesPerSample) ** 2 / cut.pulsesPerSample;
   const gateLoss = mixedNoise(gate.value - Math.floor(gate.value), cut.gateCorrelation ?? 0);
-  const snr = powerAt(model, peakSample) / (liveChannels(cut).length * pulseGain * gateLoss);
+  const snr =
+    (powerAt(model, peakSample) * peakLoss(humps[0], cut.pulsesPerSample)) /
+    (liveChannels(cut).length * pulseGain * gateLoss);
   return {
     peakSample,
     // A damped tone's amplitude at its start is known to 1/√E of itself, the decay being unknown too.
     snr: { value: snr, error: (2 * snr * widening) / Math.sqrt(features.energy) },
-    dopplerHz: { value: cycles * cut.sampleRateHz, error: cyclesError * cut.sampleRateHz * widening },
-    decayTimeS: { value: decayTimeS, error: decayTimeS * logDecayError * widening },
+    dopplerHz: {
+      value: cycles * cut.sampleRateHz,
+      error: Math.hypot(cyclesError * widening * curving, chirpError) * cut.sampleRateHz,
+    },
+    decayTimeS: { value: decayTimeS, error: decayTimeS * logDecayError * widening * curving },
   };
 }
 
@@ -108,7 +125,9 @@ function evidenceOf(
     ...features,
     gateShare: cut.seed.gateShare,
     sidelobeLikeness: cut.seed.sidelobeLikeness,
+    channels: trail.amplitudes.length / 2,
     dopplerHz: estimates.dopplerHz.value,
+    speedMps: (2 * Math.PI * Math.abs(estimates.dopplerHz.value)) / bragg,
     decaySamples: trail.humps[0].decayTime,
     diffusionM2PerS: 1 / (estimates.decayTimeS.value * bragg ** 2),
     spectralWidthMps: (2 * Math.PI * features.spectralWidthHz) / bragg,
@@ -150,5 +169,6 @@ function faultOf(
   const ratio = diffusionRatio(place, decayTimeS.value);
   if (!(ratio > DIFFUSION_RATIOS.least && ratio < DIFFUSION_RATIOS.most)) return 'decay_out_of_range';
   const velocityErrorMps = (2 * Math.PI * dopplerHz.error) / norm(place.braggRadPerM);
-  return velocityErrorMps <= settings.maxVelocityErrorMps ? undefined : 'imprecise_doppler';
+  const precise = velocityErrorMps <= settings.maxVelocityErrorMps && dopplerHz.error <= MOST_DOPPLER_ERROR_HZ;
+  return precise ? undefined : 'imprecise_doppler';
 }

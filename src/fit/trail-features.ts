@@ -14,6 +14,7 @@ const LONGEST_FADE_S = 0.3;
 const BEFORE_ONSET_S = 0.12;
 /** The onset counts as seen if most of the samples this near it are there. */
 const ONSET_VIEW_S = 0.05;
+const MOSTLY = 0.6;
 const LONGEST_LAG_S = 0.25;
 /** The spectral width is taken where the correlation has fallen to this. */
 const DECORRELATED = 0.6;
@@ -31,6 +32,11 @@ export interface TrailFeatures {
   riseTimeS: number;
   durationS: number;
   spectralWidthHz: number;
+  /** The last sample at which it is heard, and the one at which it is strongest. */
+  lastSample: number;
+  loudestSample: number;
+  /** The stretch in which it is heard starts within the cut, after a quiet one. */
+  startsInCut: boolean;
   /** The rise and the start of the decay were in the data. */
   seen: boolean;
 }
@@ -64,13 +70,18 @@ function activeSpan(found: Float64Array, onset: number, longestFade: number): [f
   return [edge(-1), edge(1)];
 }
 
-/** From a hundredth of the peak power, or from the noise, to a quarter of it. */
-function riseSamples(beam: Series, weights: Float64Array, [first, last]: [number, number]): number {
+/** The rise runs from a hundredth of the peak power, or from the noise, to a quarter of it. */
+function envelopeOf(
+  beam: Series,
+  weights: Float64Array,
+  [first, last]: [number, number],
+): { start: number; rise: number; peak: number } {
   const power = weights.map((weight, n) => weight * powerAt(beam, n));
   const smooth = power.subarray(first, last + 1).map((_, n) => meanOf(power, first + n - 1, first + n + 2));
-  const peak = smooth.reduce((most, value) => Math.max(most, value));
-  const start = smooth.findIndex((value) => value > Math.min(Math.max(peak / 100, 3), peak / 4));
-  return smooth.findIndex((value) => value >= peak / 4) - start + 1;
+  const peakPower = smooth.reduce((most, value) => Math.max(most, value));
+  const start = smooth.findIndex((value) => value >= Math.min(Math.max(peakPower / 100, 3), peakPower / 4));
+  const rise = smooth.findIndex((value) => value >= peakPower / 4) - start + 1;
+  return { start: first + start, rise, peak: first + smooth.indexOf(peakPower) };
 }
 
 export function measureFeatures(cut: Cut, trail: Trail): TrailFeatures {
@@ -91,6 +102,7 @@ export function measureFeatures(cut: Cut, trail: Trail): TrailFeatures {
 
   const heard = scanTone(trail.beam, trail.weights, PROBE_SAMPLES, cyclesPerSample);
   const span = activeSpan(heard, onset, LONGEST_FADE_S * rateHz);
+  const envelope = envelopeOf(trail.beam, trail.weights, span);
   const there = Array.from(cut.weights, (weight) => Math.sign(weight));
   const shareThere = (first: number, end: number): number =>
     (meanOf(there, first, end) * (Math.min(end, samples) - Math.max(first, 0))) / (end - first);
@@ -101,9 +113,12 @@ export function measureFeatures(cut: Cut, trail: Trail): TrailFeatures {
     contrastAfter: contrast(lastOnset + 2 * decayTime, samples),
     misfitShare: Math.max(misfitEnergy, 0) / echoEnergy,
     misfitPower,
-    riseTimeS: riseSamples(trail.beam, trail.weights, span) / rateHz,
-    durationS: Math.max(span[1] - onset, 1) / rateHz,
+    riseTimeS: envelope.rise / rateHz,
+    durationS: Math.max(span[1] - envelope.start, 1) / rateHz,
+    lastSample: span[1],
+    loudestSample: envelope.peak,
+    startsInCut: span[0] > LONGEST_FADE_S * rateHz && shareThere(envelope.start - 2 * view, envelope.start) > MOSTLY,
     spectralWidthHz: spectralWidthHz(trail.beam, cut.weights, rateHz),
-    seen: shareThere(onset - 2 * view, onset) > 0.6 && shareThere(onset, onset + Math.max(view, decayTime)) > 0.6,
+    seen: shareThere(onset - 2 * view, onset) > MOSTLY && shareThere(onset, onset + Math.max(view, decayTime)) > MOSTLY,
   };
 }

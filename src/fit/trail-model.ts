@@ -1,4 +1,4 @@
-import type { Series } from './series.js';
+import { peakOf, powerAt, type Series } from './series.js';
 
 /** One rise and decay of an underdense trail. Times are in samples. */
 export interface Hump {
@@ -97,4 +97,16 @@ export function writeHump(out: Series, first: number, hump: Hump, pulsesPerSampl
     out[2 * (n - first) + 1] = im;
   }
   out.fill(0, 2 * Math.max(faded - first, 0));
+}
+
+/** A hump's peak power in single pulses, over its peak power in samples that average them. */
+export function peakLoss(hump: Hump, pulsesPerSample: number): number {
+  const peakPower = (sampled: Hump, pulses: number): number => {
+    const rise = new Float64Array(2 * Math.ceil(riseReach(sampled) + 2));
+    writeHump(rise, Math.floor(sampled.onset), sampled, pulses);
+    return powerAt(rise, peakOf(rise));
+  };
+  const { fresnelRate, decayTime } = hump;
+  const byPulse = { ...hump, fresnelRate: fresnelRate / pulsesPerSample, decayTime: decayTime * pulsesPerSample };
+  return peakPower(byPulse, 1) / peakPower(hump, pulsesPerSample);
 }

@@ -1,32 +1,38 @@
 import type { BlockLayout } from '../dsp/block.js';
 import { FILTER_SHAPES, type Onset } from '../dsp/onset-detector.js';
 
-const MOST_PENDING = 512;
-/** A target between two gates shows in both, and so in the half steps up to a gate from its best one. */
-const SAME_TARGET_GATES = 1;
-/** The longest filter may start this far from the true onset. */
-const ONSET_SLACK_ROWS = 1.5 * Math.max(...FILTER_SHAPES.map(({ hop }) => hop));
+const MOST_PENDING = 1024;
+/** Noise can move a target's peak by one of the detector's steps. */
+const SAME_TARGET_GATES = 0.5;
+/** The filters' windows for one rise start within this of each other. A sharp rise leaks into every Doppler bin. */
+const SAME_RISE_ROWS = 1.5 * Math.max(...FILTER_SHAPES.map(({ hop }) => hop));
 
 /** `to - from` in gates, the shorter way round where the gates are cyclic. */
 export function gateStep({ gates, cyclic }: BlockLayout, from: number, to: number): number {
   return cyclic ? to - from - gates * Math.round((to - from) / gates) : to - from;
 }
 
-/** Onsets that wait for their echo to end. Of the many windows that one echo fills, only the best is kept. */
+/** Onsets that wait for their echo to end. Of the many windows that one echo fills, only the best is given out. */
 export class Candidates {
   /** The weakest were dropped for want of room. */
   shed = 0;
   private pending: Onset[] = [];
+  /** Given out, but their rise may still have weaker windows pending. */
+  private taken: Onset[] = [];
 
   constructor(private readonly layout: BlockLayout) {}
 
+  /**
+   * Only windows of one length compete here. A long window that just reaches a strong echo would otherwise
+   * displace a weak meteor at its start, and be displaced in turn.
+   */
   add(onset: Onset): void {
     const { pending } = this;
-    if (pending.some((other) => other.energy >= onset.energy && this.explains(other, onset))) return;
+    if (pending.some((other) => other.shape === onset.shape && this.outdoes(other, onset))) return;
     let kept = 0;
     let weakest = 0;
     for (const other of pending) {
-      if (other.energy < onset.energy && this.explains(onset, other)) continue;
+      if (other.shape === onset.shape && this.outdoes(onset, other)) continue;
       pending[kept] = other;
       if (other.energy < pending[weakest].energy) weakest = kept;
       kept++;
@@ -39,24 +45,27 @@ export class Candidates {
     }
   }
 
-  /** Removes and returns those that are ready, the strongest first. */
+  /** Removes those that are ready, and returns the best of each rise, the strongest first. */
   take(ready: (onset: Onset) => boolean): Onset[] {
-    const taken = this.pending.filter(ready);
-    if (taken.length > 0) this.pending = this.pending.filter((onset) => !taken.includes(onset));
-    return taken.sort((a, b) => b.energy - a.energy);
+    const ended = new Set(this.pending.filter(ready));
+    if (ended.size === 0) return [];
+    const rivals = [...this.pending, ...this.taken];
+    const best = [...ended].filter((onset) => !rivals.some((rival) => this.outdoes(rival, onset)));
+    this.pending = this.pending.filter((onset) => !ended.has(onset));
+    this.taken = [...this.taken, ...best].filter((old) => this.pending.some((onset) => this.outdoes(old, onset)));
+    return best.sort((a, b) => b.energy - a.energy);
   }
 
   reset(): void {
     this.pending = [];
+    this.taken = [];
   }
 
-  /** Whether the weaker window holds the stronger one's rise. A sharp rise leaks into every Doppler bin. */
-  private explains(stronger: Onset, weaker: Onset): boolean {
-    const after = stronger.row - weaker.row;
+  private outdoes(rival: Onset, onset: Onset): boolean {
     return (
-      Math.abs(gateStep(this.layout, stronger.gate, weaker.gate)) <= SAME_TARGET_GATES &&
-      after >= -ONSET_SLACK_ROWS &&
-      after <= weaker.shape.length + ONSET_SLACK_ROWS / 2
+      rival.energy > onset.energy &&
+      Math.abs(rival.row - onset.row) <= SAME_RISE_ROWS &&
+      Math.abs(gateStep(this.layout, rival.gate, onset.gate)) <= SAME_TARGET_GATES
     );
   }
 }

@@ -6,6 +6,8 @@ import { echoId, type StageContext } from './stage.js';
 
 /** Interference that returns within this time is one episode. */
 const QUIET_S = 1;
+/** An impulse that doubles the power in most gates is worth a record. Fainter ones are only weighed down. */
+const LEAST_IMPULSE = 1;
 /** Lightning can pass for a line in one block, but not in this many running. */
 const CARRIER_BLOCKS = 3;
 
@@ -22,7 +24,7 @@ export class InterferenceLog {
     const quietRows = QUIET_S * layout.rowRateHz;
     let loudest = 0;
     for (let row = 1; row < BLOCK_ROWS; row++) if (impulseExcess[row] > impulseExcess[loudest]) loudest = row;
-    if (impulseExcess[loudest] > 0) {
+    if (impulseExcess[loudest] > LEAST_IMPULSE) {
       const row = firstRow + loudest;
       if (row - this.lastImpulseRow > quietRows) this.report('impulse', row, impulseExcess[loudest]);
       this.lastImpulseRow = row;

@@ -10,10 +10,11 @@ import { fitContext } from '../fit/identifier.js';
 import { identifyByLikelihood } from '../fit/matched-identification.js';
 import type { Link } from '../radar/station.js';
 import { Candidates } from './candidates.js';
+import { FitBudget } from './fit-budget.js';
 import { integratedCut } from './integrated-cut.js';
 import { InterferenceLog } from './interference-log.js';
 import { KnownEchoes } from './known-echoes.js';
-import { LONGEST_ECHO_S, fitsPerBlock, type Stage, type StageContext } from './stage.js';
+import { LONGEST_ECHO_S, type Stage, type StageContext } from './stage.js';
 
 /** Cut out before an onset, and at least this long after it: quiet on both sides tells a meteor from clutter. */
 const CONTEXT_S = 1.25;
@@ -53,7 +54,7 @@ export class MatchedStage implements Stage {
   private readonly known: KnownEchoes;
   private readonly fitContext: FitContext;
   private readonly contextRows: number;
-  private unfitted = 0;
+  private readonly budget: FitBudget;
 
   constructor(private readonly context: StageContext) {
     const { arena, layout, noise, radar, settings } = context;
@@ -68,12 +69,13 @@ export class MatchedStage implements Stage {
     this.detector = new OnsetDetector(arena, layout, noise, settings.falseAlarmsPerHour, (onset) =>
       this.candidates.add(onset),
     );
+    this.budget = new FitBudget(context);
     this.known = new KnownEchoes(layout);
     this.fitContext = fitContext(radar, settings);
   }
 
   get shed(): number {
-    return this.candidates.shed + this.unfitted;
+    return this.candidates.shed + this.budget.shed;
   }
 
   prepare(block: Block): void {
@@ -88,15 +90,16 @@ export class MatchedStage implements Stage {
     this.ring.append(block, this.impulses.weights);
     this.detector.scan(this.ring);
 
-    const ended = this.candidates.take((onset) => this.hasEnded(onset));
-    const fits = fitsPerBlock(this.context);
-    for (const onset of ended.slice(0, fits)) this.identify(onset);
-    this.unfitted += Math.max(ended.length - fits, 0);
+    this.budget.refill();
+    for (const onset of this.candidates.take((pending) => this.hasEnded(pending))) {
+      if (this.budget.spend()) this.identify(onset);
+    }
     this.known.forgetBefore(this.ring.head - this.ring.capacity);
   }
 
   reset(): void {
-    for (const part of [this.interference, this.ring, this.detector, this.candidates, this.known]) part.reset();
+    for (const part of [this.impulses, this.interference, this.ring, this.detector, this.candidates, this.known])
+      part.reset();
   }
 
   private hasEnded({ row, gate }: Onset): boolean {

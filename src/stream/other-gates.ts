@@ -3,11 +3,10 @@ import type { Onset } from '../dsp/onset-detector.js';
 import type { RowRing } from '../dsp/row-ring.js';
 import { dampedTone, energy, overlap, type Series } from '../fit/series.js';
 import type { CutSeed } from '../radar/cut.js';
-import { gateStep } from './candidates.js';
 import type { StageContext } from './stage.js';
 
 /** A sidelobe's source is at least this much stronger than it. */
-const SOURCE_OVER_SIDELOBE = 4;
+const SOURCE_OVER_SIDELOBE = 3;
 /** A gate with this share of the candidate's energy holds the same signal, if all gates do. */
 const SHARED_ENERGY = 0.4;
 
@@ -28,11 +27,13 @@ export function compareWithOtherGates(
   let samples: Series | undefined;
   for (let gate = 0; gate < layout.gates; gate++) {
     if (energies[gate] > SHARED_ENERGY * onset.energy) sharing++;
-    if (energies[gate] < SOURCE_OVER_SIDELOBE * onset.energy || Math.abs(gateStep(layout, own, gate)) < 2) continue;
-    // The stronger gate's samples serve as a filter, which finds all of a copy's energy and little of another echo's.
+    if (energies[gate] < SOURCE_OVER_SIDELOBE * Math.max(energies[own], onset.energy / 2)) continue;
+    // The stronger gate's samples serve as a filter, which finds all of a copy's energy and little of another
+    // echo's. Their own noise makes it a poorer filter, by the share of their energy that it has.
     const source = windowOf(context, ring, onset, gate);
     const [re, im] = overlap(source, (samples ??= windowOf(context, ring, onset, own)));
-    sidelobeLikeness = Math.max(sidelobeLikeness, Math.min((re * re + im * im) / energy(source) / energies[own], 1));
+    const signal = Math.max(energy(source) - source.length / 2, energies[gate]);
+    sidelobeLikeness = Math.max(sidelobeLikeness, Math.min((re * re + im * im) / signal / energies[own], 1));
   }
   return { sidelobeLikeness, ...(layout.gates >= MANY_GATES && { gateShare: sharing / layout.gates }) };
 }
@@ -66,11 +67,12 @@ function filterEveryGate({ layout, noise }: StageContext, ring: RowRing, onset: 
 
 /** One gate's samples in the filter's window, of all channels, in units of their noise. */
 function windowOf({ layout, noise }: StageContext, ring: RowRing, onset: Onset, gate: number): Series {
-  const samples = new Float64Array(2 * onset.shape.length * layout.channels);
+  const samples = new Float64Array(2 * onset.shape.length * noise.liveChannels);
   for (let n = 0, to = 0; n < onset.shape.length; n++) {
     for (let plane = 0; plane < 2 * layout.channels; plane++) {
       const noisePower = noise.power[plane >> 1];
-      const scale = noisePower > 0 ? Math.sqrt(ring.weight(onset.row + n) / noisePower) : 0;
+      if (noisePower === 0) continue;
+      const scale = Math.sqrt(ring.weight(onset.row + n) / noisePower);
       samples[to++] = scale * ring.voltages[ring.offset(onset.row + n) + plane * layout.stride + layout.margin + gate];
     }
   }

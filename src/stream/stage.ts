@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Arena } from '../dsp/arena.js';
-import { BLOCK_ROWS, type Block, type BlockLayout } from '../dsp/block.js';
+import type { Block, BlockLayout } from '../dsp/block.js';
 import type { NoiseTracker } from '../dsp/noise-tracker.js';
 import type { Detection } from '../radar/cut.js';
 import type { DetectionSettings } from '../radar/settings.js';
@@ -54,9 +54,4 @@ export function echoId({ radar, clock }: StageContext, pulse: number, place: num
   const { name, latitudeDeg, longitudeDeg } = radar.receiver;
   const key = [name, latitudeDeg, longitudeDeg, radar.link.id, clock.origin + pulse, place];
   return createHash('sha256').update(JSON.stringify(key)).digest('hex').slice(0, 20);
-}
-
-/** The most candidates that are fitted after one block. */
-export function fitsPerBlock({ settings, layout }: StageContext): number {
-  return Math.ceil((settings.maxCandidatesPerS * BLOCK_ROWS) / layout.rowRateHz);
 }

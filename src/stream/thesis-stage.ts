@@ -3,8 +3,9 @@ import { codeResponse } from '../dsp/code.js';
 import { QuantileCleaner } from '../dsp/quantile-cleaner.js';
 import { ThresholdDetector, type Streak } from '../dsp/threshold-detector.js';
 import { Identifier } from '../fit/identifier.js';
+import { FitBudget } from './fit-budget.js';
 import { fullRateCut } from './full-rate-cut.js';
-import { LONGEST_ECHO_S, fitsPerBlock, type Stage, type StageContext } from './stage.js';
+import { LONGEST_ECHO_S, type Stage, type StageContext } from './stage.js';
 
 /** Cut out on either side of a streak. The thesis leaves it open. */
 const MARGIN_S = 0.24;
@@ -23,11 +24,11 @@ export class ThesisStage implements Stage {
   static readonly margin = (): number => 0;
   static readonly floats = (): number => 0;
 
-  shed = 0;
   readonly drainRows: number;
   private readonly cleaner: QuantileCleaner;
   private readonly detector: ThresholdDetector;
   private readonly identifier: Identifier;
+  private readonly budget: FitBudget;
   private readonly marginRows: number;
   private readonly code: typeof UNKNOWN_CODE;
   private pending: Streak[] = [];
@@ -41,8 +42,9 @@ export class ThesisStage implements Stage {
     this.cleaner = new QuantileCleaner(layout);
     this.detector = new ThresholdDetector(layout, Math.ceil(LONGEST_ECHO_S * layout.rowRateHz), (streak) => {
       if (this.pending.length < MOST_PENDING) this.pending.push(streak);
-      else this.shed++;
+      else this.budget.shed++;
     });
+    this.budget = new FitBudget(context);
     this.identifier = new Identifier(radar, settings);
     const response = codeResponse(radar.link.code);
     this.code =
@@ -51,7 +53,12 @@ export class ThesisStage implements Stage {
         : { reachGates: response.length, sidelobe: Math.max(...response.slice(1).map(Math.abs)) };
   }
 
+  get shed(): number {
+    return this.budget.shed;
+  }
+
   detect(block: Block): void {
+    this.budget.refill();
     const { liveChannels } = this.context.noise;
     this.cleaner.clean(block, liveChannels);
     this.detector.scan(block, liveChannels);
@@ -67,14 +74,12 @@ export class ThesisStage implements Stage {
 
   private takeFinished(headRow: number): void {
     const waiting: Streak[] = [];
-    let fits = fitsPerBlock(this.context);
     for (const streak of this.pending.sort((a, b) => b.peakSnr - a.peakSnr)) {
       const covers = (stronger: Streak): boolean => this.covers(stronger, streak);
       if (streak.open || streak.endRow + this.marginRows > headRow || waiting.some(covers)) waiting.push(streak);
       else if (!this.taken.some(covers)) {
         this.taken.push(streak);
-        if (fits-- > 0) this.report(streak);
-        else this.shed++;
+        if (this.budget.spend()) this.report(streak);
       }
     }
     this.pending = waiting;
