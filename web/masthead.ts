@@ -67,13 +67,12 @@ export function masthead(live: Live): { element: HTMLElement; update(route: Rout
     );
     fill(name, titleOf(live));
     const simulated = status.stations.filter((station) => station.simulated).length;
-    const isPast =
-      linksOf(status, live.scope).some(({ state }) => state === 'flowing') && secondsOf(status.time) - nowS > HOUR_S;
+    const isPast = secondsOf(status.time) - nowS > HOUR_S;
     fill(
       badges,
       simulated > 0 &&
         h('span', { class: 'badge' }, simulated < status.stations.length ? 'Partly simulated' : 'Simulated'),
-      isPast && h('span', { class: 'badge', title: 'The pulses’ time stamps are more than an hour old.' }, 'Past data'),
+      isPast && h('span', { class: 'badge', title: 'The newest data are more than an hour old.' }, 'Past data'),
     );
     fill(
       time,

@@ -19,6 +19,7 @@ describe('the health of a link', () => {
   it.each([
     [{}, []],
     [{ state: 'waiting' }, ['Pulses warn']],
+    [{ state: 'waiting', pulses: { misshapen: 9, missing: 0 } }, ['Pulses bad']],
     [{ state: 'stalled' }, ['Pulses bad']],
     [{ state: 'quiet', gpsLocked: false, lagS: 99 }, ['Pulses bad']],
     [{ gpsLocked: false }, ['GPS warn']],

@@ -47,11 +47,15 @@ function isSilent(station: StationReport): boolean {
   return (station.reportAgeS ?? 0) > SILENT_STATION_S;
 }
 
-function pulses({ state, silentS = 0, link, station }: StationLink): Finding {
+function pulses({ state, silentS = 0, link, station, pulses }: StationLink): Finding {
   if (isSilent(station)) {
     const age = duration(station.reportAgeS ?? 0);
     const advice = `The station last reported ${age} ago. Check its power, its daemon and its line to the broker.`;
     return { level: 'bad', value: 'No report', detail: `for ${age}`, advice };
+  }
+  if (state === 'waiting' && pulses.misshapen > 0) {
+    const advice = 'Frames come, but their channels or gates are not those configured. The daemon’s log gives both.';
+    return { level: 'bad', value: 'Refused', detail: 'wrong shape', advice };
   }
   switch (state) {
     case 'flowing':
@@ -204,7 +208,7 @@ export interface EchoRate {
 
 export function rateCheck(rate: EchoRate | undefined, links: StationLink[]): Check {
   const name = 'Count rate';
-  if (!rate || rate.spanS < 10) return { name, level: 'idle', value: '–', detail: 'no echoes yet' };
+  if (!rate || rate.spanS < 10) return { name, level: 'idle', value: '–', detail: 'too early to say' };
   const { echoes, spanS, yesterday } = rate;
   const perHour = (echoes * 3600) / spanS;
   const value = `${fixed(perHour)} /h`;
@@ -231,7 +235,8 @@ export function diskCheck({ archive }: Status): Check {
   }
   const level = archive.diskFreeBytes < DISK_FREE_SHARE * archive.diskSizeBytes ? 'warn' : 'ok';
   const advice = `The disk is nearly full, with ${value}. Free some space, or lower the archive’s size limit.`;
-  return { name, level, value, detail: `archive ${bytes(archive.sizeBytes)}`, advice };
+  const detail = archive.lost > 0 ? `${fixed(archive.lost)} never stored` : `archive ${bytes(archive.sizeBytes)}`;
+  return { name, level, value, detail, advice };
 }
 
 export function brokerChecks({ broker }: Status): Check[] {

@@ -97,7 +97,7 @@ export function likelihoodPanel(
     pen.raster(raster, [x - reach, y - reach], [x + reach, y + reach], true);
     pen.context.restore();
     disc.drawGrid('#ffffff26');
-    disc.drawLabels({ colour: '#fff', halo: false });
+    disc.drawLabels({ colour: '#fff', halo: '#000' });
     for (const { azimuthDeg, zenithDeg, probability } of echo.alternatives ?? []) {
       const at = disc.at(azimuthDeg, zenithDeg);
       pen.ring(at, 9, '#d5dae1', { dash: [2, 2] });

@@ -6,55 +6,12 @@ import { linkChecks, worst, type Level } from '../data/health.js';
 import { linksOf, type StationLink } from '../data/links.js';
 import { coordinates, fixed, plural } from '../format.js';
 import { Chart } from '../plot/chart.js';
+import { Ground } from '../plot/ground.js';
 import { colourBar, key } from '../plot/legend.js';
 import type { Pen, Point } from '../plot/pen.js';
-import { Projection } from '../plot/projection.js';
 import { ink } from '../theme.js';
 import { HEIGHT_COLOURS, heightColour, scatter } from './echo-points.js';
 import { panel, type Page, type Part } from './panel.js';
-
-/** Nearly all of a link's meteors lie within this distance of its sites. */
-const MARGIN_KM = 230;
-/** Beyond this distance the projection tears outlines apart. */
-const FARTHEST_SHORE_KM = 15_000;
-
-/** What depends on the sites alone, and is costly to work out. */
-class Ground {
-  readonly projection: Projection;
-  /** Half of the width and of the height that must be in view. */
-  readonly reachKm: Point;
-  private readonly land = new Path2D();
-
-  constructor(sites: Site[], shores: Geodetic[][]) {
-    this.projection = new Projection(sites);
-    const places = sites.map((site) => this.projection.toKm(site));
-    const reach = (axis: number): number => MARGIN_KM + Math.max(...places.map((place) => Math.abs(place[axis])));
-    this.reachKm = [reach(0), reach(1)];
-    const inViewKm = 4 * Math.max(...this.reachKm);
-    for (const shore of shores) {
-      const points = shore.map((point) => this.projection.toKm(point));
-      const distances = points.map((point) => Math.hypot(...point));
-      if (distances.every((km) => km > FARTHEST_SHORE_KM)) continue;
-      // Far outside the view a rough outline is enough to tell land from sea.
-      const kept = points.filter((_, at) => distances[at] < inViewKm || at % 20 === 0);
-      kept.forEach((point, at) => (at === 0 ? this.land.moveTo(...point) : this.land.lineTo(...point)));
-      this.land.closePath();
-    }
-  }
-
-  draw(pen: Pen, pxPerKm: number): void {
-    const { context } = pen;
-    pen.box([0, 0], [pen.width, pen.height], ink('sea'));
-    context.save();
-    context.transform(pxPerKm, 0, 0, -pxPerKm, pen.width / 2, pen.height / 2);
-    context.fillStyle = ink('land');
-    context.fill(this.land, 'evenodd');
-    context.strokeStyle = ink('faint');
-    context.lineWidth = 0.6 / pxPerKm;
-    context.stroke(this.land);
-    context.restore();
-  }
-}
 
 function drawScale(pen: Pen, pxPerKm: number): void {
   const roomKm = pen.width / 4 / pxPerKm;

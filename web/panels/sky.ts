@@ -1,6 +1,6 @@
 import { RAD_PER_DEG } from '../../src/radar/wgs84.js';
 import { colourBar } from '../plot/legend.js';
-import type { Pen, Point } from '../plot/pen.js';
+import type { Pen, Point, TextStyle } from '../plot/pen.js';
 import { ink } from '../theme.js';
 import { echoPlot, HEIGHT_COLOURS, heightColour, scatter } from './echo-points.js';
 import type { Page, Part } from './panel.js';
@@ -35,7 +35,7 @@ export class SkyDisc {
     this.pen.ring(this.centre, this.radius, ink('faint'));
   }
 
-  drawLabels(style: { colour: string; halo: boolean }): void {
+  drawLabels(style: TextStyle): void {
     [...'NESW'].forEach((letter, at) => this.pen.text(letter, this.at(90 * at, 90, 10), { bold: true }));
     for (const zenithDeg of [30, 60]) this.pen.text(`${zenithDeg}°`, this.at(135, zenithDeg), style);
   }
@@ -53,8 +53,8 @@ export function skyPanel(page: Page): Part {
         azimuthDeg === undefined || zenithDeg === undefined ? undefined : disc.at(azimuthDeg, zenithDeg),
       heightColour,
     );
-    disc.drawLabels({ colour: ink('text'), halo: true });
+    disc.drawLabels({ colour: ink('text') });
   };
   const label = 'Azimuth and zenith angle of the meteors, seen from the receiver';
-  return echoPlot(page, 'Sky', { label, class: 'sky', paint }, ['Rings: zenith angle', colourBar(HEIGHT_COLOURS)]);
+  return echoPlot(page, 'Sky', { label, class: 'sky', paint }, ['Rings: zenith', colourBar(HEIGHT_COLOURS)]);
 }

@@ -18,11 +18,11 @@ interface Stroke {
   dash?: number[];
 }
 
-interface TextStyle {
+export interface TextStyle {
   colour?: string;
   align?: CanvasTextAlign;
   bold?: boolean;
-  halo?: boolean;
+  halo?: string | false;
 }
 
 /** Draws inside a chart's axes, in CSS pixels from their top left corner. */
@@ -84,7 +84,7 @@ export class Pen {
   text(
     text: string,
     at: Point,
-    { colour = ink('muted'), align = 'center', bold = false, halo = true }: TextStyle = {},
+    { colour = ink('muted'), align = 'center', bold = false, halo = ink('panel') }: TextStyle = {},
   ): void {
     const { context } = this;
     context.font = `${bold ? 600 : 400} 11px ${FONT_FAMILY}`;
@@ -92,7 +92,7 @@ export class Pen {
     context.textBaseline = 'middle';
     context.setLineDash([]);
     context.lineWidth = 4;
-    context.strokeStyle = ink('panel');
+    context.strokeStyle = halo || colour;
     if (halo) context.strokeText(text, ...at);
     context.fillStyle = colour;
     context.fillText(text, ...at);
