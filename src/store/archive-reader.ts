@@ -28,7 +28,7 @@ export interface StoredEcho {
   cut?: Cut;
 }
 
-const ECHOES_PER_READ = 500;
+const ECHOES_PER_READ = 200;
 const JSON_OF_ECHO = `coalesce((SELECT json FROM accepted WHERE sequence = echoes.sequence),
   (SELECT json FROM rejected WHERE sequence = echoes.sequence)) AS json`;
 
@@ -71,16 +71,24 @@ export class ArchiveReader {
     return rows.map(({ json }) => JSON.parse(json) as Radar);
   }
 
-  /** The echoes of one page as JSON, and where the next page starts if there is one. */
+  /** The sequences of one page's echoes, and where the next page starts if there is one. */
+  locate(request: PageRequest): { sequences: number[]; next: Position | undefined } {
+    const { limit } = request;
+    const found = findPage(this.connection, { ...request, limit: limit + 1 });
+    const next = found.length > limit ? found[limit - 1] : undefined;
+    return { sequences: found.slice(0, limit).map(({ sequence }) => sequence), next };
+  }
+
+  /** Echoes as JSON, less those that have been removed. */
+  records(sequences: number[]): string[] {
+    const record = `SELECT ${JSON_OF_ECHO} FROM echoes WHERE sequence = ?`;
+    return sequences.flatMap((sequence) => this.connection.value<string>(record, sequence) ?? []);
+  }
+
   page(request: PageRequest): { echoes: string[]; next: Position | undefined } {
     return this.connection.database.transaction(() => {
-      const found = findPage(this.connection, { ...request, limit: request.limit + 1 });
-      const echoes = found
-        .slice(0, request.limit)
-        .map(({ sequence }) =>
-          this.connection.value<string>(`SELECT ${JSON_OF_ECHO} FROM echoes WHERE sequence = ?`, sequence)!,
-        );
-      return { echoes, next: found.length > request.limit ? found[request.limit - 1] : undefined };
+      const { sequences, next } = this.locate(request);
+      return { echoes: this.records(sequences), next };
     })();
   }
 

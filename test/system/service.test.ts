@@ -5,7 +5,7 @@ import { get } from 'node:https';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { listen, startService, until } from '../app/service/harness.js';
-import { framesOf, meteorsAt, runsOf, sendTcp, startDaemon } from '../app/station/daemon.js';
+import { connectTo, framesOf, meteorsAt, runsOf, sendTcp, startDaemon } from '../app/station/daemon.js';
 import { echoAt, scratchFolder } from '../store/samples.js';
 import { makeCertificate } from './nats-server.js';
 
@@ -36,7 +36,8 @@ test('with a certificate, it speaks HTTPS and WSS alone', async () => {
   await expect(startService({ http: { tls: { ...tls, keyFile: tls.certFile } } })).rejects.toThrow(
     'http.tls: expected',
   );
-  const { url, publish } = await startService({ http: { tls } });
+  const { url, publish, service } = await startService({ http: { tls } });
+  const mute = await connectTo(new URL(url).host);
   const ca = readFileSync(tls.certFile);
   const [response] = await once(get(`${url}/healthz`, { ca }), 'response');
   expect(response.resume().statusCode).toBe(200);
@@ -44,6 +45,7 @@ test('with a certificate, it speaks HTTPS and WSS alone', async () => {
   publish([echoAt(1)]);
   await subscriber.reach('e1');
   await expect(fetch(`${url.replace('https', 'http')}/healthz`)).rejects.toThrow();
+  await Promise.all([service.stop(), once(mute, 'close')]);
 });
 
 test('when its files cannot grow, the daemon publishes, says so, recovers, and never uses a sequence twice', async () => {

@@ -1,19 +1,14 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { EchoDetail, EchoSelection } from '../../client/api.js';
-import { FILE_TYPES } from '../../formats/echo-format.js';
-import type { Cut } from '../../radar/cut.js';
-import type { Echo } from '../../radar/echo.js';
 import { InputError } from '../../radar/errors.js';
-import { formatTime, parseTime } from '../../radar/time.js';
+import { parseTime } from '../../radar/time.js';
 import type { ArchiveReader } from '../../store/archive-reader.js';
 import type { Position, Selection } from '../../store/echo-pages.js';
 import type { Journal } from '../../store/journal.js';
-import type { Answers, Download } from '../../transport/http/routes.js';
+import type { Answers } from '../../transport/http/routes.js';
+import { echoDownload, sampleDownload } from './downloads.js';
 import { WindAnswers } from './wind-answers.js';
 
-/** An HDF5 file is built in memory. This is several days of one link. */
-const MAX_HDF5_ECHOES = 50_000;
-const ECHOES_PER_TURN = 200;
+const ECHOES_PER_PIECE = 25;
 
 function toUs(name: string, text: string | undefined): number | undefined {
   if (text === undefined) return undefined;
@@ -38,48 +33,16 @@ function fromCursor(cursor: string | undefined): Position | undefined {
   return { timeUs: Number(timeUs), sequence: Number(sequence) };
 }
 
-function* sampleLines(cut: Cut): Generator<string> {
-  // Nine digits give every float32 back exactly.
-  const short = (value: number): number => Number(value.toPrecision(9));
-  yield 'time,gate,channel,i,q,weight,noisePower\n';
-  for (let gate = 0, at = 0; gate < cut.gates; gate++) {
-    let lines = '';
-    for (let sample = 0; sample < cut.samples; sample++) {
-      const time = formatTime(cut.startUs + (sample * 1e6) / cut.sampleRateHz);
-      for (let channel = 0; channel < cut.channels; channel++, at += 2) {
-        const values = [cut.voltages[at], cut.voltages[at + 1], cut.weights[sample], cut.noisePower[channel]];
-        lines += `${time},${cut.firstGate + gate},${channel},${values.map(short).join()}\n`;
-      }
-    }
-    yield lines;
+/** Read as it is sent. Whole pages, megabytes each, would pile up as garbage and swell the daemon by tens of megabytes. */
+function* pageText(archive: ArchiveReader, sequences: number[], otherFields: string): Generator<string> {
+  yield '{"echoes":[';
+  for (let first = 0, separator = ''; first < sequences.length; first += ECHOES_PER_PIECE) {
+    const records = archive.records(sequences.slice(first, first + ECHOES_PER_PIECE));
+    if (records.length === 0) continue;
+    yield separator + records.join();
+    separator = ',';
   }
-}
-
-/** A fast download would otherwise keep the event loop to itself. */
-async function* withPauses(echoes: Iterable<Echo>): AsyncGenerator<Echo> {
-  let count = 0;
-  for (const echo of echoes) {
-    yield echo;
-    if (++count % ECHOES_PER_TURN === 0) await nextTurn();
-  }
-}
-
-async function download(archive: ArchiveReader, query: Parameters<Answers['export']>[0]): Promise<Download> {
-  const { checkFormat, encodeEchoes } = await import('../../formats/write-echoes.js');
-  const { writeContext } = await import('../echo-output.js');
-  const { format } = query;
-  const selection = toSelection(query);
-  const radars = archive
-    .radars()
-    .filter(({ receiver }) => receiver.name === (query.station ?? receiver.name))
-    .filter(({ link }) => link.id === (query.link ?? link.id));
-  checkFormat(format, radars);
-  if (format === 'hdf5' && archive.tally(selection).echoes > MAX_HDF5_ECHOES) {
-    throw new InputError(`an HDF5 download may hold ${MAX_HDF5_ECHOES} echoes; shorten it, or use "specular export"`);
-  }
-  const { extension, contentType } = FILE_TYPES[format];
-  const content = encodeEchoes(format, withPauses(archive.echoes(selection)), await writeContext(format, radars));
-  return { name: `echoes.${extension}`, type: contentType, content };
+  yield `],${otherFields}}`;
 }
 
 async function detail(archive: ArchiveReader, id: string): Promise<EchoDetail | undefined> {
@@ -102,19 +65,19 @@ export function archiveAnswers(journal: Journal): Answers {
   const winds = new WindAnswers(archive);
   return {
     echoes({ order, limit, cursor, ...query }) {
-      const { echoes, next } = archive.page({ ...toSelection(query), order, limit, beyond: fromCursor(cursor) });
+      const { sequences, next } = archive.locate({ ...toSelection(query), order, limit, beyond: fromCursor(cursor) });
       const more = next ? `,"nextCursor":"${next.timeUs}_${next.sequence}"` : '';
       // Echoes that wait for the disk are on no page yet, so a subscriber has to go on from before them.
       const sequence = journal.problem ? archive.mark('newest') : journal.sequence;
-      return `{"echoes":[${echoes.join()}],"sequence":${sequence}${more}}`;
+      return pageText(archive, sequences, `"sequence":${sequence}${more}`);
     },
     detail: (id) => detail(archive, id),
     samples(id) {
       const cut = archive.detail(id)?.cut;
-      return cut && { name: `${id}.csv`, type: FILE_TYPES.csv.contentType, content: sampleLines(cut) };
+      return cut && sampleDownload(cut);
     },
     counts: (query) => archive.counts(toSelection(query), query.stepS),
     winds: (query, signal) => winds.winds(toSelection(query), query.stepS, query.heightStepM, signal),
-    export: (query) => download(archive, query),
+    export: (query, signal) => echoDownload(archive, toSelection(query), query.format, signal),
   };
 }

@@ -20,13 +20,13 @@ export interface Download {
 
 /** What the routes ask of the archive. An `InputError` becomes a refusal with status 400. */
 export interface Answers {
-  /** An `EchoPage` as text. */
-  echoes(query: Filled<api.EchoQuery, 'order' | 'limit'>): string;
+  /** An `EchoPage` as pieces of JSON. */
+  echoes(query: Filled<api.EchoQuery, 'order' | 'limit'>): Iterable<string>;
   detail(id: string): Promise<api.EchoDetail | undefined>;
   samples(id: string): Download | undefined;
   counts(query: Filled<api.CountQuery, 'stepS'>): api.Counts;
   winds(query: Filled<api.WindQuery, 'stepS' | 'heightStepM'>, signal: AbortSignal): Promise<api.Winds>;
-  export(query: Filled<api.ExportQuery, 'format'>): Promise<Download>;
+  export(query: Filled<api.ExportQuery, 'format'>, signal: AbortSignal): Download;
 }
 
 export interface Backend {
@@ -113,8 +113,8 @@ export function addRoutes(app: FastifyInstance, backend: Backend, maxSubscribers
     documented('A page of echoes', ANSWERS.echoes, QUERIES.echoes),
     ({ query }, reply) =>
       reply
-        .type('application/json')
-        .send(answers.echoes({ ...withOutcome(query), limit: Math.min(query.limit, MAX_PAGE_SIZE) })),
+        .type('application/json; charset=utf-8')
+        .send(Readable.from(answers.echoes({ ...withOutcome(query), limit: Math.min(query.limit, MAX_PAGE_SIZE) }))),
   );
 
   app.get<{ Params: { id: string } }>(
@@ -145,10 +145,7 @@ export function addRoutes(app: FastifyInstance, backend: Backend, maxSubscribers
   app.get<{ Querystring: Parameters<Answers['export']>[0] }>(
     at('/export'),
     documented('Echoes as a file, oldest first', file('application/octet-stream'), QUERIES.export),
-    async ({ query }, reply) => {
-      beginLongRequest(reply);
-      return sendFile(reply, await answers.export(withOutcome(query)));
-    },
+    ({ query }, reply) => sendFile(reply, answers.export(withOutcome(query), beginLongRequest(reply))),
   );
 
   app.post<{ Querystring: api.SnapshotRequest }>(

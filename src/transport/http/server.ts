@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
+import { Readable } from 'node:stream';
 import serveStatic from '@fastify/static';
 import swagger from '@fastify/swagger';
 import websocket from '@fastify/websocket';
@@ -45,7 +46,6 @@ export async function createHttpServer(options: HttpOptions, backend: Backend): 
     bodyLimit: MAX_INPUT_BYTES,
     connectionTimeout: IDLE_MS,
     requestTimeout: REQUEST_MS,
-    forceCloseConnections: true,
     ajv: { customOptions: { removeAdditional: false } },
     schemaErrorFormatter: describeFault,
   });
@@ -53,8 +53,16 @@ export async function createHttpServer(options: HttpOptions, backend: Backend): 
   app.server.on('drop', () =>
     log.warn({ limit: options.maxConnections }, 'a connection was refused: there are too many'),
   );
-  // The kernel's probes find a subscriber that vanished without closing.
-  app.server.on('connection', (socket: Socket) => socket.setKeepAlive(true, IDLE_MS));
+  const sockets = new Set<Socket>();
+  app.server.on('connection', (socket: Socket) => {
+    // The kernel's probes find a subscriber that vanished without closing.
+    sockets.add(socket.setKeepAlive(true, IDLE_MS).once('close', () => sockets.delete(socket)));
+  });
+  // Fastify's own way to end connections misses those in the middle of a TLS handshake.
+  app.addHook('preClose', (done) => {
+    for (const socket of sockets) socket.destroy();
+    done();
+  });
 
   // Answer schemas only document. Fastify's serializer would drop whatever they do not list.
   app.setSerializerCompiler(() => (answer) => JSON.stringify(answer));
@@ -66,6 +74,15 @@ export async function createHttpServer(options: HttpOptions, backend: Backend): 
       log.warn({ ...where, cause: error.message }, 'a request was refused');
     const answer = { statusCode, error: STATUS_CODES[statusCode], message: error.message };
     return reply.code(statusCode).removeHeader('content-disposition').type('application/json').send(answer);
+  });
+  app.addHook('onSend', ({ routeOptions }, reply, payload, done) => {
+    // An answer that has begun is past the error handler: its connection is broken off.
+    if (payload instanceof Readable) {
+      payload.once('error', (err) => {
+        if (!reply.raw.closed) log.error({ route: routeOptions.url, err }, 'an answer was broken off');
+      });
+    }
+    done();
   });
   app.setNotFoundHandler(() => {
     throw new HttpError(404, 'there is no such route; /api/v1/openapi.json lists them');

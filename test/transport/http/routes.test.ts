@@ -11,7 +11,7 @@ import { MAX_LONG_REQUESTS } from '../../../src/transport/http/routes.js';
 import { detectMeteor } from '../../app/service/detections.js';
 import { startService, until } from '../../app/service/harness.js';
 import { madeEchoes } from '../../network/made-echoes.js';
-import { PROVENANCE, REJECTED, echoAt, range, scratchFolder } from '../../store/samples.js';
+import { PROVENANCE, REJECTED, databaseOf, echoAt, range, scratchFolder } from '../../store/samples.js';
 
 const METEOR = detectMeteor();
 
@@ -150,6 +150,16 @@ test.each(['jsonl', 'csv', 'mpd', 'hdf5'] as const)(
     expect(echoes.map(({ dopplerHz }) => dopplerHz)).toEqual([expect.closeTo(METEOR.echo.dopplerHz!, 1)]);
   },
 );
+
+test('a download that fails is broken off and logged, and one that is abandoned gives up its place', async () => {
+  const { service, client, publish, logged } = await startService();
+  publish(range(0, 1000).map((n) => echoAt(n, { method: 'm'.repeat(20_000) as never })));
+  for (let count = 0; count <= MAX_LONG_REQUESTS; count++) await (await until(() => client.export())).body!.cancel();
+  expect(logged).toEqual([]);
+  databaseOf(service.archive).exec("UPDATE accepted SET json = '{' WHERE sequence = 300");
+  await expect((await client.export()).text()).rejects.toThrow('terminated');
+  expect(logged.join()).toMatch(/SyntaxError.*an answer was broken off/);
+});
 
 test('MPD is refused for a bistatic link before anything is sent', async () => {
   const { client } = await withMeteor({ ...PROVENANCE, radar: RADARS.bistatic });
