@@ -6,7 +6,7 @@ import type { SkyGrid } from './sky-grid.js';
 /** What is fitted to the echoes. */
 export interface Model {
   offsetsRad: number[];
-  /** The mean height, as the coefficients of `heightTerms`. Nothing in it depends on azimuth. */
+  /** The mean height, as the coefficients of `heightTerms`. No term of it is a tilt of the sky. */
   heightLawM: number[];
   heightScatterM: number;
   /** What antenna coupling and the ground add to every phase, beyond noise. */
@@ -30,13 +30,14 @@ const MAX_LOBES = 12;
 const NEGLIGIBLE_PROBABILITY = 1e-4;
 
 /**
- * The mean height may change with zenith angle. It also follows the diffusion coefficient, which gauges the air's
- * density whatever the phases are. That narrows the scatter, and excuses a radiant whose fast meteors burn higher.
+ * The mean height may change with zenith angle, and on a bistatic link with the Bragg wavelength, which sets how high
+ * a trail can be seen. It also follows the diffusion coefficient, which gauges the air's density whatever the phases
+ * are. That narrows the scatter, and excuses a radiant whose fast meteors burn higher.
  */
-function heightTerms(slopeM: number, diffusionM2PerS: number): number[] {
+function heightTerms(slopeM: number, braggShare2: number, diffusionM2PerS: number): number[] {
   const logRatio = Math.log(diffusionM2PerS / USUAL_DIFFUSION_M2_PER_S);
   const level = Math.max(-MAX_LOG_DIFFUSION, Math.min(MAX_LOG_DIFFUSION, logRatio));
-  return [1, Math.log1p(slopeM / TYPICAL_SLOPE_M) - Math.LN2, level, level ** 2];
+  return [1, Math.log1p(slopeM / TYPICAL_SLOPE_M) - Math.LN2, Math.log(braggShare2) / 2, level, level ** 2];
 }
 
 /** One lobe and range alias of an echo. */
@@ -68,8 +69,10 @@ function hypothesesOf(sky: SkyGrid, model: Model, sighting: Sighting): Hypothesi
       byOffset[channel] = eastSlopeM * wave.gains[0][i] + northSlopeM * wave.gains[1][i];
       variance += byOffset[channel] ** 2 / wave.weights[i];
     });
+    const layerShare2 = sky.braggShare2(wave.direction, sky.layerPathM(wave.direction));
     for (const pathM of pathsM) {
-      const terms = heightTerms(slopeM, sky.diffusionM2PerS(wave.direction, pathM, sighting.decayTimeS));
+      const bragg2 = (2 * sky.geometry.wavenumberRadPerM) ** 2 * sky.braggShare2(wave.direction, pathM);
+      const terms = heightTerms(slopeM, layerShare2, 1 / (sighting.decayTimeS * bragg2));
       const residualM = terms.reduce(
         (rest, term, i) => rest - term * heightLawM[i],
         sky.heightM(wave.direction, pathM),

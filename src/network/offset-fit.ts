@@ -6,8 +6,8 @@ import type { Sighting, Sliced } from './sighting.js';
 import type { SkyGrid } from './sky-grid.js';
 
 /** What is known of the height law beforehand. It matters only where the echoes cannot tell its terms apart. */
-const LAW_M = [METEOR_LAYER.heightM, 0, 0, 0];
-const LAW_DEVIATIONS_M = [5000, 3000, 10_000, 3000];
+const LAW_M = [METEOR_LAYER.heightM, 0, 0, 0, 0];
+const LAW_DEVIATIONS_M = [5000, 3000, 15_000, 10_000, 3000];
 const HEIGHT_SCATTER_M = { least: 1000, most: 9000 };
 const PHASE_SCATTER_RAD = { least: RAD_PER_DEG, most: 15 * RAD_PER_DEG };
 const OUTLIER_SHARE = { least: 0.01, most: 0.99 };

@@ -113,15 +113,20 @@ export class SkyGrid {
   }
 
   /**
-   * The change of height with the east and north direction cosines at a fixed path. It is taken in the middle of the
-   * meteor layer, not at an echo's own height: a regressor that followed the height would bias the fit of heights.
+   * The path to the middle of the meteor layer. Regressors are taken there, not at an echo's own height:
+   * one that followed the height would bias the fit of heights.
    */
+  layerPathM(direction: Vector): number {
+    const { heightM } = METEOR_LAYER;
+    const rising = EARTH_RADIUS_M * direction[2];
+    const distanceM = Math.sqrt(rising ** 2 + heightM * (2 * EARTH_RADIUS_M + heightM)) - rising;
+    return this.geometry.pathM(scale(direction, distanceM));
+  }
+
+  /** The change of height with the east and north direction cosines at a fixed path, in the meteor layer. */
   heightSlopeM(direction: Vector): [number, number] {
     const [east, north, up] = direction;
-    const rising = EARTH_RADIUS_M * up;
-    const distanceM =
-      Math.sqrt(rising ** 2 + METEOR_LAYER.heightM * (2 * EARTH_RADIUS_M + METEOR_LAYER.heightM)) - rising;
-    const pathM = this.geometry.pathM(scale(direction, distanceM));
+    const pathM = this.layerPathM(direction);
     const nudge = 1e-6;
     const heightM = this.heightM(direction, pathM);
     const slope = (along: Vector): number => (this.heightM(add(direction, along, nudge), pathM) - heightM) / nudge;
@@ -140,10 +145,9 @@ export class SkyGrid {
     return pathsM.reduce((sum, pathM) => sum + ring(pathM / 2), 0);
   }
 
-  /** The ambipolar diffusion coefficient that a decay time means at a place. */
-  diffusionM2PerS(direction: Vector, pathM: number, decayTimeS: number): number {
-    const { baseline, wavenumberRadPerM } = this.geometry;
-    const incident = add(scale(direction, this.geometry.distanceM(direction, pathM)), baseline, -1);
-    return 1 / (decayTimeS * 2 * wavenumberRadPerM ** 2 * (1 + dot(direction, incident) / norm(incident)));
+  /** The squared length of the Bragg vector at a place, over that of a monostatic link. */
+  braggShare2(direction: Vector, pathM: number): number {
+    const incident = add(scale(direction, this.geometry.distanceM(direction, pathM)), this.geometry.baseline, -1);
+    return (1 + dot(direction, incident) / norm(incident)) / 2;
   }
 }
