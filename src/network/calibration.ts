@@ -1,10 +1,11 @@
 import type { Echo } from '../radar/echo.js';
 import { wrapRad } from '../radar/geometry.js';
 import type { Radar } from '../radar/station.js';
+import { formatTime } from '../radar/time.js';
 import { RAD_PER_DEG } from '../radar/wgs84.js';
 import { fitOffsets, roughModel, type OffsetFit } from './offset-fit.js';
 import { guessOffsets } from './offset-search.js';
-import { sightingOf, type Sighting, type Sliced } from './sighting.js';
+import { narrowed, sightingOf, type Sighting, type Sliced } from './sighting.js';
 import { SkyGrid } from './sky-grid.js';
 
 /** Each list has a value for each channel, or null for one with too few echoes. */
@@ -33,12 +34,14 @@ export interface NoCalibration {
 
 /** With fewer, chance can line up the heights of a wrong solution. */
 const MIN_ECHOES = 50;
+/** The noise of a channel without an antenna passes for a phase in a few per cent of the echoes. */
+const MIN_CHANNEL_SHARE = 0.15;
 /** Worse than this, offsets would put echoes in wrong lobes. */
 const MAX_ERROR_DEG = 10;
 /** Right offsets fit nearly all echoes, and wrong ones a few by chance. */
 const MIN_FITTING_SHARE = 0.5;
-/** A run of echoes that falls short of that share by this many is no accident: the phases were other ones. */
-const CHANGE_SHORTFALL = 8;
+/** A run of echoes that is this many over or under that share is no accident. */
+const SURE_RUN = 8;
 /** Strong echoes to search from. More than one, since any may be two trails at once, or from before a restart. */
 const REFERENCES = 3;
 /** Echoes that each guess of the search is tried on. */
@@ -86,21 +89,19 @@ function contenders(fits: OffsetFit[], used: number[]): OffsetFit[] {
   );
 }
 
-/** The length of the run of misfits that a series starts with, or 0. It is where a cumulative sum is lowest. */
-function leadingMisfits(fitting: number[]): number {
-  let [sum, lowest, length] = [0, -CHANGE_SHORTFALL, 0];
-  fitting.forEach((probability, index) => {
-    sum += probability - MIN_FITTING_SHARE;
-    if (sum < lowest) [lowest, length] = [sum, index + 1];
-  });
-  return length;
-}
-
 /** The first echo after a jump of the phases, whether the fit has found the old ones or the new. 0 if there is none. */
 function firstAfterJump({ evidence: { fittingByEcho } }: OffsetFit): number {
-  const [leading, trailing] = [fittingByEcho, fittingByEcho.toReversed()].map(leadingMisfits);
-  if (leading + trailing >= fittingByEcho.length) return 0;
-  return trailing > 0 ? fittingByEcho.length - trailing : leading;
+  // The stretch that these offsets suit is the one over which a cumulative sum of the fitting share gains most.
+  const sums = [0];
+  let [lowest, start, end] = [0, 0, 0];
+  for (const probability of fittingByEcho) {
+    const at = sums.push(sums[sums.length - 1] + probability - MIN_FITTING_SHARE) - 1;
+    if (sums[at] < sums[lowest]) lowest = at;
+    if (sums[at] - sums[lowest] > sums[end] - sums[start]) [start, end] = [lowest, at];
+  }
+  if (sums[end] - sums[start] < SURE_RUN) return 0;
+  if (sums[end] - sums[sums.length - 1] > SURE_RUN) return end;
+  return -sums[start] > SURE_RUN ? start : 0;
 }
 
 function hundredths(angleRad: number): number {
@@ -134,18 +135,22 @@ function judge(radar: Radar, fits: OffsetFit[], used: number[], sightings: Sight
     referenceChannel: reference,
     echoes,
     outliers: total - echoes,
-    from: sightings[0].time,
-    to: sightings[total - 1].time,
+    from: formatTime(sightings[0].timeUs),
+    to: formatTime(sightings[total - 1].timeUs),
     ...(used.length > 3 && { phaseScatterDeg: hundredths(best.model.phaseScatterRad) }),
   };
 }
 
-function* solveFrom(radar: Radar, sightings: Sighting[]): Sliced<Calibration | NoCalibration> {
+function* solveFrom(radar: Radar, all: Sighting[]): Sliced<Calibration | NoCalibration> {
+  const enough = Math.max(MIN_ECHOES, MIN_CHANNEL_SHARE * all.length);
   const used = [...radar.receiver.antennas.keys()].filter(
-    (channel) => sightings.filter(({ channels }) => channels.includes(channel)).length >= MIN_ECHOES,
+    (channel) => all.filter(({ channels }) => channels.includes(channel)).length >= enough,
   );
-  if (used.length < 3) {
-    return { problem: `too few echoes: ${sightings.length} are of use, and each antenna needs ${MIN_ECHOES}.` };
+  const sightings = all.flatMap((sighting) => narrowed(sighting, used) ?? []);
+  if (sightings.length < MIN_ECHOES) {
+    return {
+      problem: `too few echoes: ${all.length} are of use, and it takes ${MIN_ECHOES} in each of three antennas.`,
+    };
   }
   const sky = new SkyGrid(radar);
   yield;
@@ -168,13 +173,14 @@ function* solveFrom(radar: Radar, sightings: Sighting[]): Sliced<Calibration | N
   if (first === 0) return judge(radar, finalists, used, sightings);
   const since = yield* solveFrom(radar, sightings.slice(first));
   return 'problem' in since
-    ? { problem: `the phases jumped at ${sightings[first].time}; since then, ${since.problem}` }
+    ? { problem: `the phases jumped at ${formatTime(sightings[first].timeUs)}; since then, ${since.problem}` }
     : since;
 }
 
 /** Finds a link's phase offsets from the newest of its echoes. The configured offsets play no part in it. */
 export class Calibrator {
   private readonly sightings: Sighting[] = [];
+  private directionless = false;
 
   constructor(
     private readonly radar: Radar,
@@ -183,6 +189,7 @@ export class Calibrator {
 
   /** Takes echoes oldest first, rejected ones too. Returns whether this one is of use. */
   add(echo: Echo): boolean {
+    this.directionless ||= echo.reason === 'no_interferometer';
     const sighting = sightingOf(echo, this.radar.receiver.antennas.length);
     if (!sighting) return false;
     if (this.sightings.push(sighting) > this.maxEchoes) this.sightings.shift();
@@ -190,7 +197,15 @@ export class Calibrator {
   }
 
   /** Echoes that are added while it runs wait for the next time. */
-  solve(): Sliced<Calibration | NoCalibration> {
-    return solveFrom(this.radar, [...this.sightings]);
+  *solve(): Sliced<Calibration | NoCalibration> {
+    if (this.sightings.length === 0 && this.directionless) {
+      return { problem: 'it takes three working antennas that are not on one line.' };
+    }
+    // Overlapping files hold the same echo twice, which would shrink the errors for nothing.
+    const distinct = new Map(this.sightings.map((each) => [`${each.timeUs} ${each.gate}`, each]));
+    return yield* solveFrom(
+      this.radar,
+      [...distinct.values()].sort((a, b) => a.timeUs - b.timeUs),
+    );
   }
 }

@@ -93,12 +93,24 @@ describe('calibration from no knowledge', () => {
     expectOffsets(calibrate(RADARS.ring, without), [null, ...OFFSETS_DEG.slice(1)], 1);
   });
 
+  it('leaves out a channel that holds only noise', () => {
+    const junk = scrambled(madeEchoes(RADARS.ring, 500));
+    const echoes = madeEchoes(withOffsets(RADARS.ring, OFFSETS_DEG), 500).map((echo, i) => {
+      const noise = { ...junk[i].channels![5], phaseErrorDeg: i % 9 === 0 ? 15 : 50 };
+      return { ...echo, channels: echo.channels!.with(5, noise) };
+    });
+    expectOffsets(calibrate(RADARS.ring, echoes), [...OFFSETS_DEG.slice(0, 5), null]);
+  });
+
   it('keeps the newest echoes only', () => {
     expect(calibrate(RADARS.standard, standardEchoes, 100)).toMatchObject({ from: standardEchoes[200].time });
   });
 
   it.each([100, 400])('gives the new offsets after %i echoes with old ones', (count) => {
-    const result = calibrate(RADARS.standard, [...madeEchoes(RADARS.standard, count), ...standardEchoes.slice(0, 150)]);
+    const result = calibrate(RADARS.standard, [
+      ...standardEchoes.slice(0, 150),
+      ...madeEchoes(RADARS.standard, count, { startUs: 1.6e15 }),
+    ]);
     expectOffsets(result, OFFSETS_DEG);
     expect((result as Calibration).outliers).toBeLessThan(10);
   });
@@ -106,14 +118,24 @@ describe('calibration from no knowledge', () => {
   it.each<[string, Echo[], RegExp]>([
     [
       'too few since a jump',
-      [...standardEchoes, ...madeEchoes(RADARS.standard, 30)],
-      /^the phases jumped at 2023.*too few/,
+      [...standardEchoes, ...madeEchoes(RADARS.standard, 30, { startUs: 1.8e15 })],
+      /^the phases jumped at 2027.*too few/,
     ],
     ['no echoes', [], /^too few echoes: 0 /],
     ['too few echoes', standardEchoes.slice(0, 30), /^too few echoes: 30 /],
     ['clutter', standardEchoes.map((echo) => ({ ...echo, kind: 'aircraft', accepted: false })), /^too few echoes: 0 /],
     ['random phases', scrambled(standardEchoes.slice(0, 100)), /^no offsets make/],
-    ['one echo over and over', Array(100).fill(standardEchoes[0]), /^too few echoes/],
+    ['one echo over and over', Array(100).fill(standardEchoes[0]), /^too few echoes: 1 /],
+    [
+      'one place over and over',
+      standardEchoes.slice(0, 60).map(({ time }) => ({ ...standardEchoes[0], time })),
+      /^too few echoes/,
+    ],
+    [
+      'antennas on a line',
+      [{ ...standardEchoes[0], accepted: false, reason: 'no_interferometer' }],
+      /three working antennas/,
+    ],
   ])('gives no offsets for %s', (_, echoes, problem) => {
     expect(calibrate(RADARS.standard, echoes)).toEqual({ problem: expect.stringMatching(problem) });
   });
@@ -131,6 +153,9 @@ it('tracks drift, in slices, through a restart with new phases', async () => {
   expect(pauses).toBe(0);
   expect(await driftAfter(standardEchoes.slice(40))).toEqual([0, 0, 0, 0, 0]);
   expect(pauses).toBeGreaterThan(100);
-  const restarted = madeEchoes(withOffsets(RADARS.standard, [50, -50, 95, -80, -30]), 150, { seed: 3 });
+  const restarted = madeEchoes(withOffsets(RADARS.standard, [50, -50, 95, -80, -30]), 150, {
+    seed: 3,
+    startUs: 1.8e15,
+  });
   expect(await driftAfter(restarted)).toEqual([0, 120, 0, -90, 30]);
 });
