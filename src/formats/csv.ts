@@ -24,7 +24,7 @@ function fromText(cell: string): string {
   return cell.replace(/(?<=^|;)'/g, (mark, at: number) => (FORMULA.test(cell.slice(at + 1)) ? '' : mark));
 }
 
-export async function* encodeCsv(echoes: Echoes): AsyncGenerator<string> {
+export async function* encodeCsv(echoes: Echoes): AsyncGenerator<string, void> {
   yield stringify([COLUMNS]);
   for await (const echo of echoes) {
     const cells = [...PLAIN.map((key) => echo[key]), ...BRAGG.map((_, axis) => echo.braggRadPerM?.[axis])];

@@ -43,7 +43,7 @@ export class DigitalRfChannel {
   static open(folder: string, fail: (message: string) => void): DigitalRfChannel {
     const path = propertiesFile(folder) ?? folder;
     return withHdf5(path, 'r', ({ attrs }) => {
-      const number = (name: string): number => (name in attrs ? Number(String(attrs[name].value as bigint)) : NaN);
+      const number = (name: string): number => (name in attrs ? Number(attrs[name].value) : NaN);
       const rateHz =
         number('sample_rate_numerator') / number('sample_rate_denominator') || number('samples_per_second');
       if (!(rateHz > 0 && rateHz < Infinity)) throw new InputError(`${path}: it gives no sample rate`);

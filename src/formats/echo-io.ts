@@ -2,7 +2,7 @@ import type { Echo } from '../radar/echo.js';
 import type { Radar } from '../radar/station.js';
 import type { MpdRow } from './mpd-row.js';
 
-export type Echoes = Iterable<Echo> | AsyncIterable<Echo>;
+export type Echoes = Iterable<FileEcho> | AsyncIterable<FileEcho>;
 
 /** The mean wind in the bin with this middle. */
 export interface MeanWind {

@@ -14,7 +14,7 @@ export function* joinChannels(groups: ChannelGroup[], link: Link): Generator<Pul
   const stride = 2 * groups.reduce((sum, { channels }) => sum + channels, 0);
   const cursors = groups.map((group) => ({
     ...group,
-    run: { timeUs: 0, pulses: 0, samples: new Int16Array() as Samples },
+    run: { timeUs: 0, pulses: 0, samples: new Int16Array() } as PulseRun,
     used: 0,
   }));
   let joined: Samples = new Int16Array();

@@ -19,7 +19,7 @@ const WIND_BINS = { stepS: 1800, heightStepM: 1500 };
 const LOWEST_WIND_M = 75_000;
 const WIND_HEIGHTS = 30;
 
-export async function* encodeMmaria(echoes: Echoes, context: WriteContext): AsyncGenerator<Uint8Array> {
+export async function* encodeMmaria(echoes: Echoes, context: WriteContext): AsyncGenerator<Uint8Array, void> {
   const table = emptyTable();
   let leftOut = 0;
   for await (const echo of echoes) {

@@ -4,7 +4,7 @@ import { LinkGeometry, toDirection, wrapRad } from '../radar/geometry.js';
 import { SPEED_OF_LIGHT_MPS, gatePathM, type Radar } from '../radar/station.js';
 import { parseTime } from '../radar/time.js';
 import { RAD_PER_DEG } from '../radar/wgs84.js';
-import { FROM_MPD, radarOf, type Echoes, type FileEcho, type WriteContext } from './echo-io.js';
+import { FROM_MPD, radarOf, type Echoes, type WriteContext } from './echo-io.js';
 import { MPD_TITLE, formatRow, type MpdRow } from './mpd-row.js';
 
 /** A day file is of one monostatic radar. */
@@ -21,10 +21,10 @@ export function checkMpdRadars(radars: Radar[]): void {
   }
 }
 
-export async function* encodeMpd(echoes: Echoes, { radars, warn }: WriteContext): AsyncGenerator<string> {
+export async function* encodeMpd(echoes: Echoes, { radars, warn }: WriteContext): AsyncGenerator<string, void> {
   let first: Radar | undefined;
   let [written, leftOut] = [0, 0];
-  for await (const echo of echoes as Iterable<FileEcho>) {
+  for await (const echo of echoes) {
     const radar = radarOf(echo, radars) ?? needsRadar(`link ${echo.link} of ${echo.station}`);
     if (radar !== first) checkMpdRadars([first ?? radar, radar]);
     if (!first) yield linesOf(echo[FROM_MPD]?.headerLines ?? headerOf(radar));

@@ -13,7 +13,7 @@ export async function* encodeEchoes(
   format: EchoFormat,
   echoes: Echoes,
   context: WriteContext,
-): AsyncGenerator<string | Uint8Array> {
+): AsyncGenerator<string | Uint8Array, void> {
   switch (format) {
     case 'jsonl':
       for await (const echo of echoes) yield `${JSON.stringify(echo)}\n`;

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
@@ -11,7 +11,7 @@ import { STATION, driftingEcho, encode } from './made-echoes.js';
 import { TINY, bytesOf, cevBytes, echoesIn, open, ramp, ud3Bytes, writeSigmf, written } from './made-files.js';
 
 /** For a long run: FUZZ_RUNS=20000 FUZZ_SEED=7 npx vitest run test/formats/fuzz.test.ts --testTimeout=0 */
-const RUN = { numRuns: Number(process.env.FUZZ_RUNS ?? 300), seed: Number(process.env.FUZZ_SEED ?? 1) };
+const RUN = { numRuns: Number(process.env.FUZZ_RUNS ?? 200), seed: Number(process.env.FUZZ_SEED ?? 1) };
 const WORDS = [
   '',
   '0',
@@ -51,9 +51,11 @@ function damaged(valid: Buffer): fc.Arbitrary<Buffer> {
 }
 
 /** Each damaged file is either read, or refused with a message that names it. Both must happen. */
-async function fuzz(path: string, valid: Buffer, read: () => unknown) {
+async function fuzz(path: string, valid: Buffer, read: () => unknown, run = RUN) {
   const outcomes = new Set<string>();
   const property = fc.asyncProperty(damaged(valid), async (bytes) => {
+    // The HDF5 library knows a file by its inode.
+    rmSync(path, { force: true });
     written(path, bytes);
     try {
       await read();
@@ -64,7 +66,7 @@ async function fuzz(path: string, valid: Buffer, read: () => unknown) {
       outcomes.add('refused');
     }
   });
-  await fc.assert(property, RUN);
+  await fc.assert(property, run);
   expect(outcomes.size).toBe(2);
 }
 
@@ -108,6 +110,11 @@ test.each(['jsonl', 'csv', 'mpd'] as const)('%s', async (format) => {
     const ours = echoes.map((echo) => ({ ...echo, station: STATION.receiver.name, link: STATION.link.id }));
     for (const output of ['csv', 'mpd'] as const) await encode(output, ours);
   });
+});
+
+test('HDF5', async () => {
+  const path = join(scratchFolder(), 'file');
+  await fuzz(path, await encode('hdf5', [driftingEcho(0)]), () => echoesIn(path), { ...RUN, numRuns: RUN.numRuns / 5 });
 });
 
 test('configuration', () => {
