@@ -12,9 +12,9 @@ export interface ChannelGroup {
 export function* joinChannels(groups: ChannelGroup[], link: Link): Generator<PulseRun, void> {
   if (groups.length === 1) return yield* groups[0].runs;
   const stride = 2 * groups.reduce((sum, { channels }) => sum + channels, 0);
-  const cursors = groups.map((group) => ({
+  const cursors: (ChannelGroup & { run: PulseRun; used: number })[] = groups.map((group) => ({
     ...group,
-    run: { timeUs: 0, pulses: 0, samples: new Int16Array() } as PulseRun,
+    run: { timeUs: 0, pulses: 0, samples: new Int16Array() },
     used: 0,
   }));
   let joined: Samples = new Int16Array();
