@@ -50,6 +50,11 @@ export function blockLayout({ receiver, link }: Radar, pulsesPerRow: number, mar
   };
 }
 
+/** `to - from` in gates, the shorter way round where the gates are cyclic. */
+export function gateStep({ gates, cyclic }: BlockLayout, from: number, to: number): number {
+  return cyclic ? to - from - gates * Math.round((to - from) / gates) : to - from;
+}
+
 /** The rows being worked on, in the three forms that they go through. */
 export class Block {
   /** Of the first row, counted from the start of the stream. */

@@ -9,3 +9,18 @@ export function codeResponse(code: readonly number[]): number[] {
   const taps = decodingTaps(code);
   return taps.map((_, lag) => taps.reduce((sum, tap, k) => sum + tap * (taps[k + lag] ?? 0), 0));
 }
+
+/** Samples that come decoded still carry the sidelobes of their unknown code; this covers the usual ones. */
+const UNKNOWN_CODE: Sidelobes = { reachGates: 16, highest: 1 / 7 };
+
+export interface Sidelobes {
+  /** From a target's own gate. */
+  reachGates: number;
+  /** As a share of the target's amplitude. */
+  highest: number;
+}
+
+export function sidelobesOf(code: readonly number[]): Sidelobes {
+  if (code.length === 1) return UNKNOWN_CODE;
+  return { reachGates: code.length, highest: Math.max(...codeResponse(code).slice(1).map(Math.abs)) };
+}

@@ -17,6 +17,9 @@ export class SidelobeCanceller {
   private readonly neighbour: number;
   private readonly leastPowers: number[];
   private readonly taken: Uint8Array;
+  /** For each target of a row, its two columns, and the voltages whose sidelobes have been subtracted. */
+  private readonly pairs = new Int32Array(2 * MOST_TARGETS);
+  private readonly subtracted: Float32Array;
 
   constructor(
     private readonly layout: BlockLayout,
@@ -28,6 +31,7 @@ export class SidelobeCanceller {
       .flatMap((response, lag) => [-lag, lag].map((signed) => ({ lag: signed, response })))
       .filter(({ lag, response }) => Math.abs(lag) > 1 && Math.abs(response) > 1e-9);
     this.leastPowers = quantileByChannels(1 - FALSE_TARGET, layout.channels);
+    this.subtracted = new Float32Array(4 * MOST_TARGETS * layout.channels);
     this.taken = new Uint8Array(layout.columns + 2);
   }
 
@@ -35,24 +39,31 @@ export class SidelobeCanceller {
   cancel(block: Block, weights: Float32Array, noise: NoiseTracker): void {
     if (this.sidelobes.length === 0) return;
     const { power } = block;
-    const { taken } = this;
+    const { taken, pairs } = this;
+    const planes = 2 * this.layout.channels;
     const { columns, stride } = this.layout;
     for (let row = 0; row < BLOCK_ROWS; row++) {
       const at = row * stride;
-      for (let target = 0; target < MOST_TARGETS; target++) {
+      let targets = 0;
+      for (; targets < MOST_TARGETS; targets++) {
         let peak = -1;
         let peakPower = this.leastPowers[noise.liveChannels];
         for (let column = 1; column < columns - 1; column++) {
-          if (power[at + column] <= peakPower || (target > 0 && taken[column])) continue;
+          if (power[at + column] <= peakPower || (targets > 0 && taken[column])) continue;
           peak = column;
           peakPower = power[at + column];
         }
         if (peak < 0) break;
-        if (target === 0) taken.fill(0);
+        if (targets === 0) taken.fill(0);
         const other = this.beyondPeak(block, row, peak, -1) > this.beyondPeak(block, row, peak, 1) ? -1 : 1;
-        this.subtractPair(block, row, peak, taken[peak + other] ? peak : peak + other);
+        pairs[2 * targets] = peak;
+        pairs[2 * targets + 1] = taken[peak + other] ? peak : peak + other;
+        this.subtracted.fill(0, 2 * targets * planes, 2 * (targets + 1) * planes);
+        this.subtractPair(block, row, targets);
         block.measureRow(row, weights[row], noise.power, noise.liveChannels);
       }
+      // Each target was measured with the later ones' sidelobes still in it.
+      for (let target = 0; target < targets - 1; target++) this.subtractPair(block, row, target);
     }
   }
 
@@ -67,13 +78,17 @@ export class SidelobeCanceller {
   }
 
   /** A target lies between two gates, and is two point targets to the code. */
-  private subtractPair({ voltages }: Block, row: number, first: number, second: number): void {
-    const { neighbour, sidelobes } = this;
+  private subtractPair({ voltages }: Block, row: number, target: number): void {
+    const { neighbour, sidelobes, subtracted } = this;
+    const first = this.pairs[2 * target];
+    const second = this.pairs[2 * target + 1];
     const { columns, stride, rowValues } = this.layout;
     const alone = first === second;
-    for (let at = row * rowValues; at < (row + 1) * rowValues; at += stride) {
-      const a = voltages[at + first];
-      const b = voltages[at + second];
+    for (let at = row * rowValues, done = 4 * target * this.layout.channels; at < (row + 1) * rowValues; at += stride) {
+      const a = voltages[at + first] - subtracted[done];
+      const b = voltages[at + second] - subtracted[done + 1];
+      subtracted[done++] += a;
+      subtracted[done++] += b;
       const firstPoint = alone ? a : (a - neighbour * b) / (1 - neighbour * neighbour);
       const secondPoint = alone ? 0 : b - neighbour * firstPoint;
       for (let i = 0; i < sidelobes.length; i++) {

@@ -3,8 +3,8 @@ import type { CutSeed } from '../radar/cut.js';
 import type { Kind, Reason } from '../radar/echo.js';
 import type { TrailFeatures } from './trail-features.js';
 
-/** The chance that noise passes for an echo in one trial. A usual link makes some billions of trials an hour. */
-const FALSE_ECHO = 2e-10;
+/** The chance that noise passes for an echo in one trial. A usual link makes some tens of billions of trials an hour. */
+const FALSE_ECHO = 2e-11;
 /**
  * Noise peaks at any Doppler shift, and trails drift with the wind. So the energy that an echo needs grows by
  * the logarithm of the odds against its radial velocity, but only so far that a real gale still shows.
@@ -18,7 +18,7 @@ const FORERUNNER = { leastPower: 3, leastContrast: 200 };
  * Real underdense trails follow the model to a few per cent of their energy. A slow decay is where a plateau
  * could pass for one, so the allowed share falls with the diffusion coefficient.
  */
-const MISFIT_SHARE = { most: 0.12, perDiffusion: 0.03 };
+const MISFIT_SHARE = { most: 0.12, perDiffusion: 0.02 };
 /** Even low trails lose their electrons faster than this, so a slower fade is a plateau. */
 const LEAST_DIFFUSION_M2_PER_S = 0.6;
 /** An overdense trail rises with its meteoroid, and holds while its core stays above the critical density. */
@@ -37,7 +37,7 @@ const DIRECT_WAVE = { mostDopplerHz: 1, mostGates: 1.5 };
 /** By the number of channels, as they are needed. */
 const noiseEnergies: number[] = [];
 
-export interface Evidence extends TrailFeatures, Pick<CutSeed, 'gateShare' | 'sidelobeLikeness'> {
+export interface Evidence extends TrailFeatures, Pick<CutSeed, 'gateShare' | 'contrastInRangeDb' | 'sidelobeLikeness'> {
   channels: number;
   dopplerHz: number;
   /** As if the link were monostatic, like the next two. */
@@ -65,7 +65,12 @@ export function classify(evidence: Evidence): Verdict {
   }
   if ((evidence.sidelobeLikeness ?? 0) > SIDELOBE_LIKENESS) return other('sidelobe');
 
-  const alone = !heardBefore(evidence) && !(evidence.contrastAfter < LEAST_CONTRAST);
+  // An echo barely over the threshold has no more contrast than that, so there must also be something beside it.
+  const inRange = 10 ** ((evidence.contrastInRangeDb ?? Infinity) / 10);
+  const spread = inRange < Math.min(LEAST_CONTRAST, evidence.energy / 2);
+  if (spread && evidence.durationS < LONGEST_IMPULSE_S) return other('impulse');
+
+  const alone = !spread && !heardBefore(evidence) && !(evidence.contrastAfter < LEAST_CONTRAST);
   const fits = evidence.misfitShare < Math.min(MISFIT_SHARE.most, MISFIT_SHARE.perDiffusion * evidence.diffusionM2PerS);
   if (alone && fits && evidence.diffusionM2PerS > LEAST_DIFFUSION_M2_PER_S) {
     if (evidence.decaySamples < SHORTEST_DECAY_SAMPLES) return other('impulse');

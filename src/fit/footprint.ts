@@ -8,6 +8,8 @@ import type { Trail } from './trail-search.js';
 const SAME_ECHO_S = 0.2;
 /** A real receiver spreads a target a little past the two gates that it lies between. */
 const TRAIL_REACH_GATES = 1.5;
+/** An echo that is still there when its cut ends is not reported again for this long. */
+const GOING_ON_S = 5;
 const TAIL_DECAY_TIMES = 3;
 
 /** What an echo leaves in the samples, so that later candidates can be told from it. */
@@ -25,6 +27,7 @@ export interface Footprint {
 /** Of an echo that the model fits. */
 export function trailFootprint(cut: Cut, { humps, amplitudes, model, weights, gateOutputs, gate }: Trail): Footprint {
   const onsets = humps.map(({ onset }) => onset);
+  const rise = Math.max(SAME_ECHO_S * cut.sampleRateHz, riseReach(humps[0]));
   const live = liveChannels(cut);
   const modelNorm = Math.sqrt(weights.reduce((sum, weight, n) => sum + weight * powerAt(model, n), 0));
   const voltages = gateOutputs.map((outputs, index) => {
@@ -47,14 +50,15 @@ export function trailFootprint(cut: Cut, { humps, amplitudes, model, weights, ga
   return {
     samples,
     amplitudes,
-    ownFrom: Math.min(...onsets) - SAME_ECHO_S * cut.sampleRateHz,
-    ownUntil: Math.max(...onsets) + Math.max(SAME_ECHO_S * cut.sampleRateHz, riseReach(humps[0])),
+    ownFrom: Math.min(...onsets) - rise,
+    ownUntil: Math.max(...onsets) + rise,
     trail: { shape, voltages },
   };
 }
 
 /** Of an echo that goes on fading and returning until a sample. */
 export function lastingFootprint(cut: Cut, { amplitudes }: Trail, lastSample: number): Footprint {
-  const ownUntil = lastSample + SAME_ECHO_S * cut.sampleRateHz;
+  const goesOn = cut.samples - lastSample < SAME_ECHO_S * cut.sampleRateHz;
+  const ownUntil = lastSample + (goesOn ? GOING_ON_S : SAME_ECHO_S) * cut.sampleRateHz;
   return { samples: Math.max(cut.samples, ownUntil), amplitudes, ownFrom: 0, ownUntil };
 }

@@ -17,11 +17,15 @@ import { searchTrail, type Trail } from './trail-search.js';
 
 /** True plane waves fit worse than this once in a thousand times, even with a poor calibration. */
 const LEAST_FIT_PROBABILITY = 1e-3;
+/** Near the horizon, a weak echo's lobe is so long that it spans the whole layer. */
+const MOST_NOISE_ERROR_DEG = 2.2;
 /** Seasons, latitude and single trails do not take diffusion this far from the usual. */
 const DIFFUSION_RATIOS = { least: 1 / 12, most: 20 };
 const ALTERNATIVES = { leastProbability: 0.01, most: 4 };
 /** Noise alone gives a misfit power up to about this, which is no reason to widen the errors. */
 const USUAL_MISFIT_POWER = 1.5;
+/** The noise power, and how far the rise overshoots, are known to about this share. */
+const PEAK_POWER_ERROR = 0.05;
 /** A weak echo's likelihood is no parabola. In simulation its errors exceed the curvature's by this over its energy. */
 const NONLINEAR_ENERGY = 15;
 /** An echo too short to give its Doppler shift this well can be fitted by its rise's chirp, several hertz off. */
@@ -70,6 +74,7 @@ export function identifyByLikelihood(context: FitContext, cut: Cut): Findings {
       durationS: features.durationS,
       contrastBeforeDb: decibels(features.contrastBefore),
       contrastAfterDb: decibels(features.contrastAfter),
+      contrastInRangeDb: cut.seed.contrastInRangeDb,
       misfitShare: features.misfitShare,
       spectralWidthHz: features.spectralWidthHz,
       diffusionRatio:
@@ -101,7 +106,7 @@ function estimatesOf(cut: Cut, { humps, model, gate }: Trail, features: TrailFea
   return {
     peakSample,
     // A damped tone's amplitude at its start is known to 1/√E of itself, the decay being unknown too.
-    snr: { value: snr, error: (2 * snr * widening) / Math.sqrt(features.energy) },
+    snr: { value: snr, error: snr * Math.hypot((2 * widening) / Math.sqrt(features.energy), PEAK_POWER_ERROR) },
     dopplerHz: {
       value: cycles * cut.sampleRateHz,
       error: Math.hypot(cyclesError * widening * curving, chirpError) * cut.sampleRateHz,
@@ -123,8 +128,7 @@ function evidenceOf(
   const fromDirectWaveM = (aliases - Math.round(aliases)) * aliasPathM(link);
   return {
     ...features,
-    gateShare: cut.seed.gateShare,
-    sidelobeLikeness: cut.seed.sidelobeLikeness,
+    ...cut.seed,
     channels: trail.amplitudes.length / 2,
     dopplerHz: estimates.dopplerHz.value,
     speedMps: (2 * Math.PI * Math.abs(estimates.dopplerHz.value)) / bragg,
@@ -166,6 +170,7 @@ function faultOf(
   if (placement.fitProbability < LEAST_FIT_PROBABILITY) return 'phase_misfit';
   if (!place?.inLayer) return 'height_out_of_range';
   if (!(place.probability >= settings.minPlaceProbability)) return 'ambiguous';
+  if (placement.noiseErrorDeg > MOST_NOISE_ERROR_DEG) return 'ambiguous';
   const ratio = diffusionRatio(place, decayTimeS.value);
   if (!(ratio > DIFFUSION_RATIOS.least && ratio < DIFFUSION_RATIOS.most)) return 'decay_out_of_range';
   const velocityErrorMps = (2 * Math.PI * dopplerHz.error) / norm(place.braggRadPerM);

@@ -2,6 +2,8 @@ import { energy, phaseAt, powerAt, type Series } from './series.js';
 
 /** How much the channels' amplitudes differ, over their noise, in an ordinary array. */
 const GAIN_SPREAD = 0.25;
+/** A fit finds more energy than is there: noise helps each free parameter, and weak echoes outnumber strong ones. */
+const SELECTION_ENERGY = 8;
 
 /** The phase of an echo in one channel, as measured. */
 export interface ChannelPhase {
@@ -17,7 +19,7 @@ export interface ChannelPhase {
  * channels, and a strong one's from the channel itself.
  */
 export function channelPhases(amplitudes: Series, channels: readonly number[]): ChannelPhase[] {
-  const common = Math.sqrt(Math.max(energy(amplitudes) / channels.length - 1, 0.1));
+  const common = Math.sqrt(Math.max((energy(amplitudes) - SELECTION_ENERGY) / channels.length - 1, 0.1));
   const spread2 = (GAIN_SPREAD * common) ** 2;
   return channels.map((channel, index) => {
     const own = Math.sqrt(powerAt(amplitudes, index));

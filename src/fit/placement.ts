@@ -3,7 +3,7 @@ import { METEOR_LAYER, usualDiffusionM2PerS } from '../radar/atmosphere.js';
 import { norm } from '../radar/wgs84.js';
 import type { Estimate, FitContext } from './findings.js';
 import type { ChannelPhase } from './phases.js';
-import { positionOf, type Position } from './position.js';
+import { bearingOf, positionOf, type Position } from './position.js';
 import type { Lobe } from './sky.js';
 
 /** Now and then the calibration is this much worse than stated. Allowing for it keeps a strong echo's odds honest. */
@@ -40,6 +40,8 @@ export interface Placement {
   places: Place[];
   /** How often a true plane wave would fit as badly as at the first place, given a poor calibration. */
   fitProbability: number;
+  /** The part of the first place's zenith error that comes from noise, and not from the calibration. */
+  noiseErrorDeg: number;
 }
 
 /** The apparent diffusion coefficient over the usual one at a height. */
@@ -77,10 +79,11 @@ export function placeEcho(
   const lobes = sky.lobes(phases);
   const freedom = phases.length - 3;
   const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
+  const stated = sum(sky.concentrations(phases));
   const wide = sky.concentrations(phases, WORSE_CALIBRATION.widening);
   const wideChiSquare = ({ residualsRad }: Lobe): number =>
     sum(residualsRad.map((residual, i) => 2 * wide[i] * (1 - Math.cos(residual))));
-  const wideOdds = WORSE_CALIBRATION.probability * (sum(wide) / sum(sky.concentrations(phases))) ** (freedom / 2);
+  const wideOdds = WORSE_CALIBRATION.probability * (sum(wide) / stated) ** (freedom / 2);
   const scale = Math.min(...lobes.map(wideChiSquare), -2 * lobes[0].logLikelihood) / 2;
 
   const places: Place[] = [];
@@ -107,6 +110,7 @@ export function placeEcho(
   const chosen = places[0]?.lobe ?? lobes[0];
   return {
     bestLobe: lobes[0],
+    noiseErrorDeg: bearingOf(chosen).zenithErrorDeg * Math.sqrt(stated / sum(sky.concentrations(phases, 0))),
     places,
     fitProbability: freedom > 0 ? 1 - chiSquareCdf(wideChiSquare(chosen), freedom) : 1,
   };

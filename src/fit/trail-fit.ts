@@ -3,7 +3,7 @@ import { addScaled, energy, overlap, type Series } from './series.js';
 import { riseReach, writeHump, type Hump } from './trail-model.js';
 
 /** Meteoroids of 15 to 70 km/s at usual ranges are within this of the usual Fresnel rate, in its logarithm. */
-const LOG_RATE_SPREAD = 0.5;
+const LOG_RATE_SPREAD = 0.6;
 /** So wide that it only keeps the fit of a very weak echo from running away. */
 const LOG_DECAY_SPREAD = 2;
 /** Two humps of one trail drift with nearly the same wind and diffuse in nearly the same air. */
@@ -40,6 +40,8 @@ export interface FittedHump extends Hump {
 export interface TrailFit {
   humps: FittedHump[];
   model: Series;
+  /** Against noise alone, so that fits over different spans can be compared. */
+  logPosterior: number;
 }
 
 function clamp(value: number, { least, most }: { least: number; most: number }): number {
@@ -125,7 +127,7 @@ export function fitTrail(data: TrailData, starts: readonly Hump[], oneTrail = fa
     hump.cyclesPerSample,
   ]);
   const problem = { size, residuals, steps: starts.flatMap(() => PARAMETER_STEPS) };
-  const { parameters, errors } = leastSquares(problem, start, TOLERANCE);
+  const { parameters, errors, chiSquare } = leastSquares(problem, start, TOLERANCE);
 
   const model = new Float64Array(beam.length);
   const humps = solveAmplitudes(parameters).map(([re, im], index): FittedHump => {
@@ -143,7 +145,7 @@ export function fitTrail(data: TrailData, starts: readonly Hump[], oneTrail = fa
       energy: ((re * re + im * im) * energy(shapes[index])) / 2,
     };
   });
-  return { humps, model };
+  return { humps, model, logPosterior: (energy(measured) - chiSquare) / 2 };
 }
 
 function sameHump(a: Hump, b: Hump | undefined): boolean {

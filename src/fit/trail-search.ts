@@ -7,7 +7,7 @@ import { discountForeignEchoes } from './foreign-echoes.js';
 import { fitGate } from './range-fit.js';
 import { addScaled, dampedTone, scanTone, type Series } from './series.js';
 import { fitTrail, type FittedHump, type TrailData, type TrailFit } from './trail-fit.js';
-import type { Hump } from './trail-model.js';
+import { riseReach, type Hump } from './trail-model.js';
 
 /** A usual meteoroid at a usual range gives the centre of the prior on the rise. */
 const USUAL_SPEED_MPS = 32_000;
@@ -19,12 +19,15 @@ const RISE_MODEL_ERROR = 0.03;
 /** That error has halved in power this many Fresnel units from the specular point. */
 const RISE_ERROR_REACH = 2;
 /** A second hump must stand out of the noise, and matter beside the first. */
-const SECOND_HUMP = { leastEnergy: 18, leastShare: 0.01 };
+const SECOND_HUMP = { leastEnergy: 18, leastShare: 0.003 };
 /** Farther apart than this, two humps are two meteors. */
 const ONE_TRAIL = { mostDelayS: 0.5, mostDopplerHz: 4 };
 /** Nearer than this, two humps cannot be told from one whose rise is a little off. */
 const LEAST_HUMP_DELAY_S = 0.025;
 const DOPPLER_SEARCH_STEPS = 48;
+/** A decay time in Fresnel units, and the speeds, over the usual one, that are tried below it. */
+const CHIRP_DECAY_UNITS = 3;
+const OTHER_SPEEDS = [0.3, 0.55, 1.5];
 
 /** The best underdense trail in a cut. Whether it is a good one is for the classifier to say. */
 export interface Trail {
@@ -85,6 +88,30 @@ function discountRise(weights: Float64Array, humps: readonly FittedHump[]): Floa
   });
 }
 
+/**
+ * A trail that decays as fast as it is laid is heard mostly by its chirp, and speed and Doppler shift can stand
+ * in for each other. Other speeds are then tried too, and those that fit nearly as well widen the Doppler error.
+ */
+function fitAtEachSpeed(data: TrailData, start: Hump): TrailFit {
+  const fit = fitTrail(data, [start]);
+  const [hump] = fit.humps;
+  if (hump.decayTime * Math.min(hump.fresnelRate, data.usualFresnelRate) > CHIRP_DECAY_UNITS) return fit;
+  const others = OTHER_SPEEDS.map((factor) =>
+    fitTrail(data, [
+      { ...hump, fresnelRate: factor * data.usualFresnelRate, decayTime: hump.decayTime * Math.min(factor, 1) },
+    ]),
+  );
+  const fits = [fit, ...others].sort((a, b) => b.logPosterior - a.logPosterior);
+  const [best] = fits[0].humps;
+  let [total, spread] = [0, 0];
+  for (const { humps, logPosterior } of fits) {
+    const odds = Math.exp(logPosterior - fits[0].logPosterior);
+    total += odds;
+    spread += odds * (humps[0].cyclesPerSample - best.cyclesPerSample) ** 2;
+  }
+  return { ...fits[0], humps: [{ ...best, cyclesError: Math.sqrt(best.cyclesError ** 2 + spread / total) }] };
+}
+
 function residualOf(beam: Series, fit: TrailFit): Series {
   const residual = beam.slice();
   addScaled(residual, fit.model, -1, 0);
@@ -112,7 +139,8 @@ function addSecondHump(data: TrailData, fit: TrailFit): { fit: TrailFit; own: Fi
   const start = oneTrail ? { ...hump, onset: second.onset } : second;
   const both = fitTrail(data, [hump, start], oneTrail);
   const [a, b] = both.humps;
-  if (!oneTrail) return { fit: both, own: [a] };
+  // What began within the rise of a stronger hump was a piece of that rise.
+  if (!oneTrail) return { fit: both, own: [b.energy > a.energy && Math.abs(a.onset - b.onset) < riseReach(b) ? b : a] };
   if (Math.abs(a.onset - b.onset) < LEAST_HUMP_DELAY_S * data.sampleRateHz) return single;
   return { fit: both, own: a.energy > b.energy ? [a, b] : [b, a] };
 }
@@ -157,7 +185,7 @@ export function searchTrail(cut: Cut, link: Link): Trail {
   const located = locate(first.model, rough.weights);
   const { weights, ...sharp } = listen(located.series, located.amplitudes);
   const data = { ...sharp, weights: discountRise(weights, first.humps) };
-  const { fit, own } = addSecondHump(data, fitTrail(data, first.humps));
+  const { fit, own } = addSecondHump(data, fitAtEachSpeed(data, first.humps[0]));
 
   const model = own[0].model.slice();
   if (own.length > 1) addScaled(model, own[1].model, 1, 0);

@@ -11,6 +11,7 @@ export interface CutSeed {
   decayTimeS?: number;
   /** What the detector saw in gates outside the cut; see `EchoFeatures`. */
   gateShare?: number;
+  contrastInRangeDb?: number;
   sidelobeLikeness?: number;
 }
 

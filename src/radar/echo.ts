@@ -63,6 +63,8 @@ export interface EchoFeatures {
   contrastBeforeDb?: number;
   /** Energy of the echo over what the same filter finds once it should have decayed. */
   contrastAfterDb?: number;
+  /** Energy of the echo over what the same filter finds in the gates on one side of it. */
+  contrastInRangeDb?: number;
   /** The share of the echo's energy that the fitted model leaves unexplained. */
   misfitShare?: number;
   /** Width of the Doppler spectrum of all that comes from the echo's direction. */

@@ -1,4 +1,4 @@
-import type { BlockLayout } from '../dsp/block.js';
+import { gateStep, type BlockLayout } from '../dsp/block.js';
 import { FILTER_SHAPES, type Onset } from '../dsp/onset-detector.js';
 
 const MOST_PENDING = 1024;
@@ -7,9 +7,14 @@ const SAME_TARGET_GATES = 0.5;
 /** The filters' windows for one rise start within this of each other. A sharp rise leaks into every Doppler bin. */
 const SAME_RISE_ROWS = 1.5 * Math.max(...FILTER_SHAPES.map(({ hop }) => hop));
 
-/** `to - from` in gates, the shorter way round where the gates are cyclic. */
-export function gateStep({ gates, cyclic }: BlockLayout, from: number, to: number): number {
-  return cyclic ? to - from - gates * Math.round((to - from) / gates) : to - from;
+/** Targets nearer than this share a gate. */
+const NEIGHBOUR_GATES = 1.5;
+/** A strong trail is heard while its meteoroid is still coming: some rows earlier for each e-fold of energy. */
+const LEAD_ROWS_PER_E_FOLD = 8;
+
+/** In order of time, so that an echo is fitted from its start; but a strong echo goes before its own forerunner. */
+export function fitOrder(a: Onset, b: Onset): number {
+  return a.row - b.row - LEAD_ROWS_PER_E_FOLD * Math.log(a.energy / b.energy);
 }
 
 /** Onsets that wait for their echo to end. Of the many windows that one echo fills, only the best is given out. */
@@ -48,6 +53,8 @@ export class Candidates {
   /** Removes those that are ready, and returns the best of each rise, the strongest first. */
   take(ready: (onset: Onset) => boolean): Onset[] {
     const ended = new Set(this.pending.filter(ready));
+    const waiting = this.pending.filter((onset) => !ended.has(onset));
+    for (const onset of ended) if (waiting.some((other) => this.goesBefore(other, onset))) ended.delete(onset);
     if (ended.size === 0) return [];
     const rivals = [...this.pending, ...this.taken];
     const best = [...ended].filter((onset) => !rivals.some((rival) => this.outdoes(rival, onset)));
@@ -59,6 +66,11 @@ export class Candidates {
   reset(): void {
     this.pending = [];
     this.taken = [];
+  }
+
+  private goesBefore(other: Onset, onset: Onset): boolean {
+    const near = Math.abs(gateStep(this.layout, other.gate, onset.gate)) <= NEIGHBOUR_GATES;
+    return near && other.row > onset.row && fitOrder(other, onset) < 0;
   }
 
   private outdoes(rival: Onset, onset: Onset): boolean {

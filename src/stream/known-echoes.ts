@@ -1,9 +1,8 @@
-import type { BlockLayout } from '../dsp/block.js';
+import { gateStep, type BlockLayout } from '../dsp/block.js';
 import type { Footprint } from '../fit/footprint.js';
 import { seedAmplitudes } from '../fit/trail-search.js';
 import { energy, likeness } from '../fit/series.js';
 import type { Cut } from '../radar/cut.js';
-import { gateStep } from './candidates.js';
 
 /** If a reported echo accounts for all but this share of a candidate, the rest is the error of its model. */
 const MODEL_ERROR_SHARE = 0.1;

@@ -9,7 +9,7 @@ import { toEcho, type FitContext } from '../fit/findings.js';
 import { fitContext } from '../fit/identifier.js';
 import { identifyByLikelihood } from '../fit/matched-identification.js';
 import type { Link } from '../radar/station.js';
-import { Candidates } from './candidates.js';
+import { Candidates, fitOrder } from './candidates.js';
 import { FitBudget } from './fit-budget.js';
 import { integratedCut } from './integrated-cut.js';
 import { InterferenceLog } from './interference-log.js';
@@ -32,7 +32,8 @@ function longestRows(layout: BlockLayout): number {
 }
 
 function ringRows(layout: BlockLayout): number {
-  return roundUp(contextRows(layout) + longestRows(layout), BLOCK_ROWS) + BLOCK_ROWS;
+  // A candidate may wait some blocks longer for a stronger one just after it.
+  return roundUp(contextRows(layout) + longestRows(layout), BLOCK_ROWS) + 4 * BLOCK_ROWS;
 }
 
 /** The `matched` method: cancel interference, run the filter bank, wait for each echo's end, then fit it. */
@@ -91,9 +92,8 @@ export class MatchedStage implements Stage {
     this.detector.scan(this.ring);
 
     this.budget.refill();
-    for (const onset of this.candidates.take((pending) => this.hasEnded(pending))) {
-      if (this.budget.spend()) this.identify(onset);
-    }
+    const ended = this.candidates.take((onset) => this.hasEnded(onset));
+    for (const onset of ended.filter(() => this.budget.spend()).sort(fitOrder)) this.identify(onset);
     this.known.forgetBefore(this.ring.head - this.ring.capacity);
   }
 

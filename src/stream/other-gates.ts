@@ -1,6 +1,9 @@
-import { MANY_GATES } from '../dsp/block.js';
+import { MANY_GATES, gateStep } from '../dsp/block.js';
+import { sidelobesOf } from '../dsp/code.js';
 import type { Onset } from '../dsp/onset-detector.js';
 import type { RowRing } from '../dsp/row-ring.js';
+import { median } from '../dsp/select.js';
+import { decibels } from '../fit/findings.js';
 import { dampedTone, energy, overlap, type Series } from '../fit/series.js';
 import type { CutSeed } from '../radar/cut.js';
 import type { StageContext } from './stage.js';
@@ -9,24 +12,29 @@ import type { StageContext } from './stage.js';
 const SOURCE_OVER_SIDELOBE = 3;
 /** A gate with this share of the candidate's energy holds the same signal, if all gates do. */
 const SHARED_ENERGY = 0.4;
+/** The gates on one side that show an impulse shorter than a pulse period, and what noise may add to their median. */
+const BESIDE = { gates: 7, noise: 2.5 };
 
 /** What the filter that found a candidate shows in the other gates: is it everywhere, or a copy of a stronger echo? */
 export function compareWithOtherGates(
   context: StageContext,
   ring: RowRing,
   onset: Onset,
-): Pick<CutSeed, 'gateShare' | 'sidelobeLikeness'> {
+): Pick<CutSeed, 'gateShare' | 'contrastInRangeDb' | 'sidelobeLikeness'> {
   const { layout } = context;
   if (layout.gates < 3) return {};
   const energies = filterEveryGate(context, ring, onset);
   const nearest = [Math.floor(onset.gate), Math.ceil(onset.gate)].map((gate) => gate % layout.gates);
   const own = energies[nearest[0]] > energies[nearest[1]] ? nearest[0] : nearest[1];
 
+  // A receiver's filter spreads the code's response by a gate or two.
+  const reachGates = sidelobesOf(context.radar.link.code).reachGates + 2;
   let sidelobeLikeness = 0;
   let sharing = 0;
   let samples: Series | undefined;
   for (let gate = 0; gate < layout.gates; gate++) {
     if (energies[gate] > SHARED_ENERGY * onset.energy) sharing++;
+    if (Math.abs(gateStep(layout, own, gate)) > reachGates) continue;
     if (energies[gate] < SOURCE_OVER_SIDELOBE * Math.max(energies[own], onset.energy / 2)) continue;
     // The stronger gate's samples serve as a filter, which finds all of a copy's energy and little of another
     // echo's. Their own noise makes it a poorer filter, by the share of their energy that it has.
@@ -35,7 +43,18 @@ export function compareWithOtherGates(
     const signal = Math.max(energy(source) - source.length / 2, energies[gate]);
     sidelobeLikeness = Math.max(sidelobeLikeness, Math.min((re * re + im * im) / signal / energies[own], 1));
   }
-  return { sidelobeLikeness, ...(layout.gates >= MANY_GATES && { gateShare: sharing / layout.gates }) };
+  if (layout.gates < MANY_GATES) return { sidelobeLikeness };
+  const beside = Math.max(...[-1, 1].map((side) => energyBeside(context, energies, own, side)));
+  const contrast = onset.energy / Math.max(beside - context.noise.liveChannels - BESIDE.noise, 1);
+  return { sidelobeLikeness, gateShare: sharing / layout.gates, contrastInRangeDb: decibels(contrast) };
+}
+
+/** The median, so that a second meteor does not count. */
+function energyBeside({ layout }: StageContext, energies: Float64Array, own: number, side: number): number {
+  const gates = Array.from({ length: BESIDE.gates }, (_, step) => own + side * (step + 2));
+  const there = layout.cyclic ? gates.map((gate) => (gate + layout.gates) % layout.gates) : gates;
+  const found = there.filter((gate) => gate >= 0 && gate < layout.gates).map((gate) => energies[gate]);
+  return found.length > 2 ? median(Float64Array.from(found)) : 0;
 }
 
 function filterEveryGate({ layout, noise }: StageContext, ring: RowRing, onset: Onset): Float64Array {

@@ -1,5 +1,5 @@
-import { BLOCK_ROWS, type Block } from '../dsp/block.js';
-import { codeResponse } from '../dsp/code.js';
+import { BLOCK_ROWS, gateStep, type Block } from '../dsp/block.js';
+import { sidelobesOf, type Sidelobes } from '../dsp/code.js';
 import { QuantileCleaner } from '../dsp/quantile-cleaner.js';
 import { ThresholdDetector, type Streak } from '../dsp/threshold-detector.js';
 import { Identifier } from '../fit/identifier.js';
@@ -13,8 +13,6 @@ const MARGIN_S = 0.24;
 const LEAD_ROWS = 6;
 /** A sidelobe with this SNR can pass the threshold with the help of noise. */
 const VISIBLE_SIDELOBE_SNR = 0.5;
-/** Samples that come decoded still carry the sidelobes of their unknown code; these cover the usual ones. */
-const UNKNOWN_CODE = { reachGates: 16, sidelobe: 1 / 7 };
 const MOST_PENDING = 1024;
 
 /** Steps 5 to 8 of the thesis: clean, threshold, take the strongest streak with its sidelobes, and cut it out. */
@@ -30,7 +28,7 @@ export class ThesisStage implements Stage {
   private readonly identifier: Identifier;
   private readonly budget: FitBudget;
   private readonly marginRows: number;
-  private readonly code: typeof UNKNOWN_CODE;
+  private readonly sidelobes: Sidelobes;
   private pending: Streak[] = [];
   /** Streaks already cut, for as long as they can cover a pending one. */
   private taken: Streak[] = [];
@@ -46,11 +44,7 @@ export class ThesisStage implements Stage {
     });
     this.budget = new FitBudget(context);
     this.identifier = new Identifier(radar, settings);
-    const response = codeResponse(radar.link.code);
-    this.code =
-      response.length === 1
-        ? UNKNOWN_CODE
-        : { reachGates: response.length, sidelobe: Math.max(...response.slice(1).map(Math.abs)) };
+    this.sidelobes = sidelobesOf(radar.link.code);
   }
 
   get shed(): number {
@@ -89,14 +83,12 @@ export class ThesisStage implements Stage {
 
   /** How many gates on either side belong to a streak. */
   private reachGates({ peakSnr }: Streak): number {
-    return peakSnr * this.code.sidelobe ** 2 > VISIBLE_SIDELOBE_SNR ? this.code.reachGates : 1;
+    return peakSnr * this.sidelobes.highest ** 2 > VISIBLE_SIDELOBE_SNR ? this.sidelobes.reachGates : 1;
   }
 
   private covers(stronger: Streak, weaker: Streak): boolean {
-    const { gates, cyclic } = this.context.layout;
-    const apart = Math.abs(stronger.gate - weaker.gate);
     return (
-      (cyclic ? Math.min(apart, gates - apart) : apart) <= this.reachGates(stronger) &&
+      Math.abs(gateStep(this.context.layout, stronger.gate, weaker.gate)) <= this.reachGates(stronger) &&
       weaker.peakRow >= stronger.firstRow - LEAD_ROWS &&
       weaker.peakRow < stronger.endRow + this.marginRows
     );
