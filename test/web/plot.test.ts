@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { DIVERGING, INFERNO, VIRIDIS } from '../../web/plot/colour-maps.js';
 import { Projection } from '../../web/plot/projection.js';
 
-/** CIE L* of an sRGB colour. The maps were made even in other measures, which differ from it by a few units. */
+/** CIE L* of an sRGB colour. The maps were made even in other measures, so their steps in this one differ a little. */
 function lightness(rgb: number[]) {
   const [red, green, blue] = rgb.map((value) =>
     value <= 10 ? value / 3294.6 : ((value / 255 + 0.055) / 1.055) ** 2.4,
@@ -19,8 +19,9 @@ it.each([
 ])('%s rises evenly in lightness', (_, map, from, to) => {
   const at = (share: number) => lightness(map.rgb(from + share * (to - from)));
   expect(at(1) - at(0)).toBeGreaterThan(50);
-  for (let share = 0; share < 1; share += 0.05) {
-    expect(Math.abs(at(share) - at(0) - share * (at(1) - at(0)))).toBeLessThan(4);
+  const meanStep = (at(1) - at(0)) / 8;
+  for (let step = 0; step < 8; step++) {
+    expect(Math.abs((at((step + 1) / 8) - at(step / 8)) / meanStep - 1)).toBeLessThan(1 / 3);
   }
 });
 

@@ -28,15 +28,6 @@ function drawScale(pen: Pen, pxPerKm: number): void {
     ink('text'),
   );
   pen.text(`${fixed(lengthKm)} km`, [(left + right) / 2, level - 9], { colour: ink('text') });
-  pen.line(
-    [
-      [pen.width - 14.5, 36],
-      [pen.width - 14.5, 22],
-      [pen.width - 11, 27],
-    ],
-    ink('muted'),
-  );
-  pen.text('N', [pen.width - 14.5, 13], { bold: true });
 }
 
 function drawSites(pen: Pen, links: StationLink[], place: (site: Site) => Point, page: Page): void {

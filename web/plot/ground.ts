@@ -38,7 +38,7 @@ export class Ground {
   constructor(sites: Site[], shores: Geodetic[][]) {
     this.projection = new Projection(sites);
     const places = sites.map((site) => this.projection.toKm(site));
-    const reach = (axis: number): number => MARGIN_KM + Math.max(...places.map((place) => Math.abs(place[axis])));
+    const reach = (axis: number): number => MARGIN_KM + 1.1 * Math.max(...places.map((place) => Math.abs(place[axis])));
     this.reachKm = [reach(0), reach(1)];
     this.inViewKm = 4 * Math.max(...this.reachKm);
     this.grid = this.gridLines(sites[0].latitudeDeg);
@@ -63,7 +63,7 @@ export class Ground {
         pen.height / 2 - north * pxPerKm,
       ]);
       pen.line(line, ink('line'));
-      // Parallels are named at the left edge and meridians at the top, clear of the scale and the north arrow.
+      // Parallels are named at the left edge and meridians at the top, clear of the corners.
       const [along, across] = isParallel ? [0, 1] : [1, 0];
       const [edge, room] = isParallel ? [18, pen.height] : [9, pen.width];
       const at = line.findIndex((point, index) => index > 0 && point[along] > edge !== line[index - 1][along] > edge);
