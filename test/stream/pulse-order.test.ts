@@ -33,7 +33,7 @@ function frame(n, changes = {}) {
     ...changes,
   };
 }
-const frames = (from, to, change = (_n) => ({})) => range(from, to).map((n) => frame(n, change(n)));
+const frames = (from, to, change?) => range(from, to).map((n) => frame(n, change?.(n)));
 
 /** A `'flush'` among the frames is a silence. */
 function order(input) {

@@ -1,5 +1,6 @@
+import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
-import { loadConfig, type Config } from '../config/load.js';
+import type { Config } from '../config/load.js';
 import { createLogger } from '../log.js';
 import { examples } from '../options.js';
 import { runUntilStopped } from '../run-until-stopped.js';
@@ -14,8 +15,7 @@ interface Options {
   udp?: string;
 }
 
-function configure(options: Options): Config {
-  const config = loadConfig(options.config);
+function withOptions(config: Config, options: Options): Config {
   const { ingest } = config;
   config.dataDir = options.data ?? config.dataDir;
   config.http.listen = options.http ?? config.http.listen;
@@ -46,7 +46,10 @@ export const command = new Command('serve')
     ),
   )
   .action(async (options: Options) => {
-    const config = configure(options);
+    // Loading the libraries would make V8 grow its young generation by 30 MB, which this thread never needs again.
+    setFlagsFromString('--semi-space-growth-factor=1');
+    const { loadConfig } = await import('../config/load.js');
+    const config = withOptions(loadConfig(options.config), options);
     const log = createLogger(config.logLevel);
     const { Station } = await import('../station/station.js');
     await runUntilStopped(new Station(config, log), log);
