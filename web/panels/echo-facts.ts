@@ -1,7 +1,25 @@
 import type { Echo, EchoDetail } from '../../src/client/index.js';
+import type { EchoFeatures } from '../../src/radar/echo.js';
 import { facts, h, table, type Child } from '../dom.js';
 import { coordinates, fixed, measured, optional } from '../format.js';
 import { lamp } from './health.js';
+
+const FEATURES: Record<keyof EchoFeatures, [name: string, decimals?: number, unit?: string, scale?: number]> = {
+  energyDb: ['Energy over noise', 1, ' dB'],
+  riseTimeS: ['Rise time', 0, ' ms', 1e3],
+  durationS: ['Duration', 2, ' s'],
+  contrastBeforeDb: ['Contrast to before', 1, ' dB'],
+  contrastAfterDb: ['Contrast to after', 1, ' dB'],
+  contrastInRangeDb: ['Contrast to the gates beside', 1, ' dB'],
+  misfitShare: ['Energy left by the model', 1, ' %', 100],
+  spectralWidthHz: ['Spectral width', 1, ' Hz'],
+  diffusionRatio: ['Diffusion over the usual', 2],
+  gateShare: ['Gates with the same signal', 0, ' %', 100],
+  sidelobeLikeness: ['Likeness to a sidelobe', 2],
+  humps: ['Humps'],
+  phaseResidualDeg: ['Worst phase residual', 1, '°'],
+  autocorrelationScale: ['Scale of the autocorrelation', 2],
+};
 
 export function estimates(echo: Echo): Child[] {
   return [
@@ -56,19 +74,10 @@ export function evidence({ echo, provenance }: EchoDetail): Child[] {
             radialVelocityErrorMps! <= matched.maxVelocityErrorMps,
           ),
       ],
-      ['Energy over noise', optional(features.energyDb, 1, ' dB')],
-      ['Rise time', optional(features.riseTimeS, 0, ' ms', 1e3)],
-      ['Duration', optional(features.durationS, 2, ' s')],
-      ['Contrast to before', optional(features.contrastBeforeDb, 1, ' dB')],
-      ['Contrast to after', optional(features.contrastAfterDb, 1, ' dB')],
-      ['Energy left by the model', optional(features.misfitShare, 1, ' %', 100)],
-      ['Spectral width', optional(features.spectralWidthHz, 1, ' Hz')],
-      ['Diffusion over the usual', optional(features.diffusionRatio, 2)],
-      ['Gates with the same signal', optional(features.gateShare, 0, ' %', 100)],
-      ['Likeness to a sidelobe', optional(features.sidelobeLikeness, 2)],
-      ['Humps', optional(features.humps)],
-      ['Worst phase residual', optional(features.phaseResidualDeg, 1, '°')],
-      ['Scale of the autocorrelation', optional(features.autocorrelationScale, 2)],
+      ...Object.entries(FEATURES).map(([feature, [name, ...format]]): [string, Child] => [
+        name,
+        optional(features[feature as keyof EchoFeatures], ...format),
+      ]),
     ]),
   ];
 }

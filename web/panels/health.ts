@@ -89,7 +89,7 @@ export interface HealthPart extends Part {
 
 export function healthPanel(live: Live): HealthPart {
   // A count of a few echoes changes with each new one; a large one hardly moves.
-  const rate = new Polled(
+  const rate = new Polled<EchoRate>(
     live,
     (last) => (last.echoes < 100 || last.spanS < HOUR_S / 2 ? 4 : 30),
     (client) => echoRate(client, live),
