@@ -101,7 +101,7 @@ try {
     '--udp',
     '127.0.0.1:0',
   );
-  console.log(`start-up, to the first answer: ${daemon.startUpMs.toFixed(0)} ms`);
+  console.log(`start-up, to the first answer: ${daemon.startUpMs.toFixed(0)} ms, with ${daemon.cpuS()} s of CPU`);
   for (const [name, queries] of Object.entries(QUERIES)) {
     const results = [];
     for (const query of queries) results.push({ query, ms: await timeMs(`${daemon.api}/${query}`) });

@@ -49,12 +49,15 @@ try {
   const { sentBytes, keptBytes } = await fillBroker(url);
   hub = await startDaemon('hub', '--nats', url, '--data', join(folder, 'hub'));
   const archive = async () => (await (await fetch(`${hub.api}/status`)).json()).archive;
-  const [first, startMs] = [await archive(), performance.now()];
+  const [first, startMs, startCpuS] = [await archive(), performance.now(), hub.cpuS()];
   let last;
   do await sleep(250);
   while ((last = await archive()).accepted + last.rejected < echoes);
   const rate = (last.sequence - first.sequence) / ((performance.now() - startMs) / 1000);
   console.log(`${echoes} echoes of ${STATIONS} stations, taken at ${Math.round(rate)} a second in ${hub.peakMB()} MB`);
+  console.log(
+    `${Math.round((last.sequence - first.sequence) / (hub.cpuS() - startCpuS))} for each second of the hub's CPU`,
+  );
   const [sent, kept, stored] = [sentBytes, keptBytes, last.sizeBytes].map((bytes) => Math.round(bytes / echoes));
   console.log(`bytes an echo: ${sent} to and from its station, ${kept} in the broker, ${stored} in the hub`);
 } finally {

@@ -46,6 +46,11 @@ export async function startDaemon(...args) {
     api,
     startUpMs: performance.now() - startMs,
     peakMB: () => Math.round(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))[1] * 1.024e-3),
+    /** Unlike the time on the clock, this holds on a busy machine. Linux counts it in hundredths. */
+    cpuS() {
+      const [user, system] = readFileSync(`/proc/${child.pid}/stat`, 'utf8').split(') ')[1].split(' ').slice(11);
+      return (Number(user) + Number(system)) / 100;
+    },
     stop: () => (child.kill(), exit),
   };
 }

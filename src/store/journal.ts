@@ -21,7 +21,7 @@ const ECHOES_PER_COMMIT = 500;
 interface JournalEvents {
   /** These were stored, or could not be; either way it is time to publish them. */
   entries: [entries: Entry[]];
-  /** A write failed, or one succeeded after a failure. */
+  /** The archive has stopped storing, or has begun again. */
   problem: [problem: string | undefined];
 }
 
@@ -151,7 +151,7 @@ export class Journal extends EventEmitter<JournalEvents> implements EchoFeed {
         this.retryAtMs = 0;
         this.flush();
       }, RETRY_MS);
-      this.emit('problem', (this.problem = messageOf(error)));
+      if (this.problem !== messageOf(error)) this.emit('problem', (this.problem = messageOf(error)));
     }
   }
 

@@ -67,6 +67,12 @@ export class Storage {
   private sweep(): void {
     const round = this.tryTo('apply retention', (archive) => archive.sweep(this.retention, Date.now()));
     for (const what of ['voltages', 'rejected', 'accepted'] as const) this.removed[what] += round?.removed[what] ?? 0;
+    if (round?.removed.accepted && this.retention.acceptedDays === undefined) {
+      this.log.warn(
+        { removed: this.removed.accepted },
+        'accepted echoes were removed to stay within retention.maxSizeGB',
+      );
+    }
     this.timer = setTimeout(() => this.sweep(), round?.more ? PAUSE_MS : SWEEP_MS);
   }
 }
