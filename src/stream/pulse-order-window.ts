@@ -64,6 +64,12 @@ export class PulseWindow {
     this.advanceTo(this.highest + 1);
   }
 
+  /** Gives up on a pulse beyond the highest, and on all before it that are not whole. */
+  skipThrough(counter: number): void {
+    this.advanceTo(counter + 1);
+    this.highest = counter;
+  }
+
   private first(): PulseSlot | undefined {
     const slot = this.slots[this.next % this.size];
     return slot.counter === this.next ? slot : undefined;

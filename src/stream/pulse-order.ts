@@ -20,6 +20,8 @@ const REPLAY_WINDOWS = 4;
 const DISMISS_PULSES = 8;
 /** This many pulses in a row that lack the same gates are the sender's shape, not the network's losses. */
 const SHORT_PULSES = 32;
+/** A dropped frame cannot be borne out, so it is believed only this far ahead. */
+const MAX_SKIP_US = 10e6;
 
 export type OrderFault = Exclude<keyof PulseCounts, 'received' | 'corrupt' | 'dropped'>;
 
@@ -93,6 +95,14 @@ export class PulseOrder {
     this.accept(frame);
   }
 
+  /** Notes a frame that there was no room for, so that its pulse counts as missing even if no other follows. */
+  skip(frame: PulseFrame): void {
+    const aheadUs = (frame.counter - this.window.highest) * this.periodUs;
+    if (!(aheadUs > 0 && aheadUs < MAX_SKIP_US && this.agrees(frame))) return;
+    this.advance(frame);
+    this.window.skipThrough(frame.counter);
+  }
+
   /** The stream has ended or gone quiet: nothing more is waited for. `push` may go on afterwards. */
   flush(): void {
     for (const group of this.takeStrangers()) {
@@ -122,11 +132,13 @@ export class PulseOrder {
   }
 
   private accept(frame: PulseFrame): void {
-    if (frame.counter > this.window.highest) {
-      this.newest.counter = frame.counter;
-      this.newest.timeUs = frame.timeUs;
-    }
+    if (frame.counter > this.window.highest) this.advance(frame);
     this.window.add(frame);
+  }
+
+  private advance({ counter, timeUs }: Stamp): void {
+    this.newest.counter = counter;
+    this.newest.timeUs = timeUs;
   }
 
   private hold(frame: PulseFrame): void {

@@ -73,7 +73,7 @@ export class FrameRouter {
     const fault = readDatagram(datagram, frame);
     if (fault) return this.corrupt(this.inputs.get(frame.link), sender, fault);
     const input = this.inputOf(frame, sender);
-    if (input?.feed.full) input.fault('dropped', 1);
+    if (input?.feed.full) input.drop(frame);
     else input?.frame(frame);
     if (!input || !wantsReceipt(datagram)) return;
     if (!this.receipts.has(input)) {

@@ -67,6 +67,13 @@ export class LinkInput {
     this.order.push(frame);
   }
 
+  /** A frame that there is no room for. */
+  drop(frame: PulseFrame): void {
+    this.fault('dropped', 1);
+    this.alive();
+    this.order.skip(frame);
+  }
+
   /** A run of one pulse, in its turn. */
   pulse(run: PulseRun): void {
     const link = this.radar.link.id;
@@ -86,7 +93,6 @@ export class LinkInput {
 
   fault(fault: Fault, count: number, detail?: string): void {
     this.counts[fault] += count;
-    if (fault === 'dropped') this.alive();
     if (fault === 'misshapen' || fault === 'corrupt') this.hint = detail;
     this.reporter.log('warn', FAULT_MESSAGES[fault], { link: this.radar.link.id, fault, detail }, count);
   }

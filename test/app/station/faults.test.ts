@@ -240,12 +240,13 @@ describe('more input than can be processed', () => {
     onTestFinished(() => stop.abort());
     await until(async () => expect(await daemon.metric('frames_dropped_total')).toBeGreaterThan(1000));
     await daemon.logged(/processing does not keep up/);
+    expect(await daemon.metric('pulses_missing_total')).toBeGreaterThan(1000);
     const received = await daemon.metric('pulses_total');
     rmSync(daemon.hold);
     await until(async () => expect(await daemon.metric('pulses_total')).toBeGreaterThan(received + 1000));
     stop.abort();
     await sending;
-    expect(await daemon.metric('pulses_missing_total')).toBeGreaterThan(1000);
+    expect(await daemon.metric('receiver_restarts_total')).toBe(0);
   });
 });
 
