@@ -51,17 +51,17 @@ export function gather(out: usize, source: usize, step: i32, factor: f32, offset
   for (; out < end; out += 4, source += bytes) store<f32>(out, load<f32>(source) * factor + offset);
 }
 
-/** out[i] = Σ taps[k] × source[i + k]. The count is a multiple of 8. */
-export function correlate(out: usize, source: usize, taps: usize, length: i32, count: i32): void {
+/** out[i] = Σ taps[k] × source[i + k × step]. The count is a multiple of 8. */
+export function correlate(out: usize, source: usize, step: i32, taps: usize, length: i32, count: i32): void {
   const end = out + ((<usize>count) << 2);
   const bytes = (<usize>length) << 2;
   for (; out < end; out += 32, source += 32) {
     let low = f32x4.splat(0);
     let high = low;
-    for (let k: usize = 0; k < bytes; k += 4) {
+    for (let k: usize = 0, at = source; k < bytes; k += 4, at += (<usize>step) << 2) {
       const tap = v128.load32_splat(taps + k);
-      low = f32x4.add(low, f32x4.mul(tap, v128.load(source + k)));
-      high = f32x4.add(high, f32x4.mul(tap, v128.load(source + k, 16)));
+      low = f32x4.add(low, f32x4.mul(tap, v128.load(at)));
+      high = f32x4.add(high, f32x4.mul(tap, v128.load(at, 16)));
     }
     v128.store(out, low);
     v128.store(out, high, 16);

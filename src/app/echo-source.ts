@@ -5,7 +5,7 @@ import { InputError } from '../radar/errors.js';
 import { DEFAULT_DETECTION } from '../radar/settings.js';
 import type { Radar } from '../radar/station.js';
 import { parseTime } from '../radar/time.js';
-import { detectRecordings } from './detect-recordings.js';
+import { detectRecordings } from './batch/detect-recordings.js';
 import { addInputOptions, fail, failInput, openInputs, type InputOptions, type Inputs } from './inputs.js';
 import { timeOption } from './options.js';
 import { Progress, warn } from './progress.js';
@@ -28,9 +28,7 @@ export function addSourceOptions(command: Command): Command {
 }
 
 async function* fileEchoes({ config, streams, echoFiles }: Inputs): AsyncGenerator<Echo> {
-  if (streams.length > 0) {
-    for await (const { echo } of detectRecordings(streams, config?.detection ?? DEFAULT_DETECTION)) yield echo;
-  }
+  yield* detectRecordings(streams, config?.detection ?? DEFAULT_DETECTION);
   for (const path of echoFiles) {
     const { readEchoes } = await import('../formats/read-echoes.js');
     try {

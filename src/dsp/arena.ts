@@ -5,7 +5,7 @@ export interface Kernels {
   addInt16(sum: number, source: number, count: number): void;
   addFloat32(sum: number, source: number, count: number): number;
   gather(out: number, source: number, step: number, factor: number, offset: number, count: number): void;
-  correlate(out: number, source: number, taps: number, length: number, count: number): void;
+  correlate(out: number, source: number, step: number, taps: number, length: number, count: number): void;
   addPower(sum: number, re: number, im: number, weight: number, count: number): void;
   filterBank(
     out: number,

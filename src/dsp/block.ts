@@ -87,7 +87,7 @@ export class Block {
     const { raw, voltages, taps } = this;
     const count = roundUp(columns, 8);
     for (let at = 0; at < raw.length; at += stride) {
-      this.arena.kernels.correlate(address(voltages, at), address(raw, at), address(taps), taps.length, count);
+      this.arena.kernels.correlate(address(voltages, at), address(raw, at), 1, address(taps), taps.length, count);
     }
   }
 

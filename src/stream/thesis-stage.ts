@@ -4,7 +4,7 @@ import { QuantileCleaner } from '../dsp/quantile-cleaner.js';
 import { ThresholdDetector, type Streak } from '../dsp/threshold-detector.js';
 import { Identifier } from '../fit/identifier.js';
 import { FitBudget } from './fit-budget.js';
-import { fullRateCut } from './full-rate-cut.js';
+import { FullRateCutter } from './full-rate-cutter.js';
 import { LONGEST_ECHO_S, type Stage, type StageContext } from './stage.js';
 
 /** Cut out on either side of a streak. The thesis leaves it open. */
@@ -20,12 +20,13 @@ export class ThesisStage implements Stage {
   /** A streak may wait for a stronger one that began at its end. */
   static readonly rawS = 1.5 * LONGEST_ECHO_S;
   static readonly margin = (): number => 0;
-  static readonly floats = (): number => 0;
+  static readonly floats = FullRateCutter.floats;
 
   readonly drainRows: number;
   private readonly cleaner: QuantileCleaner;
   private readonly detector: ThresholdDetector;
   private readonly identifier: Identifier;
+  private readonly cutter: FullRateCutter;
   private readonly budget: FitBudget;
   private readonly marginRows: number;
   private readonly sidelobes: Sidelobes;
@@ -42,6 +43,7 @@ export class ThesisStage implements Stage {
       if (this.pending.length < MOST_PENDING) this.pending.push(streak);
       else this.budget.shed++;
     });
+    this.cutter = new FullRateCutter(context);
     this.budget = new FitBudget(context);
     this.identifier = new Identifier(radar, settings);
     this.sidelobes = sidelobesOf(radar.link.code);
@@ -95,7 +97,7 @@ export class ThesisStage implements Stage {
   }
 
   private report(streak: Streak): void {
-    const cut = fullRateCut(this.context, streak, this.marginRows, this.reachGates(streak));
+    const cut = this.cutter.cut(streak, this.marginRows, this.reachGates(streak));
     this.context.report({ echo: this.identifier.identify(cut), cut });
   }
 }

@@ -3,13 +3,13 @@ import { FROM_MPD, type FileEcho } from '../../formats/echo-io.js';
 import type { Echo, Reason } from '../../radar/echo.js';
 import { InputError } from '../../radar/errors.js';
 import { DEFAULT_DETECTION, METHODS, type Method } from '../../radar/settings.js';
-import { detectRecordings } from '../detect-recordings.js';
+import { detectRecordings } from '../batch/detect-recordings.js';
 import { addOutputOptions, formatOf, outputEchoes, protectInputs, type OutputOptions } from '../echo-output.js';
 import { addInputOptions, fail, failInput, openInputs, type InputOptions, type Inputs } from '../inputs.js';
-import { examples } from '../options.js';
+import { examples, integerOption } from '../options.js';
 import { note, warn } from '../progress.js';
 
-type Options = InputOptions & OutputOptions & { method?: Method };
+type Options = InputOptions & OutputOptions & { method?: Method; threads?: number };
 
 export const command = new Command('process')
   .summary('find the echoes in recordings, or convert files of echoes')
@@ -19,6 +19,7 @@ export const command = new Command('process')
   )
   .argument('<file...>', 'recordings, Digital RF folders, or files of echoes')
   .addOption(new Option('--method <method>', 'the detector (default: as configured, else matched)').choices(METHODS))
+  .option('--threads <count>', 'the echoes do not depend on it (default: the cores, up to 8)', integerOption(1, 256))
   .addHelpText(
     'after',
     examples(
@@ -67,8 +68,7 @@ async function run(paths: string[], options: Options): Promise<void> {
 
 async function* allEchoes({ config, streams, echoFiles }: Inputs, options: Options): AsyncGenerator<FileEcho> {
   const settings = config?.detection ?? DEFAULT_DETECTION;
-  for await (const { echo } of detectRecordings(streams, { ...settings, method: options.method ?? settings.method }))
-    yield echo;
+  yield* detectRecordings(streams, { ...settings, method: options.method ?? settings.method }, options.threads);
   for (const path of echoFiles) {
     const { readEchoes } = await import('../../formats/read-echoes.js');
     try {
