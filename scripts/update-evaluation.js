@@ -1,13 +1,15 @@
 // Runs the evaluation on the built program, and puts its tables and its plot into docs/evaluation.md.
+// Arguments: seconds a scene, and seeds.
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 
 const PAGE = 'docs/evaluation.md';
 const MARK = '<!-- Written by scripts/update-evaluation.js from here on. -->';
-const options = ['--seconds', '600', '--seed', '101', '--seeds', '3', '--plot', 'docs/detection-probability.svg'];
+const [seconds = '600', seeds = '3'] = process.argv.slice(2);
 
-// Options on the command line take the place of these.
-const args = ['evaluate', ...options, ...process.argv.slice(2)];
+const args = `evaluate --seconds ${seconds} --seed 101 --seeds ${seeds} --plot docs/detection-probability.svg`.split(
+  ' ',
+);
 const tables = execFileSync(process.execPath, ['dist/app/cli.js', ...args], { stdio: ['ignore', 'pipe', 'inherit'] });
 const [text] = readFileSync(PAGE, 'utf8').split(MARK);
 writeFileSync(PAGE, `${text}${MARK}\n\nFrom \`specular ${args.join(' ')}\`.\n\n${tables}`);

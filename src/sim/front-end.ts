@@ -57,18 +57,21 @@ export class FrontEnd {
     const { seed, flaws, dcOffset, noiseCounts } = scene;
     this.random = new Random(seed, 'noise');
     this.bits = new Int32Array(valuesPerPulse(radar) / 2);
-    this.channels = radar.receiver.antennas.map((antenna, index) => {
+    const drawn = radar.receiver.antennas.map((_, index) => {
       const random = new Random(seed, 'channel', index);
-      const gain = Math.exp(random.normal(0, flaws.gainShare));
+      return { random, gain: Math.exp(random.normal(0, flaws.gainShare)), noiseDb: random.normal(0, flaws.noiseDb) };
+    });
+    // The channels' mean SNR stays the nominal one, or a lucky receiver would make a scene easier.
+    const meanSnr = drawn.reduce((sum, each) => sum + (each.gain / amplitudeOf(each.noiseDb)) ** 2, 0) / drawn.length;
+    this.channels = drawn.map(({ random, noiseDb, ...each }, index) => {
+      const gain = each.gain / Math.sqrt(meanSnr);
       const phaseErrorDeg = random.normal(0, flaws.phaseErrorDeg);
+      const counts = (gain * noiseCounts * Math.SQRT2) / (radar.link.integrations ?? 1);
       return {
         gain,
-        phaseOffsetDeg: antenna.phaseOffsetDeg + phaseErrorDeg,
-        noiseDb: random.normal(0, flaws.noiseDb),
-        response: polar(
-          (gain * noiseCounts * Math.SQRT2) / (radar.link.integrations ?? 1),
-          phaseErrorDeg * RAD_PER_DEG,
-        ),
+        phaseOffsetDeg: radar.receiver.antennas[index].phaseOffsetDeg + phaseErrorDeg,
+        noiseDb,
+        response: polar(counts, phaseErrorDeg * RAD_PER_DEG),
         dc: polar(dcOffset * noiseCounts, random.angleRad()),
         // Far quicker than the sky's daily swing, so that a short scene shows the whole of it.
         driftRadPerS: (2 * Math.PI) / random.uniform(200, 900),

@@ -177,6 +177,7 @@ describe('the receiver', () => {
     const { simulator, decoded, raw } = record(RADARS.standard, { seconds: 0.6, flaws, targets: [target] });
     const channels = simulator.channels();
     expect(new Set(channels.map(({ gain }) => gain)).size).toBe(5);
+    expect(mean(channels.map(({ gain, noiseDb }) => gain ** 2 / 10 ** (noiseDb / 10)))).toBeCloseTo(1, 6);
     channels.forEach(({ gain, phaseOffsetDeg, noiseDb }, channel) => {
       const [own, first] = [decoded(0.5, 60, channel), decoded(0.5, 60)];
       expect(Math.sqrt(power(own) / power(first))).toBeCloseTo(gain / channels[0].gain, 2);
