@@ -5,9 +5,10 @@ import { sum } from '../data/statistics.js';
 import type { Child } from '../dom.js';
 import { fixed, secondsOf } from '../format.js';
 import { Chart, type Axis, type ChartSpec } from '../plot/chart.js';
-import { INFERNO, shareOf, type ColourScale } from '../plot/colour-maps.js';
+import { INFERNO, type ColourScale } from '../plot/colour-maps.js';
 import { colourBar, key } from '../plot/legend.js';
-import { Raster, type Pen } from '../plot/pen.js';
+import type { Pen } from '../plot/pen.js';
+import { Raster } from '../plot/raster.js';
 import { ink } from '../theme.js';
 import { panel, type Page, type Part } from './panel.js';
 import { SkyDisc } from './sky.js';
@@ -83,11 +84,9 @@ export function likelihoodPanel(
   const sorted = logLikelihood.filter((value) => value !== null).sort((a, b) => b - a);
   const depth = Math.max(10, -(sorted[Math.floor(sorted.length / 3)] ?? 0));
   const scale: ColourScale = { map: INFERNO, min: -Number(depth.toPrecision(1)), max: 0, label: 'Log likelihood' };
-  const raster = new Raster();
+  const raster = new Raster(scale);
   raster.clear(size, size);
-  logLikelihood.forEach((value, at) =>
-    raster.set(at % size, Math.floor(at / size), scale.map, shareOf(scale, value ?? scale.min)),
-  );
+  logLikelihood.forEach((value, at) => raster.set(at % size, Math.floor(at / size), value ?? scale.min));
   const paint = (pen: Pen): void => {
     const disc = new SkyDisc(pen, (zenithDeg) => Math.sin(zenithDeg * RAD_PER_DEG));
     const [[x, y], reach] = [disc.centre, (disc.radius * size) / (size - 1)];
@@ -121,11 +120,9 @@ export function cutPanel(page: Page, echo: Echo, cut: EchoSamples): Part {
   });
   const peakDb = powersDb.reduce((peak, powerDb) => Math.max(peak, powerDb), 10);
   const scale: ColourScale = { map: INFERNO, min: 0, max: 5 * Math.ceil(peakDb / 5), label: 'Power over noise (dB)' };
-  const raster = new Raster();
+  const raster = new Raster(scale);
   raster.clear(samples, gates);
-  powersDb.forEach((powerDb, cell) =>
-    raster.set(cell % samples, Math.floor(cell / samples), scale.map, shareOf(scale, powerDb)),
-  );
+  powersDb.forEach((powerDb, cell) => raster.set(cell % samples, Math.floor(cell / samples), powerDb));
   const startS = cut.startUs / 1e6 - secondsOf(echo.time);
   const spec: ChartSpec = {
     label: 'Power in each stored gate over time',

@@ -5,9 +5,10 @@ import { firstLinkName, linksOf, type StationLink } from '../data/links.js';
 import { h } from '../dom.js';
 import { clock, fixed, secondsOf } from '../format.js';
 import { Chart } from '../plot/chart.js';
-import { INFERNO, shareOf, type ColourScale } from '../plot/colour-maps.js';
+import { INFERNO, type ColourScale } from '../plot/colour-maps.js';
 import { colourBar, key } from '../plot/legend.js';
-import { Raster, type Pen } from '../plot/pen.js';
+import type { Pen } from '../plot/pen.js';
+import { Raster } from '../plot/raster.js';
 import { echoTarget } from './echo-points.js';
 import { panel, type Page, type Part } from './panel.js';
 
@@ -43,33 +44,17 @@ class Strip {
     const { columnS, rows, gatesPerRow } = newest;
     const columns = Math.ceil(SPAN_S.most / columnS);
     const fromS = endOf(newest) - columns * columnS;
-    const km = (gate: number): number => gatePathM(link, gate) / 1000;
-    const corners = [pen.at(fromS, km(rows * gatesPerRow - 0.5)), pen.at(endOf(newest), km(-0.5))];
-    // Where cells share a pixel the strongest is shown: an echo is one row high, and a mean would fade it.
-    const width = Math.max(1, Math.min(columns, Math.floor(corners[1][0] - corners[0][0])));
-    const height = Math.max(1, Math.min(rows, Math.floor(pen.height)));
-    const strongest = new Int16Array(width * height).fill(-1);
+    raster.clear(columns, rows);
     for (const picture of this.pictures) {
+      const { floorDb, stepDb, [layer]: cells } = picture;
       const first = Math.round((startOf(picture) - fromS) / columnS);
       for (let column = Math.max(0, -first); column < Math.min(picture.columns, columns - first); column++) {
-        const x = Math.floor(((first + column) * width) / columns);
-        for (let row = 0; row < rows; row++) {
-          const pixel = x + width * Math.floor((row * height) / rows);
-          strongest[pixel] = Math.max(strongest[pixel], picture[layer][column * rows + row]);
-        }
+        for (let row = 0; row < rows; row++)
+          raster.set(first + column, row, floorDb + stepDb * cells[column * rows + row]);
       }
     }
-    raster.clear(width, height);
-    strongest.forEach((value, pixel) => {
-      if (value < 0) return;
-      raster.set(
-        pixel % width,
-        Math.floor(pixel / width),
-        SNR.map,
-        shareOf(SNR, newest.floorDb + newest.stepDb * value),
-      );
-    });
-    pen.raster(raster, corners[0], corners[1]);
+    const km = (gate: number): number => gatePathM(link, gate) / 1000;
+    pen.raster(raster, pen.at(fromS, km(rows * gatesPerRow - 0.5)), pen.at(endOf(newest), km(-0.5)));
   }
 }
 
@@ -117,7 +102,7 @@ export function rangeTimePanel(page: Page): Part {
 
   const charts = (['raw', 'cleaned'] as const).map((layer) => {
     const title = layer === 'raw' ? 'Before cleaning' : 'After cleaning';
-    const raster = new Raster();
+    const raster = new Raster(SNR);
     const paint = (pen: Pen): void => {
       const link = watched();
       if (!link) return;

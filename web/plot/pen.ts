@@ -1,6 +1,6 @@
 import type uPlot from 'uplot';
 import { ink } from '../theme.js';
-import type { ColourMap } from './colour-maps.js';
+import type { Raster } from './raster.js';
 
 export const FONT_FAMILY = '"IBM Plex Sans", system-ui, sans-serif';
 
@@ -107,9 +107,8 @@ export class Pen {
   }
 
   raster(raster: Raster, [left, top]: Point, [right, bottom]: Point, smooth = false): void {
-    const image = raster.finish();
-    // Shrinking without smoothing would drop whole rows, and the echoes in them.
-    this.context.imageSmoothingEnabled = smooth || image.width > right - left || image.height > bottom - top;
+    const image = raster.image(right - left, bottom - top);
+    this.context.imageSmoothingEnabled = smooth;
     this.context.drawImage(image, left, top, right - left, bottom - top);
   }
 
@@ -118,31 +117,5 @@ export class Pen {
     this.context.lineWidth = width;
     this.context.setLineDash(dash);
     this.context.stroke();
-  }
-}
-
-/** A grid of coloured cells, with row 0 at the bottom. Cells that are not set are clear. */
-export class Raster {
-  private readonly canvas = document.createElement('canvas');
-  private image = new ImageData(1, 1);
-
-  clear(columns: number, rows: number): void {
-    if (columns === this.image.width && rows === this.image.height) this.image.data.fill(0);
-    else this.image = new ImageData((this.canvas.width = columns), (this.canvas.height = rows));
-  }
-
-  set(column: number, row: number, map: ColourMap, share: number): void {
-    const { data, width, height } = this.image;
-    const at = 4 * ((height - 1 - row) * width + column);
-    const rgb = map.rgb(share);
-    data[at] = rgb[0];
-    data[at + 1] = rgb[1];
-    data[at + 2] = rgb[2];
-    data[at + 3] = 255;
-  }
-
-  finish(): HTMLCanvasElement {
-    this.canvas.getContext('2d')?.putImageData(this.image, 0, 0);
-    return this.canvas;
   }
 }
