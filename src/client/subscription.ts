@@ -69,6 +69,8 @@ export function subscribe(
     clearTimeout(timer);
     if (!socket) return;
     socket.onmessage = socket.onclose = null;
+    // `ws` throws an error that nobody listens for, and ending a handshake makes one.
+    socket.onerror = () => undefined;
     if (socket.terminate) socket.terminate();
     else socket.close();
     socket = undefined;
@@ -100,8 +102,7 @@ export function subscribe(
     if (closed) return;
     socket = new WebSocket(urlOf({ ...query, after }));
     socket.onmessage = ({ data }) => receive(JSON.parse(data as string) as StreamEvent);
-    socket.onclose = retry;
-    socket.onerror = () => {}; // A close follows every error.
+    socket.onclose = socket.onerror = retry;
     schedule(retry, SILENCE_MS);
   }
 

@@ -7,7 +7,7 @@ const TICK_MS = 5000;
 export function throttledLog(log: Logger): Pick<Logger, 'info' | 'warn' | 'error'> & { close(): void } {
   const throttle = new LogThrottle(({ level, fields, message }) => log[level](fields, message));
   const timer = setInterval(() => throttle.tick(), TICK_MS).unref();
-  const at = (level: LogLine['level']) =>
+  const at = (level: LogLine['level']): Logger['info'] =>
     ((fields: LogLine['fields'], message: string) =>
       throttle.log(message, { level, fields, message })) as Logger['info'];
   return {

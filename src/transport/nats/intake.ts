@@ -31,7 +31,8 @@ export interface IntakeSink {
 const ACK_WAIT_MS = 10_000;
 /** The broker pauses at this many, which is what holds a hub back while its disk is full. */
 const MAX_UNACKNOWLEDGED = 2000;
-const PULL = { max_messages: 500, abort_on_missing_resource: true };
+/** Larger batches would save few commits, and would live long enough to swell the heap. */
+const PULL = { max_messages: 200, abort_on_missing_resource: true };
 
 /** Takes the stations' echoes and health from JetStream. An echo is acknowledged only once it is stored. */
 export class Intake {
