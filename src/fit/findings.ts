@@ -2,7 +2,7 @@ import type { Cut } from '../radar/cut.js';
 import type { Alternative, Echo, EchoFeatures, Kind, Reason } from '../radar/echo.js';
 import { wrapRad, type LinkGeometry } from '../radar/geometry.js';
 import type { DetectionSettings } from '../radar/settings.js';
-import type { Radar } from '../radar/station.js';
+import { gatesFillPeriod, type Radar } from '../radar/station.js';
 import { formatTime } from '../radar/time.js';
 import { RAD_PER_DEG, norm } from '../radar/wgs84.js';
 import { liveChannels } from './channel-series.js';
@@ -51,9 +51,6 @@ export interface Findings {
 /** The standard deviation of a phase that is evenly spread over the circle. */
 const UNKNOWN_PHASE_DEG = 104;
 
-/** The standard error of a range that is known only as a gate. */
-export const WHOLE_GATE_ERROR = Math.sqrt(1 / 12);
-
 export function decibels(ratio: number): number {
   return 10 * Math.log10(ratio);
 }
@@ -100,7 +97,7 @@ export function toEcho({ radar, geometry }: FitContext, cut: Cut, findings: Find
     accepted: findings.reason === undefined,
     reason: findings.reason,
     method: cut.method,
-    gate: findings.gate,
+    gate: gatesFillPeriod(radar.link) ? (findings.gate + radar.link.gates) % radar.link.gates : findings.gate,
     pathM: position?.pathM,
     pathErrorM: position?.pathErrorM,
     heightM: position?.heightM,

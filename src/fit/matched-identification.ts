@@ -1,7 +1,7 @@
 import type { Cut } from '../radar/cut.js';
 import type { Alternative, Reason } from '../radar/echo.js';
 import { toAngles } from '../radar/geometry.js';
-import { SPEED_OF_LIGHT_MPS, aliasPathM, gatePathM, gatesFillPeriod } from '../radar/station.js';
+import { SPEED_OF_LIGHT_MPS, aliasPathM, gatePathM } from '../radar/station.js';
 import { norm } from '../radar/wgs84.js';
 import { liveChannels, mixedNoise } from './channel-series.js';
 import { classify, type Evidence, type Verdict } from './classifier.js';
@@ -63,7 +63,7 @@ export function identifyByLikelihood(context: FitContext, cut: Cut): Findings {
     ...located,
     // Only a diffusing trail has a decay time, and peaks where the model does.
     ...(!underdense && verdict.kind !== 'unknown' && { decayTimeS: undefined, peakSample: features.loudestSample }),
-    gate: gatesFillPeriod(link) ? (range.gate + link.gates) % link.gates : range.gate,
+    gate: range.gate,
     amplitudes: trail.amplitudes,
     beam: trail.beam,
     model: trail.model,

@@ -1,7 +1,9 @@
 import type { Cut } from '../radar/cut.js';
-import { WHOLE_GATE_ERROR, type Estimate } from './findings.js';
+import type { Estimate } from './findings.js';
 import { energy, overlap, type Series } from './series.js';
 
+/** The standard error of a range that is known only as a gate. */
+const WHOLE_GATE_ERROR = Math.sqrt(1 / 12);
 /** The detector steps by half a gate, and noise can move its choice by one more step. */
 const MOST_SHIFT_GATES = 0.75;
 
@@ -10,12 +12,12 @@ const MOST_SHIFT_GATES = 0.75;
  * shares a target at `g + p` between the gates as `1 - p` and `p`. The sum and the difference of the two have
  * independent noise, and the angle between them gives `p`.
  */
-export function fitGate(cut: Cut, outputs: readonly Series[]): Estimate {
+export function fitGate(cut: Cut, outputs: readonly Series[], firstGate = cut.firstGate): Estimate {
   const correlation = cut.gateCorrelation ?? 0;
   const stretch = Math.sqrt((1 + correlation) / (1 - correlation));
   let best = { value: cut.seed.gate, error: WHOLE_GATE_ERROR, found: -1 };
   for (let index = 0; index + 1 < outputs.length; index++) {
-    const gate = cut.firstGate + index;
+    const gate = firstGate + index;
     const least = Math.max(cut.seed.gate - MOST_SHIFT_GATES - gate, 0);
     const most = Math.min(cut.seed.gate + MOST_SHIFT_GATES - gate, 1);
     if (least > most) continue;

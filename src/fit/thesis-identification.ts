@@ -5,9 +5,10 @@ import { SPEED_OF_LIGHT_MPS } from '../radar/station.js';
 import { fitAutocorrelation } from './autocorrelation-fit.js';
 import { ChannelSeries, liveChannels } from './channel-series.js';
 import { fitCoherences } from './coherence-fit.js';
-import { WHOLE_GATE_ERROR, decibels, type Findings, type FitContext } from './findings.js';
+import { decibels, type Estimate, type Findings, type FitContext } from './findings.js';
 import { channelPhases } from './phases.js';
 import { phaseResidualDeg, positionOf } from './position.js';
+import { fitGate } from './range-fit.js';
 import { riseAndFall, type RiseAndFall } from './rise-and-fall.js';
 import { addScaled, dampedTone, energy, overlap, type Series } from './series.js';
 
@@ -61,12 +62,15 @@ export function identifyByThesis(context: FitContext, cut: Cut): Findings {
   const [re, im] = overlap(tone, beam);
   addScaled(model, tone, re / energy(tone), im / energy(tone));
   const echoEnergy = energy(amplitudes);
-  const snr = echoEnergy / (energy(tone) * series.channels);
+  const range = rangeOf(cut, tone, amplitudes);
+  const inGate = 1 - Math.abs(range.value - gate) * (1 - (cut.gateCorrelation ?? 0));
+  const snr = echoEnergy / (energy(tone) * series.channels * inGate ** 2);
   // The Cramér-Rao bound of a damped tone: both parts of its complex rate are known to this many radians a second.
   const rateError = Math.sqrt(2 / echoEnergy) / decayTimeS;
   const fitted: Findings = {
     ...shaped,
     kind: 'underdense',
+    gate: range.value,
     features: { energyDb: decibels(echoEnergy), ...shaped.features },
     amplitudes,
     snr: { value: snr, error: (2 * snr) / Math.sqrt(echoEnergy) },
@@ -75,9 +79,19 @@ export function identifyByThesis(context: FitContext, cut: Cut): Findings {
     beam,
     model,
   };
-  const placed = place(context, cut, series, shape, amplitudes);
+  const placed = place(context, cut, series, shape, amplitudes, range);
   if (placed.lobe) fitted.features.phaseResidualDeg = phaseResidualDeg(placed.lobe);
   return { ...fitted, ...placed };
+}
+
+/** The thesis stops at whole gates. The gates on either side tell where between them the trail lies. */
+function rangeOf(cut: Cut, tone: Series, amplitudes: Series): Estimate {
+  const { gate } = cut.seed;
+  const gates = [gate - 1, gate, gate + 1].filter((each) => each >= cut.firstGate && each < cut.firstGate + cut.gates);
+  const outputs = gates.map((each) =>
+    each === gate ? amplitudes : new ChannelSeries(cut, each).filter(tone, cut.weights),
+  );
+  return fitGate(cut, outputs, gates[0]);
 }
 
 function place(
@@ -86,6 +100,7 @@ function place(
   series: ChannelSeries,
   shape: RiseAndFall,
   amplitudes: Series,
+  range: Estimate,
 ): Pick<Findings, 'reason' | 'lobe' | 'position'> {
   const channels = liveChannels(cut);
   if (!sky.resolves(channels)) return { reason: 'no_interferometer' };
@@ -97,9 +112,9 @@ function place(
   if (direction[2] === 0) return { reason: 'phase_misfit' };
   const lobe = sky.at(phases, direction);
 
-  const pathErrorM = WHOLE_GATE_ERROR * SPEED_OF_LIGHT_MPS * radar.link.gateSpacingS;
+  const pathErrorM = range.error * SPEED_OF_LIGHT_MPS * radar.link.gateSpacingS;
   const positions = geometry
-    .aliasesM(cut.seed.gate)
+    .aliasesM(range.value)
     .map((pathM) => positionOf(geometry, lobe, pathM, pathErrorM))
     .filter(({ heightM }) => heightM > settings.minHeightM && heightM < settings.maxHeightM);
   const position = positions.length === 1 ? positions[0] : undefined;

@@ -70,7 +70,7 @@ export class Candidates {
 
   private goesBefore(other: Onset, onset: Onset): boolean {
     const near = Math.abs(gateStep(this.layout, other.gate, onset.gate)) <= NEIGHBOUR_GATES;
-    return near && other.row > onset.row && fitOrder(other, onset) < 0;
+    return near && fitOrder(other, onset) < 0;
   }
 
   private outdoes(rival: Onset, onset: Onset): boolean {

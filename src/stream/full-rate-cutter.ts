@@ -65,6 +65,7 @@ export class FullRateCutter {
       voltages,
       weights,
       noisePower: Array.from(noise.power, (power) => power * pulsesPerRow),
+      gateCorrelation: noise.gateCorrelation,
       seed: { sample: streak.peakRow * pulsesPerRow - firstPulse, gate: streak.gate },
       ...rings.quality(firstPulse, firstPulse + samples),
     };

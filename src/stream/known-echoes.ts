@@ -6,7 +6,7 @@ import type { Cut } from '../radar/cut.js';
 
 /** If a reported echo accounts for all but this share of a candidate, the rest is the error of its model. */
 const MODEL_ERROR_SHARE = 0.1;
-/** Channel amplitudes that agree this well come from one direction. */
+/** Channel amplitudes that agree this well, but for twice their noise, come from one direction. */
 const SAME_DIRECTION = 0.8;
 const SAME_SOURCE_GATES = 1.5;
 
@@ -46,7 +46,7 @@ export class KnownEchoes {
         sample < footprint.ownUntil &&
         Math.abs(gateStep(this.layout, gate, cut.seed.gate)) <= SAME_SOURCE_GATES &&
         footprint.amplitudes.length === amplitudes.length &&
-        likeness(footprint.amplitudes, amplitudes) > SAME_DIRECTION
+        likeness(footprint.amplitudes, amplitudes) > SAME_DIRECTION - amplitudes.length / after
       );
     });
   }

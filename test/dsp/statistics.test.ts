@@ -1,0 +1,96 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { codeResponse } from '../../src/dsp/code.js';
+import { leastSquares } from '../../src/dsp/least-squares.js';
+import { noiseQuantile } from '../../src/dsp/noise-law.js';
+import { median } from '../../src/dsp/select.js';
+import { SlidingMedian } from '../../src/dsp/sliding-median.js';
+import { SlidingQuantiles } from '../../src/dsp/sliding-quantiles.js';
+
+const SEEDED = { seed: 1, numRuns: 200 };
+const sorted = (values) => values.toSorted((a, b) => a - b);
+
+function batchMedian(values) {
+  const ranked = sorted(values);
+  return (ranked[(ranked.length - 1) >> 1] + ranked[ranked.length >> 1]) / 2;
+}
+
+describe('against exact batch values', () => {
+  const withTies = fc.integer({ min: -20, max: 20 });
+
+  it('median', () => {
+    fc.assert(
+      fc.property(fc.array(withTies, { maxLength: 200, size: 'max' }), (values) => {
+        expect(median(Float64Array.from([...values, 1e9]), values.length)).toBe(batchMedian(values));
+      }),
+      SEEDED,
+    );
+  });
+
+  it('the sliding median is exact at every step, through holes', () => {
+    const series = fc.array(fc.oneof(withTies, fc.constant(NaN)), { maxLength: 120, size: 'max' });
+    fc.assert(
+      fc.property(series, fc.integer({ min: 1, max: 30 }), (values, length) => {
+        const running = new SlidingMedian(length);
+        values.forEach((value, at) => {
+          running.add(value);
+          const window = values.slice(Math.max(at + 1 - length, 0), at + 1);
+          expect(running.value).toBe(batchMedian(window.filter((each) => !Number.isNaN(each))));
+        });
+      }),
+      SEEDED,
+    );
+  });
+
+  it('the sliding quantiles are within a bin at every step, through holes', () => {
+    const power = fc.integer({ min: -500, max: 2000 }).map((step) => Math.fround(2 ** (step / 100)));
+    const series = fc.array(fc.option(power, { nil: NaN }), { maxLength: 150, size: 'max' });
+    fc.assert(
+      fc.property(series, fc.integer({ min: 1, max: 60 }), fc.constantFrom(0.5, 0.9, 0.99), (values, length, share) => {
+        const running = new SlidingQuantiles(2, length);
+        values.forEach((value, at) => {
+          if (Number.isNaN(value)) running.advance();
+          else running.add(Float32Array.of(0, 1, value), 1);
+          const window = sorted(
+            values.slice(Math.max(at + 1 - length, 0), at + 1).filter((each) => !Number.isNaN(each)),
+          );
+          if (window.length === 0) return expect(running.quantile(1, share)).toBeNaN();
+          const exact = window[Math.ceil(share * window.length) - 1];
+          expect(Math.abs(running.quantile(1, share) / exact - 1)).toBeLessThanOrEqual(1 / 16);
+        });
+      }),
+      SEEDED,
+    );
+  });
+});
+
+it('knows the law of noise power', () => {
+  expect(noiseQuantile(0.5, 1)).toBeCloseTo(Math.LN2, 9);
+  // Chi-square with 10 degrees of freedom, from the tables.
+  expect(noiseQuantile(0.9, 5)).toBeCloseTo(1.5987, 4);
+  expect(noiseQuantile(0.99, 5)).toBeCloseTo(2.3209, 4);
+  expect(noiseQuantile(1 - 1e-10, 1)).toBeCloseTo(Math.log(1e10), 4);
+});
+
+it("gives Barker-7's sidelobes", () => {
+  const sevenths = codeResponse([1, 1, 1, -1, -1, 1, -1]).map((response) => Math.round(7 * response) + 0);
+  expect(sevenths).toEqual([7, 0, -1, 0, -1, 0, -1]);
+});
+
+describe('least squares', () => {
+  it("gives a straight line's textbook errors", () => {
+    const xs = [0, 1, 2, 3, 4];
+    const residuals = ([offset, slope], out) =>
+      xs.forEach((x, i) => (out[i] = (offset + slope * x - (3 - 2 * x)) / 0.5));
+    const { parameters, errors } = leastSquares({ size: 5, residuals, steps: [1e-6, 1e-6] }, [0, 0], 1e-12);
+    expect(parameters[0]).toBeCloseTo(3, 5);
+    expect(parameters[1]).toBeCloseTo(-2, 5);
+    expect(errors[0]).toBeCloseTo(0.5 * Math.sqrt(30 / 50), 5);
+    expect(errors[1]).toBeCloseTo(0.5 / Math.sqrt(10), 5);
+  });
+
+  it('calls the error infinite where the data say nothing', () => {
+    const residuals = ([a], out) => (out[0] = a);
+    expect(leastSquares({ size: 1, residuals, steps: [1e-6, 1e-6] }, [1, 1], 1e-9).errors[1]).toBe(Infinity);
+  });
+});
