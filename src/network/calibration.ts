@@ -149,7 +149,7 @@ function* solveFrom(radar: Radar, all: Sighting[]): Sliced<Calibration | NoCalib
   const sightings = all.flatMap((sighting) => narrowed(sighting, used) ?? []);
   if (sightings.length < MIN_ECHOES) {
     return {
-      problem: `too few echoes: ${all.length} are of use, and it takes ${MIN_ECHOES} in each of three antennas.`,
+      problem: `too few echoes: ${all.length} usable, where it takes ${MIN_ECHOES} in each of three antennas.`,
     };
   }
   const sky = new SkyGrid(radar);
