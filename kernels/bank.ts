@@ -1,6 +1,53 @@
 // AssemblyScript. The matched filter bank. The four lanes of a vector are four neighbouring gates,
 // and a complex point is two vectors: 32 bytes.
 
+/** Stores `re + j im` times the twiddle at an address. */
+function storeTurned(at: usize, re: v128, im: v128, twiddle: usize): void {
+  const cos = v128.load32_splat(twiddle);
+  const sin = v128.load32_splat(twiddle, 4);
+  v128.store(at, f32x4.sub(f32x4.mul(re, cos), f32x4.mul(im, sin)));
+  v128.store(at, f32x4.add(f32x4.mul(re, sin), f32x4.mul(im, cos)), 16);
+}
+
+/** Radix 2, on points that lie `span` bytes apart. The twiddles lie `step` bytes apart. */
+function oneStage(start: usize, end: usize, span: usize, twiddles: usize, step: usize): void {
+  for (let offset: usize = 0, twiddle = twiddles; offset < span; offset += 32, twiddle += step) {
+    for (let at = start + offset; at < end; at += 2 * span) {
+      const aRe = v128.load(at);
+      const aIm = v128.load(at, 16);
+      const bRe = v128.load(at + span);
+      const bIm = v128.load(at + span, 16);
+      v128.store(at, f32x4.add(aRe, bRe));
+      v128.store(at, f32x4.add(aIm, bIm), 16);
+      inline.always(storeTurned(at + span, f32x4.sub(aRe, bRe), f32x4.sub(aIm, bIm), twiddle));
+    }
+  }
+}
+
+/** Radix 4, with its outputs in the order that two stages of radix 2 would leave. */
+function twoStages(start: usize, end: usize, span: usize, twiddles: usize, step: usize): void {
+  for (let offset: usize = 0, turn: usize = 0; offset < span; offset += 32, turn += step) {
+    for (let at = start + offset; at < end; at += 4 * span) {
+      const second = at + span;
+      const third = second + span;
+      const fourth = third + span;
+      const sum02Re = f32x4.add(v128.load(at), v128.load(third));
+      const gap02Re = f32x4.sub(v128.load(at), v128.load(third));
+      const sum02Im = f32x4.add(v128.load(at, 16), v128.load(third, 16));
+      const gap02Im = f32x4.sub(v128.load(at, 16), v128.load(third, 16));
+      const sum13Re = f32x4.add(v128.load(second), v128.load(fourth));
+      const gap13Re = f32x4.sub(v128.load(second), v128.load(fourth));
+      const sum13Im = f32x4.add(v128.load(second, 16), v128.load(fourth, 16));
+      const gap13Im = f32x4.sub(v128.load(second, 16), v128.load(fourth, 16));
+      v128.store(at, f32x4.add(sum02Re, sum13Re));
+      v128.store(at, f32x4.add(sum02Im, sum13Im), 16);
+      inline.always(storeTurned(second, f32x4.sub(sum02Re, sum13Re), f32x4.sub(sum02Im, sum13Im), twiddles + 2 * turn));
+      inline.always(storeTurned(third, f32x4.add(gap02Re, gap13Im), f32x4.sub(gap02Im, gap13Re), twiddles + turn));
+      inline.always(storeTurned(fourth, f32x4.sub(gap02Re, gap13Im), f32x4.add(gap02Im, gap13Re), twiddles + 3 * turn));
+    }
+  }
+}
+
 /**
  * The spectrum, in bit-reversed order, of `length` rows of one channel, padded with as many zeros.
  * `taps` holds for each row its weight, and its weight times the first stage's twiddle (re, im).
@@ -30,26 +77,12 @@ function spectrum(
     v128.store(at + half, f32x4.add(f32x4.mul(re, sin), f32x4.mul(im, cos)), 16);
   }
 
-  // Decimation in frequency, in radix 2 down to groups of four points.
+  // Decimation in frequency, two stages at a pass where it can, down to groups of four points.
   const end = out + 2 * half;
-  for (let span = half >> 1, step: usize = 8; span >= 128; span >>= 1, step <<= 1) {
-    for (let offset: usize = 0, twiddle = twiddles; offset < span; offset += 32, twiddle += step) {
-      const cos = v128.load32_splat(twiddle);
-      const sin = v128.load32_splat(twiddle, 4);
-      for (let at = out + offset; at < end; at += 2 * span) {
-        const aRe = v128.load(at);
-        const aIm = v128.load(at, 16);
-        const bRe = v128.load(at + span);
-        const bIm = v128.load(at + span, 16);
-        const re = f32x4.sub(aRe, bRe);
-        const im = f32x4.sub(aIm, bIm);
-        v128.store(at, f32x4.add(aRe, bRe));
-        v128.store(at, f32x4.add(aIm, bIm), 16);
-        v128.store(at + span, f32x4.sub(f32x4.mul(re, cos), f32x4.mul(im, sin)));
-        v128.store(at + span, f32x4.add(f32x4.mul(re, sin), f32x4.mul(im, cos)), 16);
-      }
-    }
-  }
+  let span = half >> 1;
+  let step: usize = 8;
+  for (; span >= 256; span >>= 2, step <<= 2) twoStages(out, end, span >> 1, twiddles, step);
+  if (span == 128) oneStage(out, end, span, twiddles, step);
 
   // The last two stages need no multiplication.
   for (let at = out; at < end; at += 128) {
@@ -81,7 +114,8 @@ function lower(before: v128, current: v128): v128 {
  * Filter output power, summed over channels, for one window of rows.
  *
  * - `rows`: the address of each row's first gate; a row is [channel][I, Q][stride].
- * - `scales`: for each channel, the inverse of the noise power of its filter output.
+ * - `scales`: for each channel, the inverse of the noise power of its filter output. After them, the noise
+ *   power of one gate over that of the sum of two.
  * - `out`: [quad][bin][on the gate, half a gate lower][lane], with 2 × length bins in bit-reversed order.
  * - `peaks`: [quad][on the gate, half a gate lower][lane], the largest over the bins.
  * - `scratch`: two quads' spectra, 128 × length × channels bytes.
@@ -98,12 +132,11 @@ export function filterBank(
   channels: i32,
   stride: i32,
   quads: i32,
-  betweenScale: f32,
 ): void {
   const spectrumBytes = (<usize>length) << 6;
   const quadBytes = spectrumBytes * channels;
   const planeBytes = (<usize>stride) << 2;
-  const scale = f32x4.splat(betweenScale);
+  const scale = v128.load32_splat(scales + ((<usize>channels) << 2));
   let current = scratch;
   let before = scratch + quadBytes;
   memory.fill(before, 0, quadBytes);

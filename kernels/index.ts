@@ -1,2 +1,2 @@
 export { filterBank } from './bank';
-export { addFloat32, addInt16, addPower, correlate, gather } from './rows';
+export { addFloat32, addInt16, addScaled, correlate, sumPower, toPlanes } from './rows';

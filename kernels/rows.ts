@@ -1,4 +1,5 @@
 // AssemblyScript. Element-wise work on rows of samples. Arguments of type usize are byte addresses.
+// What runs for every row takes its factors from memory, since passing a float from JavaScript may allocate.
 
 /** Larger values are taken for corrupt: their squares would overflow a float. */
 const LARGEST_SAMPLE: f32 = 1e15;
@@ -35,20 +36,27 @@ export function addFloat32(sum: usize, source: usize, count: i32): i32 {
   return count - finite;
 }
 
-/** out[i] = source[i × step] × factor + offset, for any count. */
-export function gather(out: usize, source: usize, step: i32, factor: f32, offset: f32, count: i32): void {
-  const end = out + ((<usize>count) << 2);
-  const bytes = (<usize>step) << 2;
-  const factors = f32x4.splat(factor);
-  const offsets = f32x4.splat(offset);
-  for (; out + 16 <= end; out += 16, source += 4 * bytes) {
-    let values = v128.load32_zero(source);
-    values = v128.load32_lane(source + bytes, values, 1);
-    values = v128.load32_lane(source + 2 * bytes, values, 2);
-    values = v128.load32_lane(source + 3 * bytes, values, 3);
-    v128.store(out, f32x4.add(f32x4.mul(values, factors), offsets));
+/**
+ * From [column][plane] to [plane][column], with planes `stride` apart, for any count of columns.
+ * `corrections` holds a factor and an offset for each plane: out = source × factor + offset.
+ */
+export function toPlanes(out: usize, stride: i32, source: usize, planes: i32, corrections: usize, count: i32): void {
+  const step = (<usize>planes) << 2;
+  for (let plane: usize = 0; plane < <usize>planes; plane++) {
+    const factor = load<f32>(corrections + (plane << 3));
+    const offset = load<f32>(corrections + (plane << 3), 4);
+    let to = out + ((plane * stride) << 2);
+    let from = source + (plane << 2);
+    const end = to + ((<usize>count) << 2);
+    for (; to + 16 <= end; to += 16, from += 4 * step) {
+      let values = v128.load32_zero(from);
+      values = v128.load32_lane(from + step, values, 1);
+      values = v128.load32_lane(from + 2 * step, values, 2);
+      values = v128.load32_lane(from + 3 * step, values, 3);
+      v128.store(to, f32x4.add(f32x4.mul(values, f32x4.splat(factor)), f32x4.splat(offset)));
+    }
+    for (; to < end; to += 4, from += step) store<f32>(to, load<f32>(from) * factor + offset);
   }
-  for (; out < end; out += 4, source += bytes) store<f32>(out, load<f32>(source) * factor + offset);
 }
 
 /** out[i] = Σ taps[k] × source[i + k × step]. The count is a multiple of 8. */
@@ -68,13 +76,25 @@ export function correlate(out: usize, source: usize, step: i32, taps: usize, len
   }
 }
 
-/** sum += weight × (re² + im²). The count is a multiple of 4. */
-export function addPower(sum: usize, re: usize, im: usize, weight: f32, count: i32): void {
-  const weights = f32x4.splat(weight);
+/** out[i] = Σ weights[c] × (I² + Q²) over a row of [channel][I, Q][stride]. The stride is a multiple of 4. */
+export function sumPower(out: usize, row: usize, weights: usize, channels: i32, stride: i32): void {
+  const planeBytes = (<usize>stride) << 2;
+  const weightsEnd = weights + ((<usize>channels) << 2);
+  for (let column: usize = 0; column < planeBytes; column += 16) {
+    let sum = f32x4.splat(0);
+    for (let weight = weights, at = row + column; weight < weightsEnd; weight += 4, at += 2 * planeBytes) {
+      const re = v128.load(at);
+      const im = v128.load(at + planeBytes);
+      sum = f32x4.add(sum, f32x4.mul(f32x4.add(f32x4.mul(re, re), f32x4.mul(im, im)), v128.load32_splat(weight)));
+    }
+    v128.store(out + column, sum);
+  }
+}
+
+/** sum += factor × source. The count is a multiple of 4. */
+export function addScaled(sum: usize, source: usize, factor: f32, count: i32): void {
+  const factors = f32x4.splat(factor);
   for (let at: usize = 0; at < (<usize>count) << 2; at += 16) {
-    const x = v128.load(re + at);
-    const y = v128.load(im + at);
-    const power = f32x4.add(f32x4.mul(x, x), f32x4.mul(y, y));
-    v128.store(sum + at, f32x4.add(v128.load(sum + at), f32x4.mul(power, weights)));
+    v128.store(sum + at, f32x4.add(v128.load(sum + at), f32x4.mul(v128.load(source + at), factors)));
   }
 }

@@ -4,9 +4,10 @@ import { KERNELS_BASE64 } from './generated/kernels-wasm.js';
 export interface Kernels {
   addInt16(sum: number, source: number, count: number): void;
   addFloat32(sum: number, source: number, count: number): number;
-  gather(out: number, source: number, step: number, factor: number, offset: number, count: number): void;
+  toPlanes(out: number, stride: number, source: number, planes: number, corrections: number, count: number): void;
   correlate(out: number, source: number, step: number, taps: number, length: number, count: number): void;
-  addPower(sum: number, re: number, im: number, weight: number, count: number): void;
+  sumPower(out: number, row: number, weights: number, channels: number, stride: number): void;
+  addScaled(sum: number, source: number, factor: number, count: number): void;
   filterBank(
     out: number,
     peaks: number,
@@ -19,7 +20,6 @@ export interface Kernels {
     channels: number,
     stride: number,
     quads: number,
-    betweenScale: number,
   ): void;
 }
 

@@ -67,6 +67,7 @@ export class Block {
   readonly voltages: Float32Array;
   /** [row][column], `stride` apart: the mean over the channels of power over noise power. */
   readonly power: Float32Array;
+  private readonly channelWeights: Float32Array;
   private readonly taps: Float32Array;
 
   constructor(
@@ -77,6 +78,7 @@ export class Block {
     this.raw = arena.floats(BLOCK_ROWS * layout.rowValues);
     this.voltages = arena.floats(BLOCK_ROWS * layout.rowValues);
     this.power = arena.floats(BLOCK_ROWS * layout.stride);
+    this.channelWeights = arena.floats(layout.channels);
     this.taps = arena.floats(code.length);
     this.taps.set(decodingTaps(code));
   }
@@ -86,25 +88,27 @@ export class Block {
     const { stride, columns } = this.layout;
     const { raw, voltages, taps } = this;
     const count = roundUp(columns, 8);
-    for (let at = 0; at < raw.length; at += stride) {
-      this.arena.kernels.correlate(address(voltages, at), address(raw, at), 1, address(taps), taps.length, count);
+    const out = address(voltages);
+    const source = address(raw);
+    const filter = address(taps);
+    for (let at = 0; at < 4 * raw.length; at += 4 * stride) {
+      this.arena.kernels.correlate(out + at, source + at, 1, filter, taps.length, count);
     }
   }
 
   /** From `voltages` to `power`. Channels whose noise power is 0 are left out. */
   measurePower(noisePower: Float64Array, liveChannels: number): void {
     // A row that lacks some pulses is noisier by as much.
-    for (let row = 0; row < BLOCK_ROWS; row++) this.measureRow(row, this.presence[row], noisePower, liveChannels);
+    for (let row = 0; row < BLOCK_ROWS; row++) this.measureRow(row, this.presence, noisePower, liveChannels);
   }
 
-  measureRow(row: number, weight: number, noisePower: Float64Array, liveChannels: number): void {
+  measureRow(row: number, weights: Float32Array, noisePower: Float64Array, liveChannels: number): void {
     const { stride, rowValues, channels } = this.layout;
-    this.power.fill(0, row * stride, (row + 1) * stride);
+    const { channelWeights } = this;
     for (let channel = 0; channel < channels; channel++) {
-      if (noisePower[channel] === 0) continue;
-      const re = address(this.voltages, row * rowValues + 2 * channel * stride);
-      const scale = weight / (noisePower[channel] * liveChannels);
-      this.arena.kernels.addPower(address(this.power, row * stride), re, re + 4 * stride, scale, stride);
+      channelWeights[channel] = noisePower[channel] > 0 ? weights[row] / (noisePower[channel] * liveChannels) : 0;
     }
+    const voltages = address(this.voltages, row * rowValues);
+    this.arena.kernels.sumPower(address(this.power, row * stride), voltages, address(channelWeights), channels, stride);
   }
 }

@@ -63,7 +63,7 @@ export class DopplerFilters {
     const rows = arena.floats(length);
     this.rows = new Uint32Array(rows.buffer, rows.byteOffset, length);
     this.taps = arena.floats(3 * length);
-    this.scales = arena.floats(layout.channels);
+    this.scales = arena.floats(layout.channels + 1);
     this.window = Float64Array.from({ length }, (_, n) => Math.exp(-n / decayRows));
     const sum = (power: number): number => this.window.reduce((total, tap) => total + tap ** power, 0);
     this.fullGain = sum(1) ** 2 / sum(2);
@@ -99,6 +99,7 @@ export class DopplerFilters {
       const outputNoise = noise.power[channel] * windowEnergy;
       scales[channel] = outputNoise > 0 ? 1 / outputNoise : 0;
     }
+    scales[channels] = 1 / (2 + 2 * noise.gateCorrelation);
     this.newest = (this.newest + 1) % this.outputs.length;
     this.gains[this.newest] = tapSum ** 2 / windowEnergy || 0;
     this.arena.kernels.filterBank(
@@ -113,7 +114,6 @@ export class DopplerFilters {
       channels,
       stride,
       this.quads,
-      1 / (2 + 2 * noise.gateCorrelation),
     );
   }
 

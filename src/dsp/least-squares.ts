@@ -20,9 +20,14 @@ const MOST_ITERATIONS = 25;
 const MOST_DAMPING = 1e6;
 
 function innerProduct(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
+  // Two sums, so that neither addition waits for the other.
+  let even = 0;
+  let odd = 0;
+  for (let i = 1; i < a.length; i += 2) {
+    even += a[i - 1] * b[i - 1];
+    odd += a[i] * b[i];
+  }
+  return even + odd + (a.length % 2 === 1 ? a[a.length - 1] * b[a.length - 1] : 0);
 }
 
 /** Solves `(normal + damping × its diagonal) x = right` by Cholesky's method. NaN if it is singular. */

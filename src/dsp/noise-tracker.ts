@@ -4,8 +4,8 @@ import { median } from './select.js';
 import { SlidingMedian } from './sliding-median.js';
 
 const WINDOW_S = 6;
-/** Gates looked at in each row. A window then holds 12,000 samples a channel, which gives the noise to 2 %. */
-const PROBES_PER_ROW = 16;
+/** Gates looked at in each row. A window then holds 6,000 samples a channel, which gives the noise to 2.5 %. */
+const PROBES_PER_ROW = 8;
 /** Noise that stays this much above the window's is believed sooner, but not while it could be lightning. */
 const NOISE_STEP = { rise: 1.4, lastingS: 0.6 };
 /** A channel 25 dB quieter than the others has lost its antenna or its amplifier. */

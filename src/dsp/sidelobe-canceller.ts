@@ -60,7 +60,7 @@ export class SidelobeCanceller {
         pairs[2 * targets + 1] = taken[peak + other] ? peak : peak + other;
         this.subtracted.fill(0, 2 * targets * planes, 2 * (targets + 1) * planes);
         this.subtractPair(block, row, targets);
-        block.measureRow(row, weights[row], noise.power, noise.liveChannels);
+        block.measureRow(row, weights, noise.power, noise.liveChannels);
       }
       // Each target was measured with the later ones' sidelobes still in it.
       for (let target = 0; target < targets - 1; target++) this.subtractPair(block, row, target);

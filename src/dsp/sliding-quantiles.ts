@@ -2,13 +2,13 @@
 // bin, 16 to the octave, with no logarithm taken.
 const MANTISSA_BITS_DROPPED = 19;
 const BINS_PER_OCTAVE = 16;
-const LOWEST_OCTAVE = -6;
+const LOWEST_OCTAVE = -2;
 const BINS = 40 * BINS_PER_OCTAVE;
 const FIRST_BIN = (127 + LOWEST_OCTAVE) * BINS_PER_OCTAVE;
 
 /**
  * Quantiles of the last `length` values of many series of powers, from a histogram for each.
- * Between 2⁻⁶ and 2³⁴ they are right to within a bin, which is at most 6 % wide.
+ * Between 2⁻² and 2³⁸ they are right to within a bin, which is at most 6 % wide.
  */
 export class SlidingQuantiles {
   /** The values in each series' window. */

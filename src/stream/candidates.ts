@@ -52,6 +52,7 @@ export class Candidates {
 
   /** Removes those that are ready, and returns the best of each rise, the strongest first. */
   take(ready: (onset: Onset) => boolean): Onset[] {
+    if (this.pending.length === 0) return [];
     const ended = new Set(this.pending.filter(ready));
     const waiting = this.pending.filter((onset) => !ended.has(onset));
     for (const onset of ended) if (waiting.some((other) => this.goesBefore(other, onset))) ended.delete(onset);

@@ -33,7 +33,7 @@ export class FullRateCutter {
   }
 
   cut(streak: Streak, marginRows: number, reachGates: number): Cut {
-    const { radar, layout, rings, clock, noise, integrator } = this.context;
+    const { radar, layout, rings, clock, noise } = this.context;
     const { channels, pulsesPerRow, cyclic } = layout;
     const side = Math.min(reachGates, MOST_SIDE_GATES, layout.gates - 1);
     const firstGate = cyclic ? streak.gate - side : Math.max(streak.gate - side, 0);
@@ -41,16 +41,9 @@ export class FullRateCutter {
     const firstPulse = Math.max(streak.firstRow - marginRows, 0) * pulsesPerRow;
     const samples = (streak.endRow + marginRows) * pulsesPerRow - firstPulse;
 
-    const planes = 2 * channels;
-    for (let at = 0; at < this.offsets.length; at++) this.offsets[at] = -integrator.dcOffset[at % planes];
-    const voltages = new Float32Array(gates * samples * planes);
+    const voltages = new Float32Array(gates * samples * channels * 2);
     const weights = new Float32Array(samples);
-    for (let sample = 0; sample < samples; sample++) {
-      if (!rings.has(firstPulse + sample)) continue;
-      weights[sample] = 1;
-      this.decode(firstPulse + sample, firstGate, gates);
-      this.store(voltages, sample * planes, samples * planes);
-    }
+    this.fill(voltages, weights, firstPulse, firstGate, gates);
 
     return {
       id: echoId(this.context, streak.peakRow * pulsesPerRow, streak.gate),
@@ -69,6 +62,24 @@ export class FullRateCutter {
       seed: { sample: streak.peakRow * pulsesPerRow - firstPulse, gate: streak.gate },
       ...rings.quality(firstPulse, firstPulse + samples),
     };
+  }
+
+  private fill(
+    voltages: Float32Array,
+    weights: Float32Array,
+    firstPulse: number,
+    firstGate: number,
+    gates: number,
+  ): void {
+    const { layout, rings, integrator } = this.context;
+    const planes = 2 * layout.channels;
+    for (let at = 0; at < this.offsets.length; at++) this.offsets[at] = -integrator.dcOffset[at % planes];
+    for (let sample = 0; sample < weights.length; sample++) {
+      if (!rings.has(firstPulse + sample)) continue;
+      weights[sample] = 1;
+      this.decode(firstPulse + sample, firstGate, gates);
+      this.store(voltages, sample * planes, weights.length * planes);
+    }
   }
 
   /** Gates past the pulse's ends are its neighbours', or 0 where there are none. */

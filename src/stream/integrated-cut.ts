@@ -7,26 +7,19 @@ import { echoId, type StageContext } from './stage.js';
 /** The cleaned rows from `firstRow` on, as far as they go, in the gates that an onset's target may lie between. */
 export function integratedCut(context: StageContext, ring: RowRing, onset: Onset, firstRow: number): Cut {
   const { layout, rings, clock, noise } = context;
-  const { channels, pulsesPerRow, stride, margin } = layout;
+  const { channels, pulsesPerRow, margin } = layout;
   const [lowest, highest] = layout.cyclic ? [-margin, layout.gates + margin - 1] : [0, layout.gates - 1];
   const firstGate = Math.max(Math.floor(onset.gate) - 1, lowest);
   const gates = Math.min(Math.ceil(onset.gate) + 1, highest) - firstGate + 1;
   let samples = ring.head - firstRow;
   while (firstRow + samples > onset.row + 1 && ring.weight(firstRow + samples - 1) === 0) samples--;
 
-  const planes = 2 * channels;
-  const voltages = new Float32Array(gates * samples * planes);
-  const weights = new Float32Array(samples);
-  for (let sample = 0; sample < samples; sample++) {
-    weights[sample] = ring.weight(firstRow + sample);
-    if (weights[sample] === 0) continue;
-    const at = ring.offset(firstRow + sample) + margin + firstGate;
-    for (let plane = 0; plane < planes; plane++) {
-      for (let gate = 0; gate < gates; gate++) {
-        voltages[(gate * samples + sample) * planes + plane] = ring.voltages[at + plane * stride + gate];
-      }
-    }
+  const gateValues = samples * channels * 2;
+  const voltages = new Float32Array(gates * gateValues);
+  for (let gate = 0; gate < gates; gate++) {
+    ring.copyGate(voltages.subarray(gate * gateValues, (gate + 1) * gateValues), firstRow, firstGate + gate);
   }
+  const weights = new Float32Array(samples).map((_, sample) => ring.weight(firstRow + sample));
 
   return {
     id: echoId(context, onset.row * pulsesPerRow, onset.gate),

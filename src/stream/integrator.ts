@@ -45,6 +45,7 @@ export class Integrator {
   /** [row][span]: the pulses in each sum. */
   private readonly summed: Int32Array;
   private readonly blockSum: Float32Array;
+  private readonly corrections: Float32Array;
   private readonly gateMeans: Float32Array;
   private readonly dcWindows: SlidingMedian[];
 
@@ -60,6 +61,7 @@ export class Integrator {
     this.sums = arena.floats(BLOCK_ROWS * layout.rawColumns * this.planes);
     this.summed = new Int32Array(BLOCK_ROWS * this.spans.length);
     this.blockSum = arena.floats(layout.gates * this.planes);
+    this.corrections = arena.floats(2 * this.planes);
     this.gateMeans = new Float32Array(layout.gates);
     this.dcOffset = new Float64Array(this.planes);
     this.saturated = new Uint8Array(layout.channels);
@@ -139,7 +141,7 @@ export class Integrator {
   }
 
   private toPlanes({ raw }: Block): void {
-    const { spans, planes } = this;
+    const { spans, planes, corrections } = this;
     const { rawColumns, rowValues, stride } = this.layout;
     for (let row = 0; row < BLOCK_ROWS; row++) {
       for (let index = 0; index < spans.length; index++) {
@@ -147,10 +149,12 @@ export class Integrator {
         const summed = this.summed[row * spans.length + index];
         for (let plane = 0; plane < planes; plane++) {
           const sign = summed === 0 ? 0 : this.conjugate && plane % 2 === 1 ? -1 : 1;
-          const out = address(raw, row * rowValues + plane * stride + column);
-          const sum = address(this.sums, (row * rawColumns + column) * planes + plane);
-          this.arena.kernels.gather(out, sum, planes, sign / (summed || 1), -sign * this.dcOffset[plane], gates);
+          corrections[2 * plane] = sign / (summed || 1);
+          corrections[2 * plane + 1] = -sign * this.dcOffset[plane];
         }
+        const out = address(raw, row * rowValues + column);
+        const sum = address(this.sums, (row * rawColumns + column) * planes);
+        this.arena.kernels.toPlanes(out, stride, sum, planes, address(corrections), gates);
       }
     }
   }

@@ -42,7 +42,7 @@ export class MatchedStage implements Stage {
   static readonly rawS = 0;
   static readonly margin = (link: Link): number => Math.min(link.code.length + 1, link.gates);
   static readonly floats = (layout: BlockLayout): number =>
-    ringRows(layout) * layout.rowValues + OnsetDetector.floats(layout);
+    RowRing.floats(layout, ringRows(layout)) + OnsetDetector.floats(layout);
 
   readonly drainRows: number;
   private readonly carriers: CarrierCanceller;

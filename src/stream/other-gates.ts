@@ -23,7 +23,8 @@ export function compareWithOtherGates(
 ): Pick<CutSeed, 'gateShare' | 'contrastInRangeDb' | 'sidelobeLikeness'> {
   const { layout } = context;
   if (layout.gates < 3) return {};
-  const energies = filterEveryGate(context, ring, onset);
+  const tone = dampedTone(onset.shape.length, 0, onset.shape.decayRows, onset.cyclesPerRow);
+  const energies = ring.filter(onset.row, tone, context.noise.power);
   const nearest = [Math.floor(onset.gate), Math.ceil(onset.gate)].map((gate) => gate % layout.gates);
   const own = energies[nearest[0]] > energies[nearest[1]] ? nearest[0] : nearest[1];
 
@@ -55,33 +56,6 @@ function energyBeside({ layout }: StageContext, energies: Float64Array, own: num
   const there = layout.cyclic ? gates.map((gate) => (gate + layout.gates) % layout.gates) : gates;
   const found = there.filter((gate) => gate >= 0 && gate < layout.gates).map((gate) => energies[gate]);
   return found.length > 2 ? median(Float64Array.from(found)) : 0;
-}
-
-function filterEveryGate({ layout, noise }: StageContext, ring: RowRing, onset: Onset): Float64Array {
-  const { gates, margin, stride } = layout;
-  const { voltages } = ring;
-  const { length, decayRows } = onset.shape;
-  const tone = dampedTone(length, 0, decayRows, onset.cyclesPerRow);
-  const [energies, sumRe, sumIm] = [0, 1, 2].map(() => new Float64Array(gates));
-  noise.power.forEach((noisePower, channel) => {
-    if (noisePower === 0) return;
-    sumRe.fill(0);
-    sumIm.fill(0);
-    let toneEnergy = 0;
-    for (let n = 0; n < length; n++) {
-      const re = tone[2 * n] * ring.weight(onset.row + n);
-      const im = tone[2 * n + 1] * ring.weight(onset.row + n);
-      toneEnergy += re * tone[2 * n] + im * tone[2 * n + 1];
-      const at = ring.offset(onset.row + n) + 2 * channel * stride + margin;
-      for (let gate = 0; gate < gates; gate++) {
-        sumRe[gate] += re * voltages[at + gate] + im * voltages[at + stride + gate];
-        sumIm[gate] += re * voltages[at + stride + gate] - im * voltages[at + gate];
-      }
-    }
-    const scale = 1 / (noisePower * toneEnergy);
-    for (let gate = 0; gate < gates; gate++) energies[gate] += (sumRe[gate] ** 2 + sumIm[gate] ** 2) * scale;
-  });
-  return energies;
 }
 
 /** One gate's samples in the filter's window, of all channels, in units of their noise. */

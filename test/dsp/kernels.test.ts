@@ -49,10 +49,13 @@ describe.each([0, 1, 3, 8, 13, 37])('against its plain twin, on %d values', (cou
     expectClose(sum, plain);
   });
 
-  it('gather', () => {
-    const [out, source] = [noise(48), noise(300)];
-    const plain = out.map((value, at) => (at < count ? source[1 + 6 * at] * -0.2 + 3 : value));
-    kernels.gather(address(out), address(source, 1), 6, -0.2, 3, count);
+  it('toPlanes', () => {
+    const [out, source, corrections] = [noise(6 * 48), noise(300), noise(12)];
+    const plain = out.map((value, at) => {
+      const [plane, column] = [Math.floor(at / 48), at % 48];
+      return column < count ? source[6 * column + plane] * corrections[2 * plane] + corrections[2 * plane + 1] : value;
+    });
+    kernels.toPlanes(address(out), 48, address(source), 6, address(corrections), count);
     expectClose(out, plain);
   });
 
@@ -64,11 +67,23 @@ describe.each([0, 1, 3, 8, 13, 37])('against its plain twin, on %d values', (cou
     expectClose(out, plain);
   });
 
-  it('addPower', () => {
-    const [sum, re, im] = [noise(160), noise(160), noise(160)];
-    const plain = sum.map((value, at) => value + (at < 4 * count ? 0.3 * (re[at] ** 2 + im[at] ** 2) : 0));
-    kernels.addPower(address(sum), address(re), address(im), 0.3, 4 * count);
+  it('addScaled', () => {
+    const [sum, source] = [noise(160), noise(160)];
+    const plain = sum.map((value, at) => value + (at < 4 * count ? -0.7 * source[at] : 0));
+    kernels.addScaled(address(sum), address(source), -0.7, 4 * count);
     expectClose(sum, plain);
+  });
+
+  it('sumPower', () => {
+    const [out, row, weights, stride] = [noise(160), noise(6 * 160), noise(3), 4 * count];
+    const power = (at) =>
+      weights.reduce(
+        (sum, weight, c) => sum + weight * (row[2 * c * stride + at] ** 2 + row[(2 * c + 1) * stride + at] ** 2),
+        0,
+      );
+    const plain = out.map((value, at) => (at < stride ? power(at) : value));
+    kernels.sumPower(address(out), address(row), address(weights), 3, stride);
+    expectClose(out, plain);
   });
 });
 

@@ -43,7 +43,7 @@ describe('against exact batch values', () => {
   });
 
   it('the sliding quantiles are within a bin at every step, through holes', () => {
-    const power = fc.integer({ min: -500, max: 2000 }).map((step) => Math.fround(2 ** (step / 100)));
+    const power = fc.integer({ min: -200, max: 2000 }).map((step) => Math.fround(2 ** (step / 100)));
     const series = fc.array(fc.option(power, { nil: NaN }), { maxLength: 150, size: 'max' });
     fc.assert(
       fc.property(series, fc.integer({ min: 1, max: 60 }), fc.constantFrom(0.5, 0.9, 0.99), (values, length, share) => {
