@@ -1,6 +1,6 @@
 // Builds dist/. With --types it also writes the declarations that the package ships.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, existsSync, readdirSync, rmSync } from 'node:fs';
+import { chmodSync, readdirSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
 
 await import('./build-kernels.js');
@@ -17,7 +17,7 @@ await build({
 });
 chmodSync('dist/app/cli.js', 0o755);
 
-if (existsSync('scripts/build-web.js')) await import('./build-web.js');
+await import('./build-web.js');
 
 if (process.argv.includes('--types')) {
   execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '--emitDeclarationOnly'], { stdio: 'inherit' });

@@ -61,8 +61,13 @@ export function identifyByLikelihood(context: FitContext, cut: Cut): Findings {
     ...(underdense && { reason: faultOf(context, estimates, placement) }),
     ...estimates,
     ...located,
-    // Only a diffusing trail has a decay time, and peaks where the model does.
-    ...(!underdense && verdict.kind !== 'unknown' && { decayTimeS: undefined, peakSample: features.loudestSample }),
+    // What is no diffusing trail has no decay time, need not peak where the model does, and has a spread of shifts.
+    ...(!underdense &&
+      verdict.kind !== 'unknown' && {
+        decayTimeS: undefined,
+        peakSample: features.loudestSample,
+        dopplerHz: { ...estimates.dopplerHz, error: Math.hypot(estimates.dopplerHz.error, features.spectralWidthHz) },
+      }),
     gate: range.gate,
     amplitudes: trail.amplitudes,
     beam: trail.beam,
