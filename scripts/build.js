@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, readdirSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
+import { buildVendor, useVendor } from './build-vendor.js';
 
 await import('./build-kernels.js');
 
@@ -13,8 +14,12 @@ await build({
   outdir: 'dist',
   outbase: 'src',
   format: 'esm',
+  platform: 'node',
   target: 'node20',
+  bundle: true,
+  plugins: [useVendor],
 });
+await buildVendor();
 chmodSync('dist/app/cli.js', 0o755);
 
 await import('./build-web.js');

@@ -30,7 +30,7 @@ const program = new Command('specular')
 // Only the command that was asked for is loaded, so that none pays for the others' dependencies.
 const asked = process.argv[2];
 for (const name of COMMANDS.includes(asked) ? [asked] : COMMANDS) {
-  const { command } = (await import(`./commands/${name}.js`)) as { command: Command };
+  const { command } = (await import(new URL(`commands/${name}.js`, import.meta.url).href)) as { command: Command };
   program.addCommand(command.copyInheritedSettings(program));
 }
 

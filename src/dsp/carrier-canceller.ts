@@ -61,16 +61,17 @@ export class CarrierCanceller {
       let radPerGate = this.findLine(block);
       if (Number.isNaN(radPerGate)) return;
       this.fitted.fill(1);
-      let floor = 0;
+      let turn = this.fit(block, radPerGate);
+      let power = 0;
       for (let pass = 0; pass < REFINEMENTS; pass++) {
-        radPerGate += this.fit(block, radPerGate);
+        radPerGate += turn;
         this.fit(block, radPerGate);
-        floor = this.leaveOutEchoes(block);
+        const floor = this.leaveOutEchoes(block);
+        turn = this.fit(block, radPerGate);
+        power = this.amplitudes.reduce((sum, value) => sum + value * value, 0) / BLOCK_ROWS / this.layout.channels;
+        // Lightning, or a strong echo of a code with a peaked spectrum, can look like a line but leaves none.
+        if (power * this.layout.gates < 2 * floor) return;
       }
-      this.fit(block, radPerGate);
-      // A strong echo of a code with a peaked spectrum looks like a line, but leaves none once it is left out.
-      const power = this.amplitudes.reduce((sum, value) => sum + value * value, 0) / BLOCK_ROWS / this.layout.channels;
-      if (power * this.layout.gates < 2 * floor) return;
       this.subtract(block);
       if (power > this.strongest.power) this.describe(power);
     }
@@ -108,7 +109,9 @@ export class CarrierCanceller {
       tone[2 * column] = Math.cos(radPerGate * column);
       tone[2 * column + 1] = Math.sin(radPerGate * column);
     }
-    let [count, gateSum, gateSquares] = [0, 0, 0];
+    let count = 0;
+    let gateSum = 0;
+    let gateSquares = 0;
     for (let gate = 0; gate < gates; gate++) {
       count += fitted[gate];
       gateSum += fitted[gate] * gate;
@@ -116,9 +119,13 @@ export class CarrierCanceller {
     }
     const middle = gateSum / count;
 
-    let [turn, power] = [0, 0];
+    let turn = 0;
+    let power = 0;
     for (let index = 0; index < amplitudes.length; index += 2) {
-      let [sumRe, sumIm, tiltRe, tiltIm] = [0, 0, 0, 0];
+      let sumRe = 0;
+      let sumIm = 0;
+      let tiltRe = 0;
+      let tiltIm = 0;
       for (let gate = 0, at = index * stride + margin; gate < gates; gate++, at++) {
         if (!fitted[gate]) continue;
         const cos = tone[2 * (margin + gate)];
@@ -172,7 +179,9 @@ export class CarrierCanceller {
   private factorIn({ raw }: Block, first: number, end: number): [number, number] {
     const { tone, amplitudes } = this;
     const { stride } = this.layout;
-    let [re, im, power] = [0, 0, 0];
+    let re = 0;
+    let im = 0;
+    let power = 0;
     for (let index = 0; index < amplitudes.length; index += 2) {
       for (let column = first, at = index * stride + first; column < end; column++, at++) {
         const toneRe = amplitudes[index] * tone[2 * column] - amplitudes[index + 1] * tone[2 * column + 1];
@@ -202,7 +211,8 @@ export class CarrierCanceller {
   private describe(power: number): void {
     const { amplitudes } = this;
     const row = 2 * this.layout.channels;
-    let [re, im] = [0, 0];
+    let re = 0;
+    let im = 0;
     for (let at = row; at < amplitudes.length; at += 2) {
       re += amplitudes[at] * amplitudes[at - row] + amplitudes[at + 1] * amplitudes[at + 1 - row];
       im += amplitudes[at + 1] * amplitudes[at - row] - amplitudes[at] * amplitudes[at + 1 - row];

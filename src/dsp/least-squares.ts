@@ -51,53 +51,84 @@ function solve(normal: Float64Array, right: Float64Array, damping: number): Floa
   return x;
 }
 
+/** `column = (column - residuals) / step` */
+function differentiate(column: Float64Array, residuals: Float64Array, step: number): void {
+  for (let k = 0, perStep = 1 / step; k < column.length; k++) column[k] = (column[k] - residuals[k]) * perStep;
+}
+
+class Descent {
+  chiSquare: number;
+  /** The lower triangle of `JᵀJ`, where the last step began. */
+  readonly normal: Float64Array;
+  private readonly downhill: Float64Array;
+  private readonly jacobian: Float64Array[];
+  private residuals: Float64Array;
+  private spare: Float64Array;
+  private damping = 1e-3;
+
+  constructor(
+    private readonly problem: LeastSquaresProblem,
+    public parameters: Float64Array,
+  ) {
+    this.normal = new Float64Array(parameters.length ** 2);
+    this.downhill = new Float64Array(parameters.length);
+    this.jacobian = problem.steps.map(() => new Float64Array(problem.size));
+    this.residuals = new Float64Array(problem.size);
+    this.spare = new Float64Array(problem.size);
+    problem.residuals(parameters, this.residuals);
+    this.chiSquare = innerProduct(this.residuals, this.residuals);
+  }
+
+  linearise(): void {
+    const { problem, parameters, jacobian, residuals } = this;
+    for (let i = 0; i < parameters.length; i++) {
+      const value = parameters[i];
+      parameters[i] += problem.steps[i];
+      problem.residuals(parameters, jacobian[i]);
+      parameters[i] = value;
+      differentiate(jacobian[i], residuals, problem.steps[i]);
+      this.downhill[i] = -innerProduct(jacobian[i], residuals);
+      for (let j = 0; j <= i; j++) this.normal[i * parameters.length + j] = innerProduct(jacobian[i], jacobian[j]);
+    }
+  }
+
+  /** Returns what it gained in chi-square: 0 if no step helps. */
+  step(): number {
+    for (; this.damping < MOST_DAMPING; this.damping *= 10) {
+      const trial = solve(this.normal, this.downhill, this.damping);
+      for (let i = 0; i < trial.length; i++) trial[i] += this.parameters[i];
+      if (!Number.isFinite(innerProduct(trial, trial))) continue;
+      const { spare } = this;
+      this.problem.residuals(trial, spare);
+      const chiSquare = innerProduct(spare, spare);
+      const gain = this.chiSquare - chiSquare;
+      if (!(gain >= 0)) continue;
+      this.parameters = trial;
+      this.chiSquare = chiSquare;
+      this.spare = this.residuals;
+      this.residuals = spare;
+      this.damping = Math.max(this.damping / 10, 1e-6);
+      return gain;
+    }
+    return 0;
+  }
+}
+
 /** Levenberg and Marquardt's method. It stops when a step gains less than `tolerance` in chi-square. */
 export function leastSquares(
   problem: LeastSquaresProblem,
   start: ArrayLike<number>,
   tolerance: number,
 ): LeastSquaresFit {
-  const n = start.length;
-  let parameters: Float64Array = Float64Array.from(start);
-  let residuals = new Float64Array(problem.size);
-  let spare = new Float64Array(problem.size);
-  const jacobian = problem.steps.map(() => new Float64Array(problem.size));
-  const normal = new Float64Array(n * n);
-  const downhill = new Float64Array(n);
-  problem.residuals(parameters, residuals);
-  let chiSquare = innerProduct(residuals, residuals);
-  let damping = 1e-3;
-
-  for (let iteration = 0, gain = Infinity; iteration < MOST_ITERATIONS && gain > tolerance; iteration++) {
-    for (let i = 0; i < n; i++) {
-      const column = jacobian[i];
-      const value = parameters[i];
-      parameters[i] += problem.steps[i];
-      problem.residuals(parameters, column);
-      parameters[i] = value;
-      for (let k = 0, perStep = 1 / problem.steps[i]; k < column.length; k++) {
-        column[k] = (column[k] - residuals[k]) * perStep;
-      }
-      downhill[i] = -innerProduct(column, residuals);
-      for (let j = 0; j <= i; j++) normal[i * n + j] = innerProduct(column, jacobian[j]);
-    }
-    for (gain = 0; damping < MOST_DAMPING; damping *= 10) {
-      const trial = solve(normal, downhill, damping);
-      for (let i = 0; i < n; i++) trial[i] += parameters[i];
-      if (!trial.every(Number.isFinite)) continue;
-      problem.residuals(trial, spare);
-      const trialChiSquare = innerProduct(spare, spare);
-      if (!(trialChiSquare <= chiSquare)) continue;
-      gain = chiSquare - trialChiSquare;
-      [parameters, chiSquare, residuals, spare] = [trial, trialChiSquare, spare, residuals];
-      damping = Math.max(damping / 10, 1e-6);
-      break;
-    }
+  const descent = new Descent(problem, Float64Array.from(start));
+  for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+    descent.linearise();
+    if (descent.step() <= tolerance) break;
   }
-
+  const { parameters, normal, chiSquare } = descent;
   const errors = parameters.map((_, i) => {
-    downhill.fill(0)[i] = 1;
-    return Math.sqrt(solve(normal, downhill, 0)[i]) || Infinity;
+    const unit = new Float64Array(parameters.length).fill(1, i, i + 1);
+    return Math.sqrt(solve(normal, unit, 0)[i]) || Infinity;
   });
   return { parameters, errors, chiSquare };
 }

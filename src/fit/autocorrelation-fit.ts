@@ -50,7 +50,8 @@ export function fitAutocorrelation(series: ChannelSeries, peak: number, count: n
     const factor = Math.exp(-Math.max(DECAY_RATES.least, Math.min(DECAY_RATES.most, decay)));
     decayed[0] = 1;
     for (let k = 1; k < decayed.length; k++) decayed[k] = decayed[k - 1] > 1e-30 ? decayed[k - 1] * factor : 0;
-    const [stepRe, stepIm] = [Math.cos(2 * Math.PI * cycles), Math.sin(2 * Math.PI * cycles)];
+    const stepRe = Math.cos(2 * Math.PI * cycles);
+    const stepIm = Math.sin(2 * Math.PI * cycles);
     for (let k = 0, re = scale / (1 - decayed[2 * count]), im = 0; k < count; k++) {
       const envelope = decayed[k] - decayed[2 * count - k];
       out[2 * k] = envelope * re - measured[2 * k];

@@ -31,7 +31,8 @@ export class ChannelSeries {
     const { voltages } = cut;
     live.forEach((channel, place) => {
       const scale = 1 / Math.sqrt(cut.noisePower[channel] * mixedNoise(part, cut.gateCorrelation ?? 0));
-      const [lower, upper] = [scale * (1 - part), scale * part];
+      const lower = scale * (1 - part);
+      const upper = scale * part;
       let from = index * gateValues + 2 * channel;
       for (let to = 2 * place; to < values.length; to += 2 * live.length, from += 2 * cut.channels) {
         values[to] = lower * voltages[from] + upper * voltages[from + next];

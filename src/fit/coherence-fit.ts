@@ -20,7 +20,8 @@ export function fitCoherences(
 ): CoherenceFit {
   const { values } = series;
   const cross = (i: number, j: number): [number, number] => {
-    let [re, im] = [0, 0];
+    let re = 0;
+    let im = 0;
     for (let n = span.first; n < span.first + span.count; n++) {
       const a = 2 * (n * channels.length + i);
       const b = 2 * (n * channels.length + j);

@@ -30,10 +30,12 @@ export function trailFootprint(cut: Cut, { humps, amplitudes, model, weights, ga
   const rise = Math.max(SAME_ECHO_S * cut.sampleRateHz, riseReach(humps[0]));
   const live = liveChannels(cut);
   const modelNorm = Math.sqrt(weights.reduce((sum, weight, n) => sum + weight * powerAt(model, n), 0));
+  const scale = 1 / (energy(amplitudes) * modelNorm);
   const voltages = gateOutputs.map((outputs, index) => {
     const inBeam = new Float64Array(amplitudes.length);
-    const [re, im] = overlap(amplitudes, outputs).map((part) => part / (energy(amplitudes) * modelNorm));
-    if (Math.abs(cut.firstGate + index - gate.value) < TRAIL_REACH_GATES) addScaled(inBeam, amplitudes, re, im);
+    const { re, im } = overlap(amplitudes, outputs);
+    if (Math.abs(cut.firstGate + index - gate.value) < TRAIL_REACH_GATES)
+      addScaled(inBeam, amplitudes, re * scale, im * scale);
     const byChannel = new Float64Array(2 * cut.channels);
     inBeam.forEach((value, i) => {
       byChannel[2 * live[i >> 1] + (i & 1)] = value * Math.sqrt(cut.noisePower[live[i >> 1]]);

@@ -22,7 +22,8 @@ export function discountForeignEchoes(series: ChannelSeries, beam: Series, weigh
     sums[n + 1] = sums[n] + weights[n] * ((series.powerAt(n) - inside) / otherBeams - OWN_LEAK * inside);
   }
   for (let n = 0; n < series.samples; n++) {
-    const [first, end] = [Math.max(n - SMOOTHING_SAMPLES, 0), Math.min(n + SMOOTHING_SAMPLES + 1, series.samples)];
+    const first = Math.max(n - SMOOTHING_SAMPLES, 0);
+    const end = Math.min(n + SMOOTHING_SAMPLES + 1, series.samples);
     const excess = (sums[end] - sums[first]) / (end - first) - 1;
     if (excess > SIGNIFICANCE / Math.sqrt(otherBeams * (end - first))) discounted[n] /= 1 + DISTURBANCE * excess;
   }

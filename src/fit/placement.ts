@@ -18,11 +18,11 @@ const STRAY_DIFFUSION = 0.02;
 const LOW_ELEVATION = 0.35;
 /** Gauss-Hermite points and weights, for a mean over the height's error. */
 const QUADRATURE = [
-  [-2.857, 0.01126],
-  [-1.3556, 0.22208],
-  [0, 0.53333],
-  [1.3556, 0.22208],
-  [2.857, 0.01126],
+  { deviation: -2.857, weight: 0.01126 },
+  { deviation: -1.3556, weight: 0.22208 },
+  { deviation: 0, weight: 0.53333 },
+  { deviation: 1.3556, weight: 0.22208 },
+  { deviation: 2.857, weight: 0.01126 },
 ];
 /** A place this much less likely than the best is not worked out. */
 const NEGLIGIBLE = 1e-4;
@@ -51,7 +51,7 @@ export function diffusionRatio(position: Position, decayTimeS: number, heightM =
 
 function prior({ settings }: FitContext, position: Position, decayTimeS: Estimate | undefined): number {
   let density = OUTSIDE_HEIGHT;
-  for (const [deviation, weight] of QUADRATURE) {
+  for (const { deviation, weight } of QUADRATURE) {
     const heightM = position.heightM + deviation * position.heightErrorM;
     if (!(heightM > settings.minHeightM && heightM < settings.maxHeightM)) continue;
     let here = STRAY_HEIGHT + Math.exp(-0.5 * ((heightM - METEOR_LAYER.heightM) / METEOR_LAYER.widthM) ** 2);

@@ -19,9 +19,10 @@ export interface Position extends Geodetic {
   braggRadPerM: Vector;
 }
 
-export function bearingOf({ direction, covariance: [ee, en, nn] }: Lobe): Bearing {
+export function bearingOf({ direction, covariance: { ee, en, nn } }: Lobe): Bearing {
   const { azimuthDeg, zenithDeg } = toAngles(direction);
-  const [sin, cos] = [Math.sin(azimuthDeg * RAD_PER_DEG), Math.cos(azimuthDeg * RAD_PER_DEG)];
+  const sin = Math.sin(azimuthDeg * RAD_PER_DEG);
+  const cos = Math.cos(azimuthDeg * RAD_PER_DEG);
   const outward = Math.sqrt(ee * sin * sin + 2 * en * sin * cos + nn * cos * cos);
   const across = Math.sqrt(ee * cos * cos - 2 * en * sin * cos + nn * sin * sin);
   // At the horizon the zenith angle goes with the root of the direction cosine, so its error stays finite.

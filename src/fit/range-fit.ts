@@ -23,7 +23,9 @@ export function fitGate(cut: Cut, outputs: readonly Series[], firstGate = cut.fi
     if (least > most) continue;
     const sum = outputs[index].map((value, i) => (outputs[index + 1][i] + value) / Math.sqrt(2 + 2 * correlation));
     const gap = outputs[index].map((value, i) => (outputs[index + 1][i] - value) / Math.sqrt(2 - 2 * correlation));
-    const [sumEnergy, gapEnergy, cross] = [energy(sum), energy(gap), overlap(sum, gap)[0]];
+    const sumEnergy = energy(sum);
+    const gapEnergy = energy(gap);
+    const cross = overlap(sum, gap).re;
     const free = (1 + stretch * Math.tan(Math.atan2(2 * cross, sumEnergy - gapEnergy) / 2)) / 2;
     const part = Math.max(least, Math.min(most, free));
     const slope = (2 * part - 1) / stretch;

@@ -17,7 +17,8 @@ export interface RiseAndFall {
 export function riseAndFall(series: ChannelSeries, weights: Float32Array, step: number): RiseAndFall {
   const planes = 2 * series.channels;
   const power = Float64Array.from({ length: Math.floor(series.samples / step) }, (_, index) => {
-    let [present, sum] = [0, 0];
+    let present = 0;
+    let sum = 0;
     for (let n = index * step; n < (index + 1) * step; n++) present += weights[n];
     for (let plane = 0; plane < planes; plane++) {
       let total = 0;
@@ -33,13 +34,15 @@ export function riseAndFall(series: ChannelSeries, weights: Float32Array, step: 
   const medianBefore = medianOf(power.subarray(0, peak));
   const floor = Math.min(medianBefore, medianOf(power.subarray(peak)));
   const stepsToFloor = (sense: number): { steps: number; missing: number } => {
-    let [steps, missing] = [1, 0];
+    let steps = 1;
+    let missing = 0;
     for (let at = peak + sense; at >= 0 && at < power.length && !(power[at] <= floor); at += sense, steps++) {
       if (Number.isNaN(power[at])) missing++;
     }
     return { steps, missing };
   };
-  const [rise, fall] = [stepsToFloor(-1), stepsToFloor(1)];
+  const rise = stepsToFloor(-1);
+  const fall = stepsToFloor(1);
   return {
     peak: peak * step,
     rise: Math.min(rise.steps, peak) * step,

@@ -1,6 +1,11 @@
 /** Complex numbers as I, Q, I, Q, ... */
 export type Series = Float64Array;
 
+export interface Complex {
+  re: number;
+  im: number;
+}
+
 export function powerAt(series: Series, index: number): number {
   return series[2 * index] ** 2 + series[2 * index + 1] ** 2;
 }
@@ -16,19 +21,19 @@ export function energy(series: Series): number {
 }
 
 /** `Σ conj(a) b` */
-export function overlap(a: Series, b: Series): [re: number, im: number] {
+export function overlap(a: Series, b: Series): Complex {
   let re = 0;
   let im = 0;
   for (let i = 0; i < a.length; i += 2) {
     re += a[i] * b[i] + a[i + 1] * b[i + 1];
     im += a[i] * b[i + 1] - a[i + 1] * b[i];
   }
-  return [re, im];
+  return { re, im };
 }
 
 /** From 0 for orthogonal series to 1 for series that differ only by a factor. */
 export function likeness(a: Series, b: Series): number {
-  const [re, im] = overlap(a, b);
+  const { re, im } = overlap(a, b);
   return (re * re + im * im) / (energy(a) * energy(b)) || 0;
 }
 
@@ -87,7 +92,8 @@ export function scanTone(
 
 /** The mean of the values from `first` up to `end`, as far as there are any. NaN if there are none. */
 export function meanOf(values: ArrayLike<number>, first: number, end: number): number {
-  const [from, to] = [Math.max(Math.round(first), 0), Math.min(Math.round(end), values.length)];
+  const from = Math.max(Math.round(first), 0);
+  const to = Math.min(Math.round(end), values.length);
   let sum = 0;
   for (let n = from; n < to; n++) sum += values[n];
   return to > from ? sum / (to - from) : NaN;

@@ -15,6 +15,13 @@ const LEAST_WIDTH_RAD = 0.3;
 const REFINEMENTS = 5;
 const MAP_SIZE = 81;
 
+/** East², east × north and north². */
+interface Moments {
+  ee: number;
+  en: number;
+  nn: number;
+}
+
 /** A direction at which the plane wave fits better than anywhere near it. */
 export interface Lobe {
   direction: Vector;
@@ -22,8 +29,8 @@ export interface Lobe {
   logLikelihood: number;
   /** Of each channel's phase from the plane wave. */
   residualsRad: number[];
-  /** Of the direction cosines: east², east × north, north². */
-  covariance: Vector;
+  /** Of the direction cosines. */
+  covariance: Moments;
 }
 
 function above(east: number, north: number): Vector {
@@ -67,7 +74,7 @@ export class Sky {
   /** Whether these channels' antennas span an area. */
   resolves(channels: readonly number[]): boolean {
     const slopes = channels.map((channel) => this.positions[channel]);
-    const [ee, en, nn] = scatter(slopes, new Array<number>(channels.length).fill(1 / channels.length));
+    const { ee, en, nn } = scatter(slopes, new Array<number>(channels.length).fill(1 / channels.length));
     return (ee + nn) / 2 - Math.hypot((ee - nn) / 2, en) > LEAST_WIDTH_RAD ** 2;
   }
 
@@ -80,7 +87,8 @@ export class Sky {
   lobes(phases: readonly ChannelPhase[]): Lobe[] {
     const weights = this.concentrations(phases);
     const found: Lobe[] = [];
-    for (const point of this.gridPeaks(phases, weights)) {
+    const least = this.scanGrid(phases, weights) * Math.cos(GRID_PHASE_RAD) - HOPELESS_LOG_LIKELIHOOD;
+    for (const point of this.gridPeaks(least)) {
       const lobe = this.refine(phases, weights, this.gridDirection(point, this.side));
       const [east, north] = lobe.direction;
       const known = found.some(
@@ -113,8 +121,9 @@ export class Sky {
     return above((2 * (point % side)) / (side - 1) - 1, (2 * Math.floor(point / side)) / (side - 1) - 1);
   }
 
-  private gridPeaks(phases: readonly ChannelPhase[], weights: readonly number[]): number[] {
-    const { fits, steering, side } = this;
+  /** Fills `fits`, and returns the largest. */
+  private scanGrid(phases: readonly ChannelPhase[], weights: readonly number[]): number {
+    const { fits, steering } = this;
     const cos = phases.map(({ phaseRad }, i) => weights[i] * Math.cos(phaseRad));
     const sin = phases.map(({ phaseRad }, i) => weights[i] * Math.sin(phaseRad));
     const columns = phases.map(({ channel }) => 2 * channel);
@@ -129,8 +138,11 @@ export class Sky {
       fits[point] = Math.sqrt(re * re + im * im);
       if (fits[point] > best) best = fits[point];
     }
+    return best;
+  }
 
-    const least = best * Math.cos(GRID_PHASE_RAD) - HOPELESS_LOG_LIKELIHOOD;
+  private gridPeaks(least: number): number[] {
+    const { fits, side } = this;
     const peaks: number[] = [];
     for (let point = 0; point < fits.length; point++) {
       const fit = fits[point];
@@ -148,12 +160,13 @@ export class Sky {
     let lobe = this.evaluate(phases, weights, start);
     for (let step = 0; step < REFINEMENTS; step++) {
       const slopes = this.slopes(phases, lobe.direction);
-      let [east, north] = [0, 0];
+      let east = 0;
+      let north = 0;
       lobe.residualsRad.forEach((residual, i) => {
         east += weights[i] * Math.sin(residual) * slopes[i][0];
         north += weights[i] * Math.sin(residual) * slopes[i][1];
       });
-      const [ee, en, nn] = lobe.covariance;
+      const { ee, en, nn } = lobe.covariance;
       const moved = above(lobe.direction[0] + ee * east + en * north, lobe.direction[1] + en * east + nn * north);
       const next = this.evaluate(phases, weights, moved);
       const gain = next.logLikelihood - lobe.logLikelihood;
@@ -166,27 +179,29 @@ export class Sky {
   /** The phase common to all channels is free, and takes its best value. */
   private evaluate(phases: readonly ChannelPhase[], weights: readonly number[], direction: Vector): Lobe {
     const offsets = phases.map(({ channel, phaseRad }) => phaseRad - this.geometry.phaseRad(channel, direction));
-    let [re, im, total] = [0, 0, 0];
+    let re = 0;
+    let im = 0;
+    let total = 0;
     offsets.forEach((offset, i) => {
       re += weights[i] * Math.cos(offset);
       im += weights[i] * Math.sin(offset);
       total += weights[i];
     });
     const common = Math.atan2(im, re);
-    const [ee, en, nn] = scatter(this.slopes(phases, direction), weights);
+    const { ee, en, nn } = scatter(this.slopes(phases, direction), weights);
     const determinant = ee * nn - en * en;
     return {
       direction,
       logLikelihood: Math.sqrt(re * re + im * im) - total,
       residualsRad: offsets.map((offset) => wrapRad(offset - common)),
-      covariance: [nn / determinant, -en / determinant, ee / determinant],
+      covariance: { ee: nn / determinant, en: -en / determinant, nn: ee / determinant },
     };
   }
 
   /** How each phase changes with the east and north direction cosines. */
-  private slopes(phases: readonly ChannelPhase[], [east, north, up]: Vector): Vector[] {
+  private slopes(phases: readonly ChannelPhase[], { 0: east, 1: north, 2: up }: Vector): Vector[] {
     return phases.map(({ channel }) => {
-      const [x, y, z] = this.positions[channel];
+      const { 0: x, 1: y, 2: z } = this.positions[channel];
       const tilt = z / Math.max(up, 0.05);
       return [x - tilt * east, y - tilt * north, 0];
     });
@@ -194,9 +209,14 @@ export class Sky {
 }
 
 /** Weighted sums of squares and products of the first two coordinates, about their mean. */
-function scatter(points: readonly Vector[], weights: readonly number[]): Vector {
-  let [total, x, y, xx, xy, yy] = [0, 0, 0, 0, 0, 0];
-  points.forEach(([east, north], i) => {
+function scatter(points: readonly Vector[], weights: readonly number[]): Moments {
+  let total = 0;
+  let x = 0;
+  let y = 0;
+  let xx = 0;
+  let xy = 0;
+  let yy = 0;
+  points.forEach(({ 0: east, 1: north }, i) => {
     total += weights[i];
     x += weights[i] * east;
     y += weights[i] * north;
@@ -204,5 +224,5 @@ function scatter(points: readonly Vector[], weights: readonly number[]): Vector 
     xy += weights[i] * east * north;
     yy += weights[i] * north * north;
   });
-  return [xx - (x * x) / total, xy - (x * y) / total, yy - (y * y) / total];
+  return { ee: xx - (x * x) / total, en: xy - (x * y) / total, nn: yy - (y * y) / total };
 }

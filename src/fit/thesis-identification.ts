@@ -59,7 +59,7 @@ export function identifyByThesis(context: FitContext, cut: Cut): Findings {
   const amplitudes = series.filter(tone, cut.weights);
   const beam = series.beam(amplitudes);
   const model = new Float64Array(beam.length);
-  const [re, im] = overlap(tone, beam);
+  const { re, im } = overlap(tone, beam);
   addScaled(model, tone, re / energy(tone), im / energy(tone));
   const echoEnergy = energy(amplitudes);
   const range = rangeOf(cut, tone, amplitudes);

@@ -44,7 +44,8 @@ export interface TrailFeatures {
 /** The half width of a Lorentzian spectrum that loses its correlation as fast. Lag 0 holds the noise, and is not used. */
 function spectralWidthHz(beam: Series, weights: Float32Array, sampleRateHz: number): number {
   const correlation = (lag: number): number => {
-    let [re, im] = [0, 0];
+    let re = 0;
+    let im = 0;
     for (let n = lag; n < weights.length; n++) {
       const weight = Math.min(weights[n], weights[n - lag]);
       re += weight * (beam[2 * n] * beam[2 * (n - lag)] + beam[2 * n + 1] * beam[2 * (n - lag) + 1]);
@@ -88,7 +89,8 @@ export function measureFeatures(cut: Cut, trail: Trail): TrailFeatures {
   const { sampleRateHz: rateHz, samples } = cut;
   const { cyclesPerSample, decayTime } = trail.humps[0];
   const onsets = trail.humps.map(({ onset }) => onset);
-  const [onset, lastOnset] = [Math.min(...onsets), Math.max(...onsets)];
+  const onset = Math.min(...onsets);
+  const lastOnset = Math.max(...onsets);
   const echoEnergy = energy(trail.amplitudes);
 
   const left = scanTone(trail.residual, trail.fitWeights, PROBE_SAMPLES, cyclesPerSample);

@@ -1,5 +1,5 @@
 import { leastSquares } from '../dsp/least-squares.js';
-import { addScaled, energy, overlap, type Series } from './series.js';
+import { addScaled, energy, overlap, type Complex, type Series } from './series.js';
 import { riseReach, writeHump, type Hump } from './trail-model.js';
 
 /** Meteoroids of 15 to 70 km/s at usual ranges are within this of the usual Fresnel rate, in its logarithm. */
@@ -58,23 +58,22 @@ function humpAt(parameters: Float64Array, index: number, samples: number): Hump 
 }
 
 /** The complex amplitudes of one or two shapes that fit a series best. */
-function amplitudesOf(shapes: Series[], series: Series): [number, number][] {
-  const [first, second] = shapes;
-  const firstEnergy = energy(first) || 1;
-  const [re, im] = overlap(first, series);
-  if (!second) return [[re / firstEnergy, im / firstEnergy]];
-  const [crossRe, crossIm] = overlap(first, second);
-  const [otherRe, otherIm] = overlap(second, series);
-  const own = energy(second) * (1 + 1e-6) - (crossRe ** 2 + crossIm ** 2) / firstEnergy || 1;
-  const secondRe = (otherRe - (crossRe * re + crossIm * im) / firstEnergy) / own;
-  const secondIm = (otherIm - (crossRe * im - crossIm * re) / firstEnergy) / own;
-  return [
-    [
-      (re - crossRe * secondRe + crossIm * secondIm) / firstEnergy,
-      (im - crossRe * secondIm - crossIm * secondRe) / firstEnergy,
-    ],
-    [secondRe, secondIm],
-  ];
+function amplitudesOf(shapes: Series[], series: Series): Complex[] {
+  const firstEnergy = energy(shapes[0]) || 1;
+  const { re, im } = overlap(shapes[0], series);
+  if (shapes.length === 1) return [{ re: re / firstEnergy, im: im / firstEnergy }];
+  const cross = overlap(shapes[0], shapes[1]);
+  const other = overlap(shapes[1], series);
+  const own = energy(shapes[1]) * (1 + 1e-6) - (cross.re ** 2 + cross.im ** 2) / firstEnergy || 1;
+  const second = {
+    re: (other.re - (cross.re * re + cross.im * im) / firstEnergy) / own,
+    im: (other.im - (cross.re * im - cross.im * re) / firstEnergy) / own,
+  };
+  const first = {
+    re: (re - cross.re * second.re + cross.im * second.im) / firstEnergy,
+    im: (im - cross.re * second.im - cross.im * second.re) / firstEnergy,
+  };
+  return [first, second];
 }
 
 /**
@@ -97,7 +96,7 @@ export function fitTrail(data: TrailData, starts: readonly Hump[], oneTrail = fa
   const shapes = starts.map(() => new Float64Array(2 * count));
   const written: (Hump | undefined)[] = [];
 
-  const solveAmplitudes = (parameters: Float64Array): [number, number][] => {
+  const solveAmplitudes = (parameters: Float64Array): Complex[] => {
     shapes.forEach((shape, index) => {
       const hump = humpAt(parameters, index, samples);
       if (sameHump(hump, written[index])) return;
@@ -108,7 +107,7 @@ export function fitTrail(data: TrailData, starts: readonly Hump[], oneTrail = fa
   };
   const residuals = (parameters: Float64Array, out: Float64Array): void => {
     out.set(measured);
-    solveAmplitudes(parameters).forEach(([re, im], index) => addScaled(out, shapes[index], -re, -im));
+    solveAmplitudes(parameters).forEach(({ re, im }, index) => addScaled(out, shapes[index], -re, -im));
     let at = measured.length;
     for (let index = 0; index < parameters.length; index += 4) {
       out[at++] = (parameters[index + 1] - Math.log(data.usualFresnelRate)) / LOG_RATE_SPREAD;
@@ -130,9 +129,10 @@ export function fitTrail(data: TrailData, starts: readonly Hump[], oneTrail = fa
   const { parameters, errors, chiSquare } = leastSquares(problem, start, TOLERANCE);
 
   const model = new Float64Array(beam.length);
-  const humps = solveAmplitudes(parameters).map(([re, im], index): FittedHump => {
+  const humps = solveAmplitudes(parameters).map(({ re, im }, index): FittedHump => {
     const hump = humpAt(parameters, index, samples);
-    const [shape, own] = [new Float64Array(beam.length), new Float64Array(beam.length)];
+    const shape = new Float64Array(beam.length);
+    const own = new Float64Array(beam.length);
     writeHump(shape, 0, hump, pulsesPerSample);
     addScaled(own, shape, re, im);
     addScaled(model, own, 1, 0);

@@ -58,6 +58,12 @@ export function seedAmplitudes(cut: Cut, series = new ChannelSeries(cut, cut.see
   return series.filter(tone.fill(0, 2 * Math.round(cut.seed.sample + 2.5 * decayTime)), cut.weights);
 }
 
+function indexOfLargest(values: Float64Array): number {
+  let largest = 0;
+  for (let n = 1; n < values.length; n++) if (values[n] > values[largest]) largest = n;
+  return largest;
+}
+
 /** Of the given decay times and Doppler shifts, the damped tone that finds most energy, starting within a span. */
 function bestTone(
   data: TrailData,
@@ -66,13 +72,14 @@ function bestTone(
 ): Hump & { found: number } {
   let best = { onset: tones.first, fresnelRate: data.usualFresnelRate, decayTime: 1, cyclesPerSample: 0, found: -1 };
   const first = Math.max(Math.round(tones.first), 0);
-  const [later, weights] = [series.subarray(2 * first), data.weights.subarray(first)];
+  const later = series.subarray(2 * first);
+  const weights = data.weights.subarray(first);
   for (const decayTime of tones.decayTimes) {
     for (const cyclesPerSample of tones.cycles) {
       const found = scanTone(later, weights, decayTime, cyclesPerSample);
-      for (let n = 0; n < Math.min(tones.end - first, found.length); n++) {
-        if (found[n] > best.found) best = { ...best, onset: first + n, decayTime, cyclesPerSample, found: found[n] };
-      }
+      const n = indexOfLargest(found.subarray(0, Math.ceil(tones.end) - first));
+      if (found[n] > best.found)
+        best = { onset: first + n, fresnelRate: best.fresnelRate, decayTime, cyclesPerSample, found: found[n] };
     }
   }
   return best;
@@ -103,7 +110,8 @@ function fitAtEachSpeed(data: TrailData, start: Hump): TrailFit {
   );
   const fits = [fit, ...others].sort((a, b) => b.logPosterior - a.logPosterior);
   const [best] = fits[0].humps;
-  let [total, spread] = [0, 0];
+  let total = 0;
+  let spread = 0;
   for (const { humps, logPosterior } of fits) {
     const odds = Math.exp(logPosterior - fits[0].logPosterior);
     total += odds;

@@ -20,7 +20,8 @@ const MONOSTATIC_BASELINE_M = 2000;
 
 /** The east-north-up unit vector towards an azimuth (clockwise from north) and zenith angle. */
 export function toDirection(azimuthDeg: number, zenithDeg: number): Vector {
-  const [azimuth, zenith] = [azimuthDeg * RAD_PER_DEG, zenithDeg * RAD_PER_DEG];
+  const azimuth = azimuthDeg * RAD_PER_DEG;
+  const zenith = zenithDeg * RAD_PER_DEG;
   return [Math.sin(zenith) * Math.sin(azimuth), Math.sin(zenith) * Math.cos(azimuth), Math.cos(zenith)];
 }
 

@@ -43,7 +43,7 @@ export function toEcef({ latitudeDeg, longitudeDeg, heightM }: Geodetic): Vector
 }
 
 /** Bowring's closed form, which holds at the poles too and is good to a millimetre at meteor heights. */
-export function toGeodetic([x, y, z]: Vector): Geodetic {
+export function toGeodetic({ 0: x, 1: y, 2: z }: Vector): Geodetic {
   const fromAxisM = Math.sqrt(x * x + y * y);
   const reduced = Math.atan2(z * EQUATOR_RADIUS_M, fromAxisM * POLE_RADIUS_M);
   const latitude = Math.atan2(
@@ -66,8 +66,10 @@ export class LocalAxes {
   private readonly up: Vector;
 
   constructor({ latitudeDeg, longitudeDeg }: Geodetic) {
-    const [sinLat, cosLat] = [Math.sin(latitudeDeg * RAD_PER_DEG), Math.cos(latitudeDeg * RAD_PER_DEG)];
-    const [sinLon, cosLon] = [Math.sin(longitudeDeg * RAD_PER_DEG), Math.cos(longitudeDeg * RAD_PER_DEG)];
+    const sinLat = Math.sin(latitudeDeg * RAD_PER_DEG);
+    const cosLat = Math.cos(latitudeDeg * RAD_PER_DEG);
+    const sinLon = Math.sin(longitudeDeg * RAD_PER_DEG);
+    const cosLon = Math.cos(longitudeDeg * RAD_PER_DEG);
     this.east = [-sinLon, cosLon, 0];
     this.north = [-sinLat * cosLon, -sinLat * sinLon, cosLat];
     this.up = [cosLat * cosLon, cosLat * sinLon, sinLat];

@@ -1,7 +1,6 @@
 import type { Onset } from '../dsp/onset-detector.js';
 import type { RowRing } from '../dsp/row-ring.js';
 import type { Cut } from '../radar/cut.js';
-import { compareWithOtherGates } from './other-gates.js';
 import { echoId, type StageContext } from './stage.js';
 
 /** The cleaned rows from `firstRow` on, as far as they go, in the gates that an onset's target may lie between. */
@@ -41,7 +40,6 @@ export function integratedCut(context: StageContext, ring: RowRing, onset: Onset
       gate: onset.gate,
       dopplerHz: onset.cyclesPerRow * layout.rowRateHz,
       decayTimeS: onset.shape.decayRows / layout.rowRateHz,
-      ...compareWithOtherGates(context, ring, onset),
     },
     ...rings.quality(onset.row * pulsesPerRow, (firstRow + samples) * pulsesPerRow),
   };

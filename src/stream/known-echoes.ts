@@ -70,7 +70,8 @@ export class KnownEchoes {
       const gate = gateStep(this.layout, cut.firstGate, firstGate + index);
       if (gate < 0 || gate >= cut.gates) return;
       for (let sample = Math.max(0, -shift); sample < end; sample++) {
-        const [re, im] = [shape[2 * (sample + shift)], shape[2 * (sample + shift) + 1]];
+        const re = shape[2 * (sample + shift)];
+        const im = shape[2 * (sample + shift) + 1];
         for (let plane = 0, at = (gate * cut.samples + sample) * planes; plane < planes; plane += 2, at += 2) {
           cut.voltages[at] -= amplitudes[plane] * re - amplitudes[plane + 1] * im;
           cut.voltages[at + 1] -= amplitudes[plane] * im + amplitudes[plane + 1] * re;

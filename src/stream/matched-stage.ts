@@ -14,6 +14,7 @@ import { FitBudget } from './fit-budget.js';
 import { integratedCut } from './integrated-cut.js';
 import { InterferenceLog } from './interference-log.js';
 import { KnownEchoes } from './known-echoes.js';
+import { compareWithOtherGates } from './other-gates.js';
 import { LONGEST_ECHO_S, type Stage, type StageContext } from './stage.js';
 
 /** Cut out before an onset, and at least this long after it: quiet on both sides tells a meteor from clutter. */
@@ -129,6 +130,7 @@ export class MatchedStage implements Stage {
     const firstRow = Math.max(onset.row - this.contextRows, 0);
     const cut = integratedCut(this.context, this.ring, onset, firstRow);
     if (!this.known.peel(cut, firstRow, this.detector.threshold)) return;
+    Object.assign(cut.seed, compareWithOtherGates(this.context, this.ring, onset));
     const findings = identifyByLikelihood(this.fitContext, cut);
     if (findings.footprint) this.known.add(cut, firstRow, findings.footprint);
     this.context.report({ echo: toEcho(this.fitContext, cut, findings), cut });

@@ -28,26 +28,36 @@ export function compareWithOtherGates(
   const nearest = [Math.floor(onset.gate), Math.ceil(onset.gate)].map((gate) => gate % layout.gates);
   const own = energies[nearest[0]] > energies[nearest[1]] ? nearest[0] : nearest[1];
 
-  // A receiver's filter spreads the code's response by a gate or two.
-  const reachGates = sidelobesOf(context.radar.link.code).reachGates + 2;
-  let sidelobeLikeness = 0;
-  let sharing = 0;
-  let samples: Series | undefined;
-  for (let gate = 0; gate < layout.gates; gate++) {
-    if (energies[gate] > SHARED_ENERGY * onset.energy) sharing++;
-    if (Math.abs(gateStep(layout, own, gate)) > reachGates) continue;
-    if (energies[gate] < SOURCE_OVER_SIDELOBE * Math.max(energies[own], onset.energy / 2)) continue;
-    // The stronger gate's samples serve as a filter, which finds all of a copy's energy and little of another
-    // echo's. Their own noise makes it a poorer filter, by the share of their energy that it has.
-    const source = windowOf(context, ring, onset, gate);
-    const [re, im] = overlap(source, (samples ??= windowOf(context, ring, onset, own)));
-    const signal = Math.max(energy(source) - source.length / 2, energies[gate]);
-    sidelobeLikeness = Math.max(sidelobeLikeness, Math.min((re * re + im * im) / signal / energies[own], 1));
-  }
+  const sidelobeLikeness = likenessToStronger(context, ring, onset, energies, own);
   if (layout.gates < MANY_GATES) return { sidelobeLikeness };
   const beside = Math.max(...[-1, 1].map((side) => energyBeside(context, energies, own, side)));
   const contrast = onset.energy / Math.max(beside - context.noise.liveChannels - BESIDE.noise, 1);
+  const sharing = energies.filter((found) => found > SHARED_ENERGY * onset.energy).length;
   return { sidelobeLikeness, gateShare: sharing / layout.gates, contrastInRangeDb: decibels(contrast) };
+}
+
+function likenessToStronger(
+  context: StageContext,
+  ring: RowRing,
+  onset: Onset,
+  energies: Float64Array,
+  own: number,
+): number {
+  // A receiver's filter spreads the code's response by a gate or two.
+  const reachGates = sidelobesOf(context.radar.link.code).reachGates + 2;
+  const least = SOURCE_OVER_SIDELOBE * Math.max(energies[own], onset.energy / 2);
+  const samples = windowOf(context, ring, onset, own);
+  let likeness = 0;
+  for (let gate = 0; gate < energies.length; gate++) {
+    if (energies[gate] < least || Math.abs(gateStep(context.layout, own, gate)) > reachGates) continue;
+    // The stronger gate's samples serve as a filter, which finds all of a copy's energy and little of another
+    // echo's. Their own noise makes it a poorer filter, by the share of their energy that it has.
+    const source = windowOf(context, ring, onset, gate);
+    const { re, im } = overlap(source, samples);
+    const signal = Math.max(energy(source) - source.length / 2, energies[gate]);
+    likeness = Math.max(likeness, Math.min((re * re + im * im) / signal / energies[own], 1));
+  }
+  return likeness;
 }
 
 /** The median, so that a second meteor does not count. */

@@ -19,6 +19,8 @@ const TURN_MS = 50;
 const MOST_DEFAULT_THREADS = 8;
 /** Less than this is done before a thread has started and warmed up. */
 const LEAST_THREADED_S = 4 * WARM_UP_S;
+/** A small young generation frees the cuts' buffers soon, which saves some tens of megabytes a thread. */
+const resourceLimits = { maxYoungGenerationSizeMb: 6 };
 
 async function searchOn(worker: Worker, slice: Slice, settings: DetectionSettings): Promise<SliceResult> {
   const order: SliceOrder = { slice: { ...slice, parts: slice.parts.map(({ path }) => path) }, settings };
@@ -75,7 +77,9 @@ export async function* detectRecordings(
   const totalS = streams.reduce((sum, stream) => sum + secondsOf(stream), 0);
   const threads = totalS < LEAST_THREADED_S ? 1 : mostThreads;
   const work = streams.flatMap((stream) => sliceStream(stream, threads).map((slice) => ({ stream, slice })));
-  const workers = work.slice(1, threads).map(() => new Worker(new URL('./slice-thread.js', import.meta.url)));
+  const workers = work
+    .slice(1, threads)
+    .map(() => new Worker(new URL('./slice-thread.js', import.meta.url), { resourceLimits }));
   const progress = new Progress('detecting', totalS);
   let doneS = 0;
   let statuses: SignalStatus[] = [];
