@@ -1,4 +1,5 @@
 // How near calibration and winds come to the truth, from simulated pulses on. Arguments: seconds a scene, and seeds.
+import { Identifier } from '../dist/fit/identifier.js';
 import { Calibrator } from '../dist/network/calibration.js';
 import { solveWinds } from '../dist/network/winds.js';
 import { wrapRad } from '../dist/radar/geometry.js';
@@ -11,28 +12,37 @@ import { Simulator } from '../dist/sim/simulator.js';
 import { trueWindMps } from '../dist/sim/wind.js';
 import { EchoPipeline } from '../dist/stream/echo-pipeline.js';
 
-const [seconds = 600, seeds = 3] = process.argv.slice(2).map(Number);
+const [seconds = 600, seeds = 5] = process.argv.slice(2).map(Number);
 const rms = (values) => Math.sqrt(values.reduce((sum, value) => sum + value ** 2, 0) / values.length).toFixed(2);
 
-/** One scene, seen with the right offsets for winds, and with random ones for calibration. */
+function withOffsets(radar, offsetDegOf) {
+  const antennas = radar.receiver.antennas.map((each, channel) => ({ ...each, phaseOffsetDeg: offsetDegOf(channel) }));
+  return { ...radar, receiver: { ...radar.receiver, antennas } };
+}
+
+/** As an operator would: detect with random offsets, calibrate, and identify the cuts again. */
 function observe(radar, seed) {
   const random = new Random(seed, 'offsets');
-  const antennas = radar.receiver.antennas.map((each) => ({ ...each, phaseOffsetDeg: random.uniform(-180, 180) }));
-  const wrong = { ...radar, receiver: { ...radar.receiver, antennas } };
+  const wrong = withOffsets(radar, () => random.uniform(-180, 180));
   const startUs = DEFAULT_SCENE.startUs + seed * 5 * 3600e6;
   const simulator = new Simulator(radar, { ...SCENES.imperfect, seed, seconds, startUs });
-  const [echoes, calibrator] = [[], new Calibrator(wrong, Infinity)];
-  const pipelines = [
-    new EchoPipeline(radar, DEFAULT_DETECTION, ({ echo }) => echoes.push(echo)),
-    new EchoPipeline(wrong, DEFAULT_DETECTION, ({ echo }) => calibrator.add(echo)),
-  ];
-  for (const run of simulator.runs()) for (const pipeline of pipelines) pipeline.push(run);
-  for (const pipeline of pipelines) pipeline.finish();
+  const [cuts, calibrator] = [[], new Calibrator(wrong, Infinity)];
+  const pipeline = new EchoPipeline(wrong, DEFAULT_DETECTION, ({ echo, cut }) => {
+    calibrator.add(echo);
+    if (echo.kind === 'underdense') cuts.push(cut);
+  });
+  for (const run of simulator.runs()) pipeline.push(run);
+  pipeline.finish();
   const work = calibrator.solve();
   let slice = work.next();
   while (!slice.done) slice = work.next();
-  if (slice.value.problem) throw new Error(slice.value.problem);
-  return { echoes, calibration: slice.value, channels: simulator.channels(), middleUs: startUs + seconds * 5e5 };
+  const calibration = slice.value;
+  if (calibration.problem) throw new Error(calibration.problem);
+
+  const [calibrated, nominal] = [withOffsets(radar, (channel) => calibration.phaseOffsetsDeg[channel]), radar]
+    .map((each) => new Identifier(each, DEFAULT_DETECTION))
+    .map((identifier) => cuts.map((cut) => identifier.identify(cut)));
+  return { calibration, calibrated, nominal, channels: simulator.channels(), middleUs: startUs + seconds * 5e5 };
 }
 
 function offsetErrors({ calibration, channels }) {
@@ -42,7 +52,7 @@ function offsetErrors({ calibration, channels }) {
   });
 }
 
-function windErrors({ echoes, middleUs }, smoothing) {
+function windErrors(echoes, middleUs, smoothing) {
   const inLayer = solveWinds(echoes, { smoothing }).filter(({ heightM }) => heightM > 84_000 && heightM < 96_000);
   return inLayer.flatMap((wind) => {
     const [east, north] = trueWindMps(middleUs, wind.heightM);
@@ -62,7 +72,10 @@ console.log(`${seeds} scenes of ${seconds} s for each radar, with clutter and an
 for (const [index, [name, radar]] of Object.entries(RADARS).entries()) {
   const scenes = Array.from({ length: seeds }, (_, count) => observe(radar, 1 + count + index * seeds));
   console.log(`${name}: ${Math.round(scenes.reduce((sum, each) => sum + each.calibration.echoes, 0) / seeds)} echoes`);
-  console.log(`  offsets, degrees:              ${summary(scenes.flatMap(offsetErrors))}`);
-  console.log(`  wind components, m/s:          ${summary(scenes.flatMap((scene) => windErrors(scene, true)))}`);
-  console.log(`  the same without smoothing:    ${summary(scenes.flatMap((scene) => windErrors(scene, false)))}`);
+  const winds = (echoes, smoothing) =>
+    summary(scenes.flatMap((each) => windErrors(each[echoes], each.middleUs, smoothing)));
+  console.log(`  offsets, degrees:          ${summary(scenes.flatMap(offsetErrors))}`);
+  console.log(`  wind components, m/s:      ${winds('calibrated', true)}`);
+  console.log(`  without smoothing:         ${winds('calibrated', false)}`);
+  console.log(`  without calibration:       ${winds('nominal', true)}`);
 }

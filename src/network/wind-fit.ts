@@ -6,6 +6,7 @@ export interface Projection {
   /** The wind along the Bragg vector, and its error of measurement. */
   velocityMps: number;
   errorMps: number;
+  heightErrorM: number;
 }
 
 /** The mean wind of one bin. */
@@ -31,6 +32,8 @@ const MIN_AXIS_PROJECTION = 0.25;
 const MAX_ERROR_MPS = 20;
 /** Vertical gusts over horizontal ones. It also covers the wind that a direction error of a degree or two mixes in. */
 const VERTICAL_GUST_SHARE = 0.2;
+/** Over about this height, tidal shear changes the wind by as much as a gust: 5 m/s a kilometre against 15 m/s. */
+const GUST_DEPTH_M = 3000;
 /** Tukey's biweight, at 95 % of the efficiency of least squares on normal errors. */
 const BIWEIGHT_LIMIT = 4.685;
 const NORMAL_MEDIAN_DEVIATION = 0.6745;
@@ -67,10 +70,10 @@ function residualMps(row: Projection, wind: Solution): number {
   return row.velocityMps - row.east * wind.eastMps - row.north * wind.northMps;
 }
 
-/** The variance that gusts of unit scatter give along an echo's Bragg vector. */
-function gustShare({ east, north }: Projection): number {
+/** The variance that gusts of unit scatter, and the shear that goes with them, give along an echo's Bragg vector. */
+function gustShare({ east, north, heightErrorM }: Projection): number {
   const horizontal = east * east + north * north;
-  return horizontal + (1 - horizontal) * VERTICAL_GUST_SHARE ** 2;
+  return horizontal * (1 + (heightErrorM / GUST_DEPTH_M) ** 2) + (1 - horizontal) * VERTICAL_GUST_SHARE ** 2;
 }
 
 function varianceOf(row: Projection, scatterMps: number): number {

@@ -20,12 +20,12 @@ export interface Wind extends WindFit {
   heightM: number;
 }
 
-/** A bin's echoes are packed as the four numbers of a projection and the time, so that years of them fit in memory. */
-const PACKED = 5;
+/** A bin's echoes are packed as the five numbers of a projection and the time, so that years of them fit in memory. */
+const PACKED = 6;
 
 function unpack(numbers: number[]): Projection[] {
   const starts = Array.from({ length: numbers.length / PACKED }, (_, row) => row * PACKED);
-  const order = (a: number, b: number): number => numbers[a + 4] - numbers[b + 4] || numbers[a] - numbers[b];
+  const order = (a: number, b: number): number => numbers[a + 5] - numbers[b + 5] || numbers[a] - numbers[b];
   // Overlapping files hold the same echo twice, which would shrink the errors for nothing.
   const repeats = (a: number, b: number): boolean =>
     order(a, b) === 0 && numbers[a + 1] === numbers[b + 1] && numbers[a + 2] === numbers[b + 2];
@@ -37,6 +37,7 @@ function unpack(numbers: number[]): Projection[] {
       north: numbers[at + 1],
       velocityMps: numbers[at + 2],
       errorMps: numbers[at + 3],
+      heightErrorM: numbers[at + 4],
     }));
 }
 
@@ -60,12 +61,26 @@ export class WindSolver {
 
   /** Returns whether the echo is of use: accepted, and with a height, a Doppler shift and a Bragg vector. */
   add(echo: Echo): boolean {
-    const { accepted, heightM = NaN, dopplerHz = NaN, dopplerErrorHz = 0, braggRadPerM: bragg = [] } = echo;
+    const {
+      accepted,
+      heightM = NaN,
+      heightErrorM = 0,
+      dopplerHz = NaN,
+      dopplerErrorHz = 0,
+      braggRadPerM: bragg = [],
+    } = echo;
     if (!accepted) return false;
     const length = Math.hypot(bragg[0], bragg[1], bragg[2]);
     const mpsPerHz = (2 * Math.PI) / length;
     const timeUs = parseTime(echo.time);
-    const row = [bragg[0] / length, bragg[1] / length, dopplerHz * mpsPerHz, dopplerErrorHz * mpsPerHz, timeUs];
+    const row = [
+      bragg[0] / length,
+      bragg[1] / length,
+      dopplerHz * mpsPerHz,
+      dopplerErrorHz * mpsPerHz,
+      heightErrorM,
+      timeUs,
+    ];
     if (!Number.isFinite(heightM) || !row.every(Number.isFinite)) return false;
 
     const step = Math.floor(timeUs / (this.settings.stepS * 1e6));

@@ -54,6 +54,11 @@ describe('a bin', () => {
     expect(solveWinds([...binOf(30, { gustMps: 2 }), ...poor])[0].eastMps).toBeLessThan(31.5);
   });
 
+  it('gives little weight to echoes that may belong to another height', () => {
+    const strays = binOf(30, { wind: [45, -20], gustMps: 5 }).map((echo) => ({ ...echo, heightErrorM: 12_000 }));
+    expect(solveWinds([...binOf(60, { gustMps: 5 }), ...strays])[0].eastMps).toBeLessThan(32);
+  });
+
   it.each<[string, Echo[]]>([
     ['too few echoes', binOf(5)],
     ['the same three echoes twice', [...binOf(3), ...binOf(3)]],
