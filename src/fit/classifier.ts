@@ -21,6 +21,8 @@ const FORERUNNER = { leastPower: 3, leastContrast: 200 };
 const MISFIT_SHARE = { most: 0.12, perDiffusion: 0.02 };
 /** Even low trails lose their electrons faster than this, so a slower fade is a plateau. */
 const LEAST_DIFFUSION_M2_PER_S = 0.6;
+/** A short plateau with its tail is nearly an exponential, but not quite, and one far too slow for its height. */
+const PLATEAU = { leastMisfitShare: 0.012, mostDiffusionRatio: 0.45 };
 /** An overdense trail rises with its meteoroid, and holds while its core stays above the critical density. */
 const OVERDENSE = { longestRiseS: 0.15, leastDurationS: 0.4, mostWidthMps: 9 };
 /** Drifting layers spread over a few metres a second; plasma turbulence along the field over many tens. */
@@ -49,6 +51,8 @@ export interface Evidence extends TrailFeatures, Pick<CutSeed, 'gateShare' | 'co
   gatesFromDirectWave: number;
   /** The height of the nearest range alias in the best direction; NaN without a direction. */
   nearestHeightM: number;
+  /** At the most probable place; NaN if that is in doubt. */
+  diffusionRatio: number;
 }
 
 export interface Verdict {
@@ -72,7 +76,9 @@ export function classify(evidence: Evidence): Verdict {
 
   const alone = !spread && !heardBefore(evidence) && !(evidence.contrastAfter < LEAST_CONTRAST);
   const fits = evidence.misfitShare < Math.min(MISFIT_SHARE.most, MISFIT_SHARE.perDiffusion * evidence.diffusionM2PerS);
-  if (alone && fits && evidence.diffusionM2PerS > LEAST_DIFFUSION_M2_PER_S) {
+  const plateau =
+    evidence.diffusionRatio < PLATEAU.mostDiffusionRatio && evidence.misfitShare > PLATEAU.leastMisfitShare;
+  if (alone && fits && !plateau && evidence.diffusionM2PerS > LEAST_DIFFUSION_M2_PER_S) {
     if (evidence.decaySamples < SHORTEST_DECAY_SAMPLES) return other('impulse');
     return evidence.seen ? { kind: 'underdense' } : { kind: 'unknown', reason: 'truncated' };
   }

@@ -51,7 +51,13 @@ export function identifyByLikelihood(context: FitContext, cut: Cut): Findings {
   const asMeteor = phases && placeEcho(context, phases, range, estimates.decayTimeS);
   const [nearestPathM] = context.geometry.aliasesM(range.gate);
   const nearest = asMeteor && positionOf(context.geometry, asMeteor.bestLobe, nearestPathM, range.pathErrorM);
-  const verdict = classify(evidenceOf(context, cut, trail, features, estimates, nearest));
+  const place = asMeteor?.places[0];
+  const sure = place?.inLayer && place.probability >= context.settings.minPlaceProbability;
+  const verdict = classify({
+    ...evidenceOf(context, cut, trail, features, estimates),
+    nearestHeightM: nearest?.heightM ?? NaN,
+    diffusionRatio: sure ? diffusionRatio(place, estimates.decayTimeS.value) : NaN,
+  });
   const underdense = verdict.kind === 'underdense';
   const placement = underdense ? asMeteor : phases && placeEcho(context, phases, range);
   const located = locate(verdict, placement, nearest);
@@ -126,8 +132,7 @@ function evidenceOf(
   trail: Trail,
   features: TrailFeatures,
   estimates: TrailEstimates,
-  nearest: Position | undefined,
-): Evidence {
+): Omit<Evidence, 'nearestHeightM' | 'diffusionRatio'> {
   const bragg = 2 * geometry.wavenumberRadPerM;
   const aliases = (gatePathM(link, trail.gate.value) - geometry.baselineM) / aliasPathM(link);
   const fromDirectWaveM = (aliases - Math.round(aliases)) * aliasPathM(link);
@@ -141,7 +146,6 @@ function evidenceOf(
     diffusionM2PerS: 1 / (estimates.decayTimeS.value * bragg ** 2),
     spectralWidthMps: (2 * Math.PI * features.spectralWidthHz) / bragg,
     gatesFromDirectWave: geometry.monostatic ? NaN : fromDirectWaveM / (SPEED_OF_LIGHT_MPS * link.gateSpacingS),
-    nearestHeightM: nearest?.heightM ?? NaN,
   };
 }
 

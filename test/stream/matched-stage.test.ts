@@ -27,6 +27,14 @@ describe('finds', () => {
     expectAllFound(detect({ targets }));
   });
 
+  it.each([146.5, 148.4, 150.6, 152.5, 167.4, 169.5, 171.6])(
+    'no ghost across the fold of a strong meteor at gate %d',
+    (gate) => {
+      const targets = [meteorInGate(gate, { snrDb: 40, zenithDeg: 69, decayTimeS: 0.3 })];
+      expect(detect({ seconds: 5, targets }).echoes.filter(({ kind }) => kind === 'underdense')).toHaveLength(1);
+    },
+  );
+
   it('a meteor in the gate next to a stronger one', () => {
     expectAllFound(detect({ targets: [meteorInGate(90, { snrDb: 25 }), meteorInGate(91.3, { ...other, snrDb: 8 })] }));
   });
@@ -120,6 +128,14 @@ describe('classifies', () => {
     expect(angleDeg(strongest, truth[0])).toBeLessThan(5);
     if (kind === 'aircraft') expect(strongest.heightM).toBeLessThan(20_000);
   });
+});
+
+it.each([0.55, 0.75, 0.95])('does not take a plateau of %d s for a slow decay', (durationS) => {
+  const { echoes } = detect({
+    seconds: 5,
+    targets: [meteor({ kind: 'overdense', snrDb: 35, heightM: 92_000, durationS })],
+  });
+  expect(echoes.filter(({ snrDb }) => snrDb > 20).map(({ kind }) => kind)).toEqual(['overdense']);
 });
 
 it.each([
