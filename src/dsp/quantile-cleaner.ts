@@ -1,6 +1,6 @@
 import { BLOCK_ROWS, MANY_GATES, type Block, type BlockLayout } from './block.js';
 import { quantileByChannels } from './noise-law.js';
-import { SlidingQuantiles } from './sliding-quantiles.js';
+import { BIN_WIDTH, SlidingQuantiles } from './sliding-quantiles.js';
 
 /** The length of the thesis's batches. */
 const WINDOW_S = 10;
@@ -48,7 +48,9 @@ export class QuantileCleaner {
     const passedOver = Math.min(0.5, ((1 - TIME_QUANTILE) * overTime.length) / overTime.count);
     const step = Math.round(20 * (0.5 - passedOver));
     for (let gate = 0; gate < gates; gate++) {
-      gateExcess[gate] = overTime.quantile(gate, 0.5 + step / 20) - this.timeNoise[step][liveChannels];
+      const excess = overTime.quantile(gate, 0.5 + step / 20) - this.timeNoise[step][liveChannels];
+      // A direct wave can be steadier than a bin is wide. Taking too little of it would blank every other gate.
+      gateExcess[gate] = excess * (1 + BIN_WIDTH);
     }
 
     for (let row = 0; row < BLOCK_ROWS; row++) {

@@ -6,6 +6,9 @@ const LOWEST_OCTAVE = -2;
 const BINS = 40 * BINS_PER_OCTAVE;
 const FIRST_BIN = (127 + LOWEST_OCTAVE) * BINS_PER_OCTAVE;
 
+/** At most, as a share of the value. */
+export const BIN_WIDTH = 1 / BINS_PER_OCTAVE;
+
 /**
  * Quantiles of the last `length` values of many series of powers, from a histogram for each.
  * Between 2⁻² and 2³⁸ they are right to within a bin, which is at most 6 % wide.
