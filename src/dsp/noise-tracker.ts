@@ -6,6 +6,8 @@ import { SlidingMedian } from './sliding-median.js';
 const WINDOW_S = 6;
 /** Gates looked at in each row. A window then holds 6,000 samples a channel, which gives the noise to 2.5 %. */
 const PROBES_PER_ROW = 8;
+/** Noise is this far over its median once in 4,000 samples. A direct wave's sidelobes would raise it by a tenth. */
+const LOUD_OVER_MEDIAN = 12;
 /** Noise that stays this much above the window's is believed sooner, but not while it could be lightning. */
 const NOISE_STEP = { rise: 1.4, lastingS: 0.6 };
 /** A channel 25 dB quieter than the others has lost its antenna or its amplifier. */
@@ -48,9 +50,8 @@ export class NoiseTracker {
   update(block: Block, saturated: Uint8Array): void {
     const manyGates = this.layout.wholeGates >= MANY_GATES;
     let sounding = 0;
-    let correlation = NaN;
     for (let channel = 0; channel < this.layout.channels; channel++) {
-      const latest = this.blockPower(block, channel, 0);
+      const latest = this.blockPower(block, channel);
       this.windows[channel].add(latest);
       const usual = this.windows[channel].value;
       this.loudBlocks[channel] = latest > NOISE_STEP.rise * usual ? this.loudBlocks[channel] + 1 : 0;
@@ -58,15 +59,7 @@ export class NoiseTracker {
       const stepped = manyGates && (louder || latest < DEAD_SHARE * usual);
       if (!Number.isNaN(usual)) this.measuredPower[channel] = stepped ? latest : usual;
       if (this.measuredPower[channel] > 0) this.ranked[sounding++] = this.measuredPower[channel];
-      if (manyGates && Number.isNaN(correlation) && latest > 0 && !saturated[channel]) {
-        correlation = this.blockPower(block, channel, 1) / (2 * latest) - 1;
-      }
     }
-
-    this.correlations.add(correlation);
-    const differs = Math.abs(this.correlations.value - this.codeCorrelation) > LEAST_CORRELATION_CHANGE;
-    const believed = differs ? this.correlations.value : this.codeCorrelation;
-    this.gateCorrelation = Math.max(-MOST_CORRELATION, Math.min(MOST_CORRELATION, believed));
 
     const least = DEAD_SHARE * median(this.ranked, sounding);
     this.liveChannels = 0;
@@ -76,6 +69,11 @@ export class NoiseTracker {
       this.power[channel] = state === 'ok' ? this.measuredPower[channel] : 0;
       if (state === 'ok') this.liveChannels++;
     }
+
+    this.correlations.add(manyGates ? this.blockCorrelation(block) : NaN);
+    const differs = Math.abs(this.correlations.value - this.codeCorrelation) > LEAST_CORRELATION_CHANGE;
+    const believed = differs ? this.correlations.value : this.codeCorrelation;
+    this.gateCorrelation = Math.max(-MOST_CORRELATION, Math.min(MOST_CORRELATION, believed));
   }
 
   reset(): void {
@@ -84,10 +82,10 @@ export class NoiseTracker {
     this.loudBlocks.fill(0);
   }
 
-  /** `median |s|² / ln 2` (thesis, equation 2), where s is a gate plus `neighbour` times the next one. */
-  private blockPower({ voltages, presence }: Block, channel: number, neighbour: number): number {
+  /** `median |s|² / ln 2` (thesis, equation 2). */
+  private blockPower({ voltages, presence }: Block, channel: number): number {
     const { stride, rowValues, margin } = this.layout;
-    const gates = this.layout.wholeGates - neighbour;
+    const gates = this.layout.wholeGates;
     const perRow = Math.min(gates, PROBES_PER_ROW);
     const step = Math.floor(gates / perRow);
     const slack = gates - step * (perRow - 1);
@@ -96,11 +94,41 @@ export class NoiseTracker {
       if (presence[row] === 0) continue;
       let at = row * rowValues + 2 * channel * stride + margin + (row % slack);
       for (let probe = 0; probe < perRow; probe++, at += step) {
-        const re = voltages[at] + neighbour * voltages[at + 1];
-        const im = voltages[at + stride] + neighbour * voltages[at + stride + 1];
+        const re = voltages[at];
+        const im = voltages[at + stride];
         this.probes[count++] = (re * re + im * im) * presence[row];
       }
     }
-    return median(this.probes, count) / Math.LN2;
+    const rough = median(this.probes, count);
+    const quiet = this.keepBelow(LOUD_OVER_MEDIAN * rough, count);
+    return (quiet < count ? median(this.probes, quiet) : rough) / Math.LN2;
+  }
+
+  /** The median over stretches of range: a receiver's filter correlates all gates alike, and a target only its own. */
+  private blockCorrelation({ voltages }: Block): number {
+    const { stride, rowValues, margin, channels, wholeGates } = this.layout;
+    const step = Math.floor((wholeGates - 1) / PROBES_PER_ROW);
+    for (let stretch = 0; stretch < PROBES_PER_ROW; stretch++) {
+      let product = 0;
+      let power = 0;
+      for (let plane = 0; plane < 2 * channels; plane++) {
+        const weight = this.power[plane >> 1] > 0 ? 1 / this.power[plane >> 1] : 0;
+        for (let row = 0; row < BLOCK_ROWS; row++) {
+          const at = row * rowValues + plane * stride + margin + stretch * step + (row % step);
+          product += weight * voltages[at] * voltages[at + 1];
+          power += weight * (voltages[at] * voltages[at] + voltages[at + 1] * voltages[at + 1]);
+        }
+      }
+      if (power === 0) return NaN;
+      this.probes[stretch] = (2 * product) / power;
+    }
+    return median(this.probes, PROBES_PER_ROW);
+  }
+
+  private keepBelow(level: number, count: number): number {
+    const { probes } = this;
+    let kept = 0;
+    for (let i = 0; i < count; i++) if (probes[i] <= level) probes[kept++] = probes[i];
+    return kept;
   }
 }

@@ -6,6 +6,8 @@ import type { NoiseTracker } from './noise-tracker.js';
 /** A peak that noise reaches more often than this is mostly noise, whose sidelobes are no use to subtract. */
 const FALSE_TARGET = 1e-4;
 const MOST_TARGETS = 12;
+/** Each may also show in both margins. */
+const MOST_COPIES = 3 * MOST_TARGETS;
 
 /**
  * Takes the code's range sidelobes of strong targets out of decoded rows, strongest first (CLEAN, in range).
@@ -18,8 +20,9 @@ export class SidelobeCanceller {
   private readonly leastPowers: number[];
   private readonly taken: Uint8Array;
   /** For each target of a row, its two columns, and the voltages whose sidelobes have been subtracted. */
-  private readonly pairs = new Int32Array(2 * MOST_TARGETS);
+  private readonly pairs = new Int32Array(2 * MOST_COPIES);
   private readonly subtracted: Float32Array;
+  private targets = 0;
 
   constructor(
     private readonly layout: BlockLayout,
@@ -31,40 +34,55 @@ export class SidelobeCanceller {
       .flatMap((response, lag) => [-lag, lag].map((signed) => ({ lag: signed, response })))
       .filter(({ lag, response }) => Math.abs(lag) > 1 && Math.abs(response) > 1e-9);
     this.leastPowers = quantileByChannels(1 - FALSE_TARGET, layout.channels);
-    this.subtracted = new Float32Array(4 * MOST_TARGETS * layout.channels);
+    this.subtracted = new Float32Array(4 * MOST_COPIES * layout.channels);
     this.taken = new Uint8Array(layout.columns + 2);
   }
 
   /** Keeps `block.power`, which has been scaled by `weights`, in step with the voltages. */
   cancel(block: Block, weights: Float32Array, noise: NoiseTracker): void {
     if (this.sidelobes.length === 0) return;
-    const { power } = block;
-    const { taken, pairs } = this;
-    const planes = 2 * this.layout.channels;
-    const { columns, stride } = this.layout;
+    const { taken } = this;
+    const { gates, cyclic } = this.layout;
     for (let row = 0; row < BLOCK_ROWS; row++) {
-      const at = row * stride;
-      let targets = 0;
-      for (; targets < MOST_TARGETS; targets++) {
-        let peak = -1;
-        let peakPower = this.leastPowers[noise.liveChannels];
-        for (let column = 1; column < columns - 1; column++) {
-          if (power[at + column] <= peakPower || (targets > 0 && taken[column])) continue;
-          peak = column;
-          peakPower = power[at + column];
-        }
+      this.targets = 0;
+      for (let found = 0; found < MOST_TARGETS; found++) {
+        const peak = this.strongestLeft(block, row, this.leastPowers[noise.liveChannels]);
         if (peak < 0) break;
-        if (targets === 0) taken.fill(0);
-        const other = this.beyondPeak(block, row, peak, -1) > this.beyondPeak(block, row, peak, 1) ? -1 : 1;
-        pairs[2 * targets] = peak;
-        pairs[2 * targets + 1] = taken[peak + other] ? peak : peak + other;
-        this.subtracted.fill(0, 2 * targets * planes, 2 * (targets + 1) * planes);
-        this.subtractPair(block, row, targets);
+        if (found === 0) taken.fill(0);
+        const side = this.beyondPeak(block, row, peak, -1) > this.beyondPeak(block, row, peak, 1) ? -1 : 1;
+        const second = taken[peak + side] ? peak : peak + side;
+        this.addTarget(block, row, peak, second);
+        // The margins hold the same targets a pulse earlier and later.
+        if (cyclic) this.addTarget(block, row, peak - gates, second - gates);
+        if (cyclic) this.addTarget(block, row, peak + gates, second + gates);
         block.measureRow(row, weights, noise.power, noise.liveChannels);
       }
       // Each target was measured with the later ones' sidelobes still in it.
-      for (let target = 0; target < targets - 1; target++) this.subtractPair(block, row, target);
+      for (let target = 0; target < this.targets - 1; target++) this.subtractPair(block, row, target);
     }
+  }
+
+  /** A column, or -1. A peak in a margin may be the sidelobe of a target beyond it, so only the gates are searched. */
+  private strongestLeft({ power }: Block, row: number, leastPower: number): number {
+    const { gates, margin, stride } = this.layout;
+    let peak = -1;
+    let peakPower = leastPower;
+    for (let column = margin; column < margin + gates; column++) {
+      if (power[row * stride + column] <= peakPower || (this.targets > 0 && this.taken[column])) continue;
+      peak = column;
+      peakPower = power[row * stride + column];
+    }
+    return peak;
+  }
+
+  private addTarget(block: Block, row: number, first: number, second: number): void {
+    if (Math.min(first, second) < 0 || Math.max(first, second) >= this.layout.columns) return;
+    const target = this.targets++;
+    const values = 4 * this.layout.channels;
+    this.pairs[2 * target] = first;
+    this.pairs[2 * target + 1] = second;
+    this.subtracted.fill(0, target * values, (target + 1) * values);
+    this.subtractPair(block, row, target);
   }
 
   /** The power on one side of a peak that the peak's own main lobe does not explain. */

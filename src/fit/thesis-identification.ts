@@ -20,6 +20,10 @@ const LEAST_PEAK_OVER_MEDIAN = 2;
 const MOST_SCALE_ERROR = 0.5;
 const DECAY_TIMES_S = { least: 0.01, most: 2 };
 const MOST_PAIR_MISFIT_RAD = 0.35;
+/** The autocorrelation wastes some of the data, and starts while the rise still rings. In simulation it errs this much. */
+const ERROR_OVER_BOUND = 1.9;
+/** Averaging blunts a peak, by a share that depends on the meteoroid's speed. */
+const PEAK_POWER_ERROR = 0.1;
 /** Fewer lags than this cannot carry a fit of three parameters. */
 const LEAST_FIT_SAMPLES = 4;
 
@@ -36,13 +40,17 @@ export function identifyByThesis(context: FitContext, cut: Cut): Findings {
   const series = new ChannelSeries(cut, gate);
   const step = coherentPulses(context.radar.link, context.settings);
   const shape = riseAndFall(series, cut.weights, step);
+  const peakSnr = {
+    value: (shape.peakPower - 1) / step,
+    error: Math.sqrt((2 * shape.peakPower) / series.channels) / step,
+  };
   const shaped: Findings = {
     kind: 'unknown',
     reason: shapeFault(shape, rateHz),
     peakSample: shape.peak,
     gate,
     features: { riseTimeS: shape.rise / rateHz, durationS: (shape.rise + shape.fall) / rateHz },
-    snr: { value: (shape.peakPower - 1) / step, error: Math.sqrt((2 * shape.peakPower) / series.channels) / step },
+    snr: peakSnr,
     beam: series.beam(series.filter(dampedTone(cut.samples, shape.peak, step, 0), cut.weights)),
   };
   if (shaped.reason) return shaped;
@@ -64,16 +72,16 @@ export function identifyByThesis(context: FitContext, cut: Cut): Findings {
   const echoEnergy = energy(amplitudes);
   const range = rangeOf(cut, tone, amplitudes);
   const inGate = 1 - Math.abs(range.value - gate) * (1 - (cut.gateCorrelation ?? 0));
-  const snr = echoEnergy / (energy(tone) * series.channels * inGate ** 2);
+  const snr = peakSnr.value / inGate ** 2;
   // The Cramér-Rao bound of a damped tone: both parts of its complex rate are known to this many radians a second.
-  const rateError = Math.sqrt(2 / echoEnergy) / decayTimeS;
+  const rateError = (ERROR_OVER_BOUND * Math.sqrt(2 / echoEnergy)) / decayTimeS;
   const fitted: Findings = {
     ...shaped,
     kind: 'underdense',
     gate: range.value,
     features: { energyDb: decibels(echoEnergy), ...shaped.features },
     amplitudes,
-    snr: { value: snr, error: (2 * snr) / Math.sqrt(echoEnergy) },
+    snr: { value: snr, error: Math.hypot(peakSnr.error / inGate ** 2, PEAK_POWER_ERROR * snr) },
     dopplerHz: { value: cyclesPerSample * rateHz, error: rateError / (2 * Math.PI) },
     decayTimeS: { value: decayTimeS, error: rateError * decayTimeS ** 2 },
     beam,

@@ -41,7 +41,7 @@ function ringRows(layout: BlockLayout): number {
 export class MatchedStage implements Stage {
   /** Its cuts come from its own ring of rows. */
   static readonly rawS = 0;
-  /** One code's length holds the targets whose sidelobes reach in, and another shows which of those are sidelobes too. */
+  /** One code's length holds the targets whose sidelobes reach in, and another those whose sidelobes lie on them. */
   static readonly margin = (link: Link): number => Math.min(2 * link.code.length, link.gates);
   static readonly floats = (layout: BlockLayout): number =>
     RowRing.floats(layout, ringRows(layout)) + OnsetDetector.floats(layout);

@@ -221,8 +221,9 @@ describe.each(METHODS)('method %s', (method) => {
   });
 });
 
-it('measures the noise power of a pulse in each channel', () => {
-  const { noisePower } = detect({ noiseCounts: 50, dcOffset: 3 }).pipeline.status();
+it('measures the noise power of a pulse in each channel, beside a direct wave', () => {
+  const scene = { seconds: 7, noiseCounts: 50, dcOffset: 3, directWave: true };
+  const { noisePower } = detect(scene, { radar: RADARS.bistatic }).pipeline.status();
   expect(noisePower).toHaveLength(5);
   for (const power of noisePower) expect(Math.abs(power / (2 * 50 ** 2) - 1)).toBeLessThan(0.06);
 });

@@ -27,10 +27,10 @@ describe('finds', () => {
     expectAllFound(detect({ targets }));
   });
 
-  it.each([146.5, 148.4, 150.6, 152.5, 167.4, 169.5, 171.6])(
+  it.each([140.4, 142.2, 144.1, 146.5, 148.4, 152.5, 159.6, 167.4, 171.6, 175.7, 177.9])(
     'no ghost across the fold of a strong meteor at gate %d',
     (gate) => {
-      const targets = [meteorInGate(gate, { snrDb: 40, zenithDeg: 69, decayTimeS: 0.3 })];
+      const targets = [meteorInGate(gate, { snrDb: 50, zenithDeg: 69, decayTimeS: 0.3 })];
       expect(detect({ seconds: 5, targets }).echoes.filter(({ kind }) => kind === 'underdense')).toHaveLength(1);
     },
   );
@@ -145,6 +145,17 @@ it.each([
   const { accepted, echoes } = detect({ seconds: 30, perHour: { impulse: 3000 } }, { radar });
   expect(echoes.length).toBeGreaterThan(5);
   expect(accepted).toEqual([]);
+});
+
+it("measures the correlation that a receiver's filter gives neighbouring gates, and raises no alarms by it", () => {
+  const feed = (run, pipeline) =>
+    pipeline.push({
+      ...run,
+      samples: Float32Array.from(run.samples, (value, at) => value + 0.5 * (run.samples[at + 10] ?? 0)),
+    });
+  const { detections } = detect({ seconds: 12, targets: [meteor({ timeS: 8 })] }, { feed });
+  expect(detections.length).toBeLessThan(4);
+  expect(detections.find(({ echo }) => echo.accepted).cut.gateCorrelation).toBeCloseTo(0.5 / 1.25, 1);
 });
 
 it('raises noise candidates in step with the false-alarm rate, and no more than it', () => {
