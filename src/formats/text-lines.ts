@@ -1,6 +1,6 @@
 import { InputError } from '../radar/errors.js';
 import type { ReadOptions } from './echo-io.js';
-import { decodeText, encodingOf, tidyText } from './text.js';
+import { OTHER_CODE_PAGE, decodeText, encodingOf, isOtherCodePage, tidyText } from './text.js';
 
 /** An echo with 64 channels takes under 10 kB. */
 const MAX_LINE_BYTES = 1 << 20;
@@ -24,8 +24,10 @@ export async function* textLines(path: string, chunks: AsyncIterable<Buffer>): A
     // Each line is decoded by itself, since a file may be plain ASCII for long before its first Latin-1 letter.
     const lines = bytes.toString('latin1').split(/\r*\n|\r/);
     for (const line of ended ? lines.slice(0, -1) : lines) {
-      const text = /[\x80-\xff]/.test(line) ? decodeText(Buffer.from(line, 'latin1')) : tidyText(line);
       number++;
+      const beyondAscii = /[\x80-\xff]/.test(line) ? Buffer.from(line, 'latin1') : undefined;
+      if (beyondAscii && isOtherCodePage(beyondAscii)) throw new InputError(`${path}:${number}: ${OTHER_CODE_PAGE}`);
+      const text = beyondAscii ? decodeText(beyondAscii) : tidyText(line);
       if (text.trim() !== '') yield { text, number, ended };
     }
   }

@@ -38,6 +38,8 @@ export function decodeText(bytes: Uint8Array): string {
   );
 }
 
+export const OTHER_CODE_PAGE = 'its text is not UTF-8, UTF-16 or Latin-1; save it as UTF-8';
+
 /** No language that Latin-1 serves has four letters beyond ASCII in a row; Cyrillic and Asian code pages do. */
 export function isOtherCodePage(bytes: Uint8Array): boolean {
   const runs = encodingOf(bytes) === 'utf-8' ? (latin1(bytes).match(BEYOND_ASCII) ?? []) : [];

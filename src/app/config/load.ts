@@ -1,7 +1,7 @@
 import type { Static, TSchema } from 'typebox';
 import { LineCounter, isNode, parseDocument } from 'yaml';
 import { readSmallFile } from '../../formats/file-bytes.js';
-import { decodeText, isOtherCodePage, quote } from '../../formats/text.js';
+import { OTHER_CODE_PAGE, decodeText, isOtherCodePage, quote } from '../../formats/text.js';
 import { InputError, messageOf } from '../../radar/errors.js';
 import type { Radar } from '../../radar/station.js';
 import { conform, type KeyPath, type Problem } from './conform.js';
@@ -49,8 +49,7 @@ export function radarsOf({ receiver, links }: Pick<Config, 'receiver' | 'links'>
 function readYaml(file: string): Source {
   const lineCounter = new LineCounter();
   const bytes = readSmallFile(file, MAX_CONFIG_BYTES, 'a configuration');
-  if (isOtherCodePage(bytes))
-    throw new InputError(`${file}: its text is not UTF-8, UTF-16 or Latin-1; save it as UTF-8`);
+  if (isOtherCodePage(bytes)) throw new InputError(`${file}: ${OTHER_CODE_PAGE}`);
   const text = decodeText(bytes);
   const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true, logLevel: 'silent' });
   const at = (offset: number): string => `${file}:${lineCounter.linePos(offset).line}`;
