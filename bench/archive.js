@@ -6,7 +6,7 @@ import { formatTime } from '../dist/radar/time.js';
 import { RADARS } from '../dist/sim/radars.js';
 import { Random } from '../dist/sim/random.js';
 import { Journal } from '../dist/store/journal.js';
-import { sampleDetections, startDaemon } from './support/archive-load.js';
+import { sampleDetections, startDaemon } from './lib/archive-load.js';
 
 const [echoes = 1e6, links = 2] = process.argv.slice(2).map(Number);
 const PER_LINK_AND_DAY = 20_000;

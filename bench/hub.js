@@ -10,7 +10,7 @@ import { connect } from '@nats-io/transport-node';
 import { formatTime } from '../dist/radar/time.js';
 import { encodeEvent } from '../dist/transport/events.js';
 import { ensureStream, subjectOf } from '../dist/transport/nats/broker.js';
-import { freePort, sampleDetections, startDaemon } from './support/archive-load.js';
+import { freePort, sampleDetections, startDaemon } from './lib/archive-load.js';
 
 const echoes = Number(process.argv[2] ?? 50_000);
 const STATIONS = 100;

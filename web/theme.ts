@@ -25,7 +25,7 @@ export function ink(name: Ink): string {
   return inks.get(name)!;
 }
 
-export function isDark(): boolean {
+function isDark(): boolean {
   return document.documentElement.dataset.theme === 'dark';
 }
 

@@ -4,6 +4,7 @@ import type { Echo, Kind, Reason } from '../radar/echo.js';
 import type { Provenance } from '../radar/provenance.js';
 import type { RangeTime } from '../radar/signal-status.js';
 import type { StationStatus } from '../radar/station-status.js';
+import type { Wind } from '../radar/wind.js';
 
 /** RFC 3339. `from` is included and `to` is not. */
 export interface Period {
@@ -73,20 +74,7 @@ export interface Winds {
   to: string;
   stepS: number;
   heightStepM: number;
-  winds: {
-    /** The middle of the bin, as is `heightM`. */
-    time: string;
-    heightM: number;
-    eastMps: number;
-    northMps: number;
-    eastErrorMps: number;
-    northErrorMps: number;
-    /** Those that the wind rests on, and those that were left out. */
-    echoes: number;
-    outliers: number;
-    /** Of a horizontal component about the mean wind. */
-    scatterMps: number;
-  }[];
+  winds: Wind[];
 }
 
 export interface ExportQuery extends EchoSelection {

@@ -4,6 +4,7 @@ export type { Echo, Kind, Reason } from '../radar/echo.js';
 export type { Provenance } from '../radar/provenance.js';
 export type { RangeTime } from '../radar/signal-status.js';
 export type { LinkStatus, StationStatus } from '../radar/station-status.js';
+export type { Wind } from '../radar/wind.js';
 export type * from './api.js';
 export { ApiError, SpecularClient } from './client.js';
 export type { Subscription, SubscriptionListeners } from './subscription.js';

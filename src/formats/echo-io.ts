@@ -1,24 +1,15 @@
 import type { Echo } from '../radar/echo.js';
 import type { Radar } from '../radar/station.js';
+import type { Wind } from '../radar/wind.js';
 import type { MpdRow } from './mpd-row.js';
 
 export type Echoes = Iterable<FileEcho> | AsyncIterable<FileEcho>;
-
-/** The mean wind in the bin with this middle. */
-export interface MeanWind {
-  time: string;
-  heightM: number;
-  eastMps: number;
-  northMps: number;
-  eastErrorMps: number;
-  northErrorMps: number;
-}
 
 export interface WriteContext {
   /** Of the echoes' links. MPD needs its one radar for the header; HDF5 takes the names of transmitters. */
   radars: Radar[];
   /** For the wind datasets of HDF5, which are NaN without it. Bins start at whole multiples of the steps. */
-  solveWinds?: (echoes: Iterable<Echo>, bins: { stepS: number; heightStepM: number }) => Iterable<MeanWind>;
+  solveWinds?: (echoes: Iterable<Echo>, bins: { stepS: number; heightStepM: number }) => Iterable<Wind>;
   /** Told how many echoes the format had no place for. */
   warn?: (message: string) => void;
 }

@@ -12,7 +12,7 @@ interface NumberColumn {
 }
 
 /** The datasets with a row for each meteor. From `link_id` on they are our own additions. */
-export const NUMBER_COLUMNS = {
+const NUMBER_COLUMNS = {
   t: { units: 's since 1970', of: (echo) => parseTime(echo.time) / 1e6 },
   lats: { units: 'deg', of: (echo) => echo.latitudeDeg },
   lons: { units: 'deg', of: (echo) => echo.longitudeDeg },

@@ -1,3 +1,5 @@
+import type { Wind } from '../radar/wind.js';
+
 /** One echo's view of the wind. */
 export interface Projection {
   /** The horizontal part of the unit Bragg vector. */
@@ -9,18 +11,7 @@ export interface Projection {
   heightErrorM: number;
 }
 
-/** The mean wind of one bin. */
-export interface WindFit {
-  eastMps: number;
-  northMps: number;
-  eastErrorMps: number;
-  northErrorMps: number;
-  /** Those that the wind rests on, and those that were left out as outliers. */
-  echoes: number;
-  outliers: number;
-  /** The standard deviation of a horizontal component about the mean wind: waves and turbulence. */
-  scatterMps: number;
-}
+export type WindFit = Omit<Wind, 'time' | 'heightM'>;
 
 /** Three for each unknown: with fewer, an outlier cannot be told from the rest. */
 export const MIN_ECHOES = 6;

@@ -1,6 +1,7 @@
 import type { Echo } from '../radar/echo.js';
 import { formatTime, parseTime } from '../radar/time.js';
-import { fitWinds, type Projection, type WindFit } from './wind-fit.js';
+import type { Wind } from '../radar/wind.js';
+import { fitWinds, type Projection } from './wind-fit.js';
 import { smoothProfile } from './wind-profile.js';
 
 export interface WindSettings {
@@ -12,13 +13,6 @@ export interface WindSettings {
 }
 
 export const DEFAULT_WINDS: Readonly<WindSettings> = { stepS: 3600, heightStepM: 2000, smoothing: true };
-
-/** The mean wind in one bin of time and height. */
-export interface Wind extends WindFit {
-  /** The middle of the bin, as is `heightM`. */
-  time: string;
-  heightM: number;
-}
 
 /** A bin's echoes are packed as the five numbers of a projection and the time, so that years of them fit in memory. */
 const PACKED = 6;

@@ -19,7 +19,7 @@ const SPANS = [
   { spanS: 60, name: 'minutes' },
 ];
 /** Room for a day of minutes, two months of hours and four years of days. */
-export const MAX_COUNT_SPANS = 1500;
+const MAX_COUNT_SPANS = 1500;
 const DEFAULT_STEPS = 24;
 
 /** Counts in steps that lie on the UTC grid and cover the period. */

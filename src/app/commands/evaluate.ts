@@ -74,6 +74,7 @@ function evaluate(options: Options): void {
 }
 
 export const command = new Command('evaluate')
+  .summary('score the detection methods on simulated scenes')
   .description('Score the detection methods against the truth of simulated scenes.')
   .addOption(new Option('--radar <names...>', 'built-in radars; all unless given').choices(Object.keys(RADARS)))
   .addOption(new Option('--config <file>', 'use the links and detection settings of this station').conflicts('radar'))

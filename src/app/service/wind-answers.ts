@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Winds } from '../../client/api.js';
-import { WindSolver, type Wind } from '../../network/winds.js';
+import { WindSolver } from '../../network/winds.js';
+import type { Wind } from '../../radar/wind.js';
 import { InputError } from '../../radar/errors.js';
 import { formatTime } from '../../radar/time.js';
 import type { ArchiveReader } from '../../store/archive-reader.js';

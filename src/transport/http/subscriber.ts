@@ -11,7 +11,7 @@ export interface StreamRequest extends StreamQuery {
 }
 
 /** A subscriber with this much unsent, beyond what the kernel holds, is cut off. It can resume, so it loses nothing. */
-export const MAX_UNSENT_BYTES = 1024 * 1024;
+const MAX_UNSENT_BYTES = 1024 * 1024;
 /** A status or a picture is soon out of date, so it is skipped where it would only hold up echoes. */
 const BEHIND_BYTES = 64 * 1024;
 const ENTRIES_PER_READ = 64;
