@@ -2,13 +2,12 @@ import type { Command } from 'commander';
 import { passes, type EchoFilter } from '../radar/echo-filter.js';
 import type { Echo } from '../radar/echo.js';
 import { InputError } from '../radar/errors.js';
-import { DEFAULT_DETECTION } from '../radar/settings.js';
 import type { Radar } from '../radar/station.js';
 import { parseTime } from '../radar/time.js';
-import { detectRecordings } from './batch/detect-recordings.js';
-import { addInputOptions, fail, failInput, openInputs, type InputOptions, type Inputs } from './inputs.js';
+import { inputEchoes } from './input-echoes.js';
+import { addInputOptions, openInputs, type InputOptions } from './inputs.js';
 import { timeOption } from './options.js';
-import { Progress, warn } from './progress.js';
+import { Progress } from './progress.js';
 
 export interface SourceOptions extends InputOptions {
   data?: string;
@@ -25,18 +24,6 @@ export function addSourceOptions(command: Command): Command {
     .option('--station <name>', 'only the echoes of this receiver')
     .option('--from <time>', 'only echoes from this time on (UTC)', timeOption)
     .option('--to <time>', 'only echoes before this time', timeOption);
-}
-
-async function* fileEchoes({ config, streams, echoFiles }: Inputs): AsyncGenerator<Echo> {
-  yield* detectRecordings(streams, config?.detection ?? DEFAULT_DETECTION);
-  for (const path of echoFiles) {
-    const { readEchoes } = await import('../formats/read-echoes.js');
-    try {
-      yield* readEchoes(path, { warn, fail });
-    } catch (error) {
-      failInput(path, error);
-    }
-  }
 }
 
 /**
@@ -71,7 +58,7 @@ export async function forEachEcho(
       archive.close();
     }
   }
-  for await (const echo of fileEchoes(inputs)) {
+  for await (const echo of inputEchoes(inputs)) {
     if (inputs.streams.length === 0) progress.update(++count);
     const timeUs = parseTime(echo.time);
     if (passes(selection, echo) && timeUs >= (fromUs ?? -Infinity) && timeUs < (toUs ?? Infinity)) onEcho(echo, radars);

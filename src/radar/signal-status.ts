@@ -14,6 +14,9 @@ export interface SignalStatus {
   shedCandidates: number;
 }
 
+/** The counts in a `SignalStatus`, which add up over pipelines. */
+export const SIGNAL_LOSSES = ['gapPulses', 'nonFiniteValues', 'shedCandidates'] as const;
+
 /** A stretch of the range-time picture. Each cell is the largest SNR in it: `floorDb + stepDb × value`. */
 export interface RangeTime {
   link: number;

@@ -5,11 +5,11 @@ import { Worker } from 'node:worker_threads';
 import type { Stream } from '../../formats/streams.js';
 import type { Echo } from '../../radar/echo.js';
 import type { DetectionSettings } from '../../radar/settings.js';
-import type { SignalStatus } from '../../radar/signal-status.js';
+import { SIGNAL_LOSSES, type SignalStatus } from '../../radar/signal-status.js';
 import { WARM_UP_S } from '../../stream/echo-pipeline.js';
 import { fail, failInput } from '../inputs.js';
 import { Progress, warn } from '../progress.js';
-import { LOSSES, searchSlice } from './search-slice.js';
+import { searchSlice } from './search-slice.js';
 import type { SliceOrder, SliceResult } from './slice-thread.js';
 import { secondsOf, sliceStream, type Slice } from './slices.js';
 
@@ -55,7 +55,7 @@ async function* collect(searched: Promise<SliceResult>): AsyncGenerator<Echo, Si
 }
 
 function warnOfLosses({ recordings }: Stream, statuses: SignalStatus[]): void {
-  const [gaps, nonFinite, shed] = LOSSES.map((loss) => statuses.reduce((sum, status) => sum + status[loss], 0));
+  const [gaps, nonFinite, shed] = SIGNAL_LOSSES.map((loss) => statuses.reduce((sum, status) => sum + status[loss], 0));
   const losses = [
     gaps > 0 && `${gaps} pulses are missing`,
     nonFinite > 0 && `${nonFinite} values that are not finite were taken as zero`,

@@ -1,12 +1,10 @@
 import type { Echo } from '../../radar/echo.js';
 import type { PulseRun } from '../../radar/pulse.js';
 import type { DetectionSettings } from '../../radar/settings.js';
-import type { SignalStatus } from '../../radar/signal-status.js';
+import { SIGNAL_LOSSES, type SignalStatus } from '../../radar/signal-status.js';
 import { valuesPerPulse } from '../../radar/station.js';
 import { EchoPipeline, WARM_UP_S } from '../../stream/echo-pipeline.js';
 import type { Slice } from './slices.js';
-
-export const LOSSES = ['gapPulses', 'nonFiniteValues', 'shedCandidates'] as const;
 
 export interface SliceListener {
   echo(echo: Echo): void;
@@ -44,7 +42,7 @@ export function* searchSlice(
   const losses = (): SignalStatus => {
     const status = pipeline.status();
     const before = atStart ?? { ...status };
-    for (const loss of LOSSES) status[loss] -= before[loss];
+    for (const loss of SIGNAL_LOSSES) status[loss] -= before[loss];
     return status;
   };
 

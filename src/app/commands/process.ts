@@ -1,13 +1,13 @@
 import { Command, Option } from 'commander';
-import { FROM_MPD, type FileEcho } from '../../formats/echo-io.js';
+import { FROM_MPD } from '../../formats/echo-io.js';
 import type { Echo, Reason } from '../../radar/echo.js';
 import { InputError } from '../../radar/errors.js';
-import { DEFAULT_DETECTION, METHODS, type Method } from '../../radar/settings.js';
-import { detectRecordings } from '../batch/detect-recordings.js';
+import { METHODS, type Method } from '../../radar/settings.js';
 import { addOutputOptions, formatOf, outputEchoes, protectInputs, type OutputOptions } from '../echo-output.js';
-import { addInputOptions, fail, failInput, openInputs, type InputOptions, type Inputs } from '../inputs.js';
+import { inputEchoes } from '../input-echoes.js';
+import { addInputOptions, openInputs, type InputOptions } from '../inputs.js';
 import { examples, integerOption } from '../options.js';
-import { note, warn } from '../progress.js';
+import { note } from '../progress.js';
 
 type Options = InputOptions & OutputOptions & { method?: Method; threads?: number };
 
@@ -45,7 +45,7 @@ async function run(paths: string[], options: Options): Promise<void> {
   let accepted = 0;
   const rejected = new Map<Reason | undefined, number>();
   async function* chosen(): AsyncGenerator<Echo> {
-    for await (const echo of allEchoes(inputs, options)) {
+    for await (const echo of inputEchoes(inputs, options)) {
       if (echo.accepted) accepted++;
       else rejected.set(echo.reason, (rejected.get(echo.reason) ?? 0) + 1);
       // A day file that is written back keeps its ambiguous rows.
@@ -63,19 +63,5 @@ async function run(paths: string[], options: Options): Promise<void> {
     note(
       `The antennas cannot give a direction, so ${rejected.get('no_interferometer')} meteors were not accepted; --all prints them.`,
     );
-  }
-}
-
-async function* allEchoes({ config, streams, echoFiles }: Inputs, options: Options): AsyncGenerator<FileEcho> {
-  const settings = config?.detection ?? DEFAULT_DETECTION;
-  yield* detectRecordings(streams, { ...settings, method: options.method ?? settings.method }, options.threads);
-  for (const path of echoFiles) {
-    const { readEchoes } = await import('../../formats/read-echoes.js');
-    try {
-      for await (const echo of readEchoes(path, { warn, fail }))
-        if (echo.link === (options.link ?? echo.link)) yield echo;
-    } catch (error) {
-      failInput(path, error);
-    }
   }
 }

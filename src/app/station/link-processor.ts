@@ -1,6 +1,6 @@
 import type { Detection } from '../../radar/cut.js';
 import type { PulseRun } from '../../radar/pulse.js';
-import type { SignalStatus } from '../../radar/signal-status.js';
+import { SIGNAL_LOSSES, type SignalStatus } from '../../radar/signal-status.js';
 import type { Radar } from '../../radar/station.js';
 import { EchoPipeline } from '../../stream/echo-pipeline.js';
 import type { LinkWork } from './messages.js';
@@ -8,8 +8,6 @@ import type { Reporter } from './reporter.js';
 
 /** A link thread waits while the main thread is this many detections behind, and so holds back its senders. */
 const MAX_UNPUBLISHED = 128;
-
-const COUNTS = ['gapPulses', 'nonFiniteValues', 'shedCandidates'] as const;
 
 /** A link's pipeline in its thread. It sends on what it finds, and outlives a fault in processing. */
 export class LinkProcessor {
@@ -49,7 +47,7 @@ export class LinkProcessor {
 
   status(): SignalStatus {
     const signal = this.pipeline.status();
-    for (const count of COUNTS) signal[count] += this.carried[count];
+    for (const count of SIGNAL_LOSSES) signal[count] += this.carried[count];
     return signal;
   }
 
@@ -94,7 +92,7 @@ export class LinkProcessor {
     } catch (error) {
       this.reporter.fault('processing_error', { link: this.radar.link.id, stack: (error as Error).stack });
       const signal = this.status();
-      for (const count of COUNTS) this.carried[count] = signal[count];
+      for (const count of SIGNAL_LOSSES) this.carried[count] = signal[count];
       this.pipeline = this.newPipeline();
       this.watch(this.watching);
     }
