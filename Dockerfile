@@ -10,7 +10,7 @@ COPY --from=build /app/package.json ./
 COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/dist dist
 COPY --from=build /app/proto proto
-RUN ln -s /app/dist/app/cli.js /usr/local/bin/specular && install -d -o node -g node /data
+RUN ln -s /app/dist/cli/main.js /usr/local/bin/specular && install -d -o node -g node /data
 USER node
 VOLUME /data
 EXPOSE 8080 7700 7700/udp

@@ -3,24 +3,29 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-/** What each folder of `src/` may import. `app` may import all of them. */
+/** What each folder of `src/` may import. */
 const LAYERS = {
   radar: [],
   dsp: ['radar'],
   fit: ['radar', 'dsp'],
   stream: ['radar', 'dsp', 'fit'],
-  network: ['radar', 'dsp', 'fit'],
+  winds: ['radar', 'dsp', 'fit'],
+  calibration: ['radar', 'dsp', 'fit'],
   formats: ['radar'],
   sim: ['radar'],
   store: ['radar'],
   client: ['radar'],
   transport: ['radar', 'client'],
+  ingest: ['radar', 'formats', 'transport'],
+  config: ['radar', 'formats'],
 };
+// The daemon may import all of those, and the commands in `cli` the daemon too.
+LAYERS.daemon = Object.keys(LAYERS);
 /** These know no socket, file or wall clock. */
-const CORE = ['radar', 'dsp', 'fit', 'stream', 'network'];
+const CORE = ['radar', 'dsp', 'fit', 'stream', 'winds', 'calibration'];
 
 const layerRules = Object.entries(LAYERS).map(([layer, allowed]) => {
-  const barred = [...Object.keys(LAYERS), 'app'].filter((other) => other !== layer && !allowed.includes(other));
+  const barred = [...Object.keys(LAYERS), 'cli'].filter((other) => other !== layer && !allowed.includes(other));
   const patterns = [{ regex: `^(\\.\\./)+(${barred.join('|')})/`, message: 'See docs/architecture.md.' }];
   const rules = { 'no-restricted-imports': ['error', { patterns }] };
   if (CORE.includes(layer)) {

@@ -6,25 +6,25 @@ import { closeSync, mkdtempSync, openSync, readSync, readdirSync, rmSync } from 
 import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { Block } from '../dist/dsp/block.js';
-import { CarrierCanceller } from '../dist/dsp/carrier-canceller.js';
-import { ImpulseWeigher } from '../dist/dsp/impulse-weigher.js';
-import { NoiseTracker } from '../dist/dsp/noise-tracker.js';
-import { OnsetDetector } from '../dist/dsp/onset-detector.js';
-import { QuantileCleaner } from '../dist/dsp/quantile-cleaner.js';
-import { SidelobeCanceller } from '../dist/dsp/sidelobe-canceller.js';
-import { ThresholdDetector } from '../dist/dsp/threshold-detector.js';
-import { openRecording } from '../dist/formats/open-recording.js';
+import { Block } from '../dist/dsp/decode/block.js';
+import { CarrierCanceller } from '../dist/dsp/clean/carrier-canceller.js';
+import { ImpulseWeigher } from '../dist/dsp/clean/impulse-weigher.js';
+import { NoiseTracker } from '../dist/dsp/statistics/noise-tracker.js';
+import { OnsetDetector } from '../dist/dsp/detect/onset-detector.js';
+import { QuantileCleaner } from '../dist/dsp/clean/quantile-cleaner.js';
+import { SidelobeCanceller } from '../dist/dsp/clean/sidelobe-canceller.js';
+import { ThresholdDetector } from '../dist/dsp/detect/threshold-detector.js';
+import { openRecording } from '../dist/formats/recordings/open-recording.js';
 import { DEFAULT_DETECTION, METHODS } from '../dist/radar/settings.js';
 import { RADARS } from '../dist/sim/radars.js';
 import { EchoPipeline } from '../dist/stream/echo-pipeline.js';
 import { GateRings } from '../dist/stream/gate-rings.js';
 import { Integrator } from '../dist/stream/integrator.js';
-import { MatchedStage } from '../dist/stream/matched-stage.js';
-import { ThesisStage } from '../dist/stream/thesis-stage.js';
+import { MatchedStage } from '../dist/stream/matched/matched-stage.js';
+import { ThesisStage } from '../dist/stream/thesis/thesis-stage.js';
 
 const seconds = Number(process.argv[2] ?? 600);
-const CLI = fileURLToPath(new URL('../dist/app/cli.js', import.meta.url));
+const CLI = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
 const REPORT_MEMORY = `data:text/javascript,process.on('exit',()=>console.error('RSS',process.resourceUsage().maxRSS))`;
 const STAGES = {
   'store in the rings': [[GateRings, 'write']],

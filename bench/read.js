@@ -2,7 +2,7 @@
 import { closeSync, mkdtempSync, openSync, readSync, rmSync, writeFileSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { openRecording } from '../dist/formats/open-recording.js';
+import { openRecording } from '../dist/formats/recordings/open-recording.js';
 import { RADARS } from '../dist/sim/radars.js';
 
 const SECONDS = 120;

@@ -1,7 +1,7 @@
 // How near calibration and winds come to the truth, from simulated pulses on. Arguments: seconds a scene, and seeds.
 import { Identifier } from '../dist/fit/identifier.js';
-import { Calibrator } from '../dist/network/calibration.js';
-import { solveWinds } from '../dist/network/winds.js';
+import { Calibrator } from '../dist/calibration/calibration.js';
+import { solveWinds } from '../dist/winds/winds.js';
 import { wrapRad } from '../dist/radar/geometry.js';
 import { DEFAULT_DETECTION } from '../dist/radar/settings.js';
 import { RAD_PER_DEG } from '../dist/radar/wgs84.js';

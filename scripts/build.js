@@ -20,7 +20,7 @@ await build({
   plugins: [useVendor],
 });
 await buildVendor();
-chmodSync('dist/app/cli.js', 0o755);
+chmodSync('dist/cli/main.js', 0o755);
 
 await import('./build-web.js');
 

@@ -10,6 +10,6 @@ const [seconds = '600', seeds = '3'] = process.argv.slice(2);
 const args = `evaluate --seconds ${seconds} --seed 101 --seeds ${seeds} --plot docs/detection-probability.svg`.split(
   ' ',
 );
-const tables = execFileSync(process.execPath, ['dist/app/cli.js', ...args], { stdio: ['ignore', 'pipe', 'inherit'] });
+const tables = execFileSync(process.execPath, ['dist/cli/main.js', ...args], { stdio: ['ignore', 'pipe', 'inherit'] });
 const [text] = readFileSync(PAGE, 'utf8').split(MARK);
 writeFileSync(PAGE, `${text}${MARK}\n\nFrom \`specular ${args.join(' ')}\`.\n\n${tables}`);

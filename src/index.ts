@@ -1,5 +1,5 @@
 // The signal core as a library. docs/architecture.md has an example.
-export { parseConfig, radarsOf } from './app/config/load.js';
+export { parseConfig, radarsOf } from './config/load.js';
 export type { Cut, Detection } from './radar/cut.js';
 export type { Echo, Kind, Reason } from './radar/echo.js';
 export type { PulseRun } from './radar/pulse.js';

@@ -33,7 +33,7 @@ export async function freePort() {
 /** Resolves once the daemon answers a query. */
 export async function startDaemon(...args) {
   const address = `127.0.0.1:${await freePort()}`;
-  const cli = fileURLToPath(new URL('../../dist/app/cli.js', import.meta.url));
+  const cli = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
   const startMs = performance.now();
   const child = spawn(process.execPath, [cli, ...args, '--http', address], { stdio: ['ignore', 'ignore', 'inherit'] });
   const exit = once(child, 'exit');

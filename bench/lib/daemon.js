@@ -12,7 +12,7 @@ import { RADARS } from '../../dist/sim/radars.js';
 import { SCENES } from '../../dist/sim/scene.js';
 import { Simulator } from '../../dist/sim/simulator.js';
 
-const CLI = fileURLToPath(new URL('../../dist/app/cli.js', import.meta.url));
+const CLI = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 export const SCENE_S = 60;
 const RUN_PULSES = 125;
 

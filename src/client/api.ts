@@ -1,7 +1,7 @@
 import type { Cut, Explanation } from '../radar/cut.js';
-import type { EchoFilter } from '../radar/echo-filter.js';
-import type { Echo, Kind, Reason } from '../radar/echo.js';
-import type { Provenance } from '../radar/provenance.js';
+import type { Counts, EchoFilter } from '../radar/echo-filter.js';
+import type { Echo } from '../radar/echo.js';
+import type { Provenance } from '../radar/settings.js';
 import type { RangeTime } from '../radar/signal-status.js';
 import type { StationStatus } from '../radar/station-status.js';
 import type { Wind } from '../radar/wind.js';
@@ -50,17 +50,10 @@ export interface EchoDetail {
   explanation?: Explanation;
 }
 
+export type { Counts };
 export interface CountQuery extends Period, Pick<EchoFilter, 'station' | 'link' | 'kind' | 'reason'> {
   /** A multiple of 60; an hour unless asked otherwise. The period is widened to whole steps. */
   stepS?: number | undefined;
-}
-
-export interface Counts {
-  stepS: number;
-  /** Every step of the period, the empty ones too. By default they are the 24 up to the newest echo. */
-  bins: { time: string; accepted: number; rejected: number }[];
-  byKind: Partial<Record<Kind, number>>;
-  byReason: Partial<Record<Reason, number>>;
 }
 
 export interface WindQuery extends Period, Pick<EchoFilter, 'station' | 'link'> {

@@ -1,7 +1,7 @@
 export type { Explanation } from '../radar/cut.js';
 export type { EchoFilter, Outcome } from '../radar/echo-filter.js';
 export type { Echo, Kind, Reason } from '../radar/echo.js';
-export type { Provenance } from '../radar/provenance.js';
+export type { Provenance } from '../radar/settings.js';
 export type { RangeTime } from '../radar/signal-status.js';
 export type { LinkStatus, StationStatus } from '../radar/station-status.js';
 export type { Wind } from '../radar/wind.js';

@@ -1,3 +1,4 @@
+import { InputError } from '../radar/errors.js';
 import { KERNELS_BASE64 } from './generated/kernels-wasm.js';
 
 /** The SIMD functions in `kernels/`, which describes them. They take byte addresses in the arena. */
@@ -8,20 +9,17 @@ export interface Kernels {
   correlate(out: number, source: number, step: number, taps: number, length: number, count: number): void;
   sumPower(out: number, row: number, weights: number, channels: number, stride: number): void;
   addScaled(sum: number, source: number, factor: number, count: number): void;
-  filterBank(
-    out: number,
-    peaks: number,
-    scratch: number,
-    rows: number,
-    taps: number,
-    twiddles: number,
-    scales: number,
-    length: number,
-    channels: number,
-    stride: number,
-    quads: number,
-  ): void;
+  filterBank(out: number, ...buffersAndShape: [...BankBuffers, ...BankShape]): void;
 }
+export type BankBuffers = [
+  peaks: number,
+  scratch: number,
+  rows: number,
+  taps: number,
+  twiddles: number,
+  scales: number,
+];
+export type BankShape = [length: number, channels: number, stride: number, quads: number];
 
 // Node has WebAssembly, but TypeScript declares it only along with the browser's globals.
 declare const WebAssembly: {
@@ -30,8 +28,12 @@ declare const WebAssembly: {
   Instance: new (module: object, imports: object) => { exports: Kernels };
 };
 
+/** Cited from the WebAssembly specification, and from x86 and ARM processors. */
 const PAGE_BYTES = 65_536;
 const CACHE_LINE_BYTES = 64;
+
+/** Limit: WebAssembly addresses are passed as signed 32-bit numbers. */
+const MOST_BYTES = 2 ** 31;
 
 let compiled: object | undefined;
 
@@ -41,7 +43,17 @@ export class Arena {
   private readonly buffer: ArrayBuffer;
   private usedBytes = 0;
 
-  constructor(bytes: number) {
+  /** Builds twice: first to measure what the parts take, since memory that grows would leave their arrays behind. */
+  static holding<Parts>(name: string, build: (arena: Arena) => Parts): Parts {
+    const measured = new Arena(0, name);
+    build(measured);
+    return build(new Arena(measured.usedBytes));
+  }
+
+  constructor(
+    bytes: number,
+    private readonly name = 'the arena',
+  ) {
     compiled ??= new WebAssembly.Module(Buffer.from(KERNELS_BASE64, 'base64'));
     const memory = new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) });
     this.kernels = new WebAssembly.Instance(compiled, { env: { memory } }).exports;
@@ -50,9 +62,14 @@ export class Arena {
 
   /** A zeroed array, whose `byteOffset` is its address. */
   floats(length: number): Float32Array {
-    const array = new Float32Array(this.buffer, this.usedBytes, length);
-    this.usedBytes += roundUp(array.byteLength, CACHE_LINE_BYTES);
-    return array;
+    const at = this.usedBytes;
+    this.usedBytes += roundUp(4 * length, CACHE_LINE_BYTES);
+    if (this.usedBytes >= MOST_BYTES) {
+      throw new InputError(
+        `${this.name} would need ${Math.round(this.usedBytes / 1e6)} MB of rings; the limit is 2 GB`,
+      );
+    }
+    return this.buffer.byteLength === 0 ? new Float32Array(length) : new Float32Array(this.buffer, at, length);
   }
 }
 

@@ -1,39 +1,42 @@
-import { noiseQuantile } from '../dsp/noise-law.js';
+import { noiseQuantile } from '../dsp/statistics/noise-law.js';
 import type { CutSeed } from '../radar/cut.js';
 import type { Kind, Reason } from '../radar/echo.js';
-import type { TrailFeatures } from './trail-features.js';
+import type { TrailFeatures } from './trail/trail-features.js';
 
-/** The chance that noise passes for an echo in one trial. A usual link makes some tens of billions of trials an hour. */
+/** Derived: noise passes for an echo this often a trial, which is under once an hour on a usual link. */
 const FALSE_ECHO = 2e-11;
 /**
- * Noise peaks at any Doppler shift, and trails drift with the wind. So the energy that an echo needs grows by
- * the logarithm of the odds against its radial velocity, but only so far that a real gale still shows.
+ * Tuned on simulated skies: noise peaks at any Doppler shift, and trails drift with the wind. So the energy that an
+ * echo needs grows by the logarithm of the odds against its radial velocity, but only so far that a real gale still
+ * shows.
  */
 const WIND = { spreadMps: 60, mostEnergy: 12 };
-/** The crests of fluctuating scatter stay below this, over the scatter's own mean. */
+/** Tuned on simulated skies: the crests of fluctuating scatter stay below this, over the scatter's own mean. */
 const LEAST_CONTRAST = 30;
-/** A meteor has no forerunner. What is plainly there before one, at its Doppler and direction, must be far weaker. */
+/** Tuned on simulated skies: what is plainly there before a meteor, at its Doppler shift, must be far weaker. */
 const FORERUNNER = { leastPower: 3, leastContrast: 200 };
 /**
- * Real underdense trails follow the model to a few per cent of their energy. A slow decay is where a plateau
- * could pass for one, so the allowed share falls with the diffusion coefficient.
+ * Tuned on simulated trails, and checked on one real echo: the share of its energy that the model may leave
+ * unexplained. A plateau could pass for a slow decay, so the share falls with the diffusion coefficient.
  */
 const MISFIT_SHARE = { most: 0.12, perDiffusion: 0.02 };
-/** Even low trails lose their electrons faster than this, so a slower fade is a plateau. */
+/** Derived: under half the chemical loss in `atmosphere.ts`, which no trail escapes. A slower fade is a plateau. */
 const LEAST_DIFFUSION_M2_PER_S = 0.6;
-/** A short plateau with its tail is nearly an exponential, but not quite, and one far too slow for its height. */
+/** Tuned on simulated skies: a short plateau is nearly an exponential, but far too slow for its height. */
 const PLATEAU = { leastMisfitShare: 0.012, mostDiffusionRatio: 0.45 };
-/** An overdense trail rises with its meteoroid, and holds while its core stays above the critical density. */
+/** Tuned on simulated skies: an overdense trail rises with its meteoroid, and holds while its core is critical. */
 const OVERDENSE = { longestRiseS: 0.15, leastDurationS: 0.4, mostWidthMps: 9 };
-/** Drifting layers spread over a few metres a second; plasma turbulence along the field over many tens. */
+/** Tuned on simulated skies: layers spread over a few metres a second, and plasma turbulence over many tens. */
 const LEAST_TURBULENT_WIDTH_MPS = 25;
+/** Derived: twice an airliner's height, to allow for the error of a low elevation. */
 const HIGHEST_AIRCRAFT_M = 25_000;
+/** Tuned on simulated skies: what marks a copy of a stronger echo, a signal in all gates, and an impulse. */
 const SIDELOBE_LIKENESS = 0.4;
 const MOST_GATE_SHARE = 0.3;
 const LONGEST_IMPULSE_S = 0.15;
-/** Anything that is over within one sample. */
+/** Tuned on simulated skies: a decay within one sample is an impulse. */
 const SHORTEST_DECAY_SAMPLES = 0.6;
-/** The transmitter stands still, and its ground wave lands within a gate or so of the baseline. */
+/** Derived: the transmitter stands still, and its ground wave lands within a gate or so of the baseline. */
 const DIRECT_WAVE = { mostDopplerHz: 1, mostGates: 1.5 };
 
 /** By the number of channels, as they are needed. */
@@ -74,7 +77,7 @@ export function classify(evidence: Evidence): Verdict {
   const spread = inRange < Math.min(LEAST_CONTRAST, evidence.energy / 2);
   if (spread && evidence.durationS < LONGEST_IMPULSE_S) return other('impulse');
 
-  const alone = !spread && !heardBefore(evidence) && !(evidence.contrastAfter < LEAST_CONTRAST);
+  const alone = !spread && !hasForerunner(evidence) && !(evidence.contrastAfter < LEAST_CONTRAST);
   const fits = evidence.misfitShare < Math.min(MISFIT_SHARE.most, MISFIT_SHARE.perDiffusion * evidence.diffusionM2PerS);
   const plateau =
     evidence.diffusionRatio < PLATEAU.mostDiffusionRatio && evidence.misfitShare > PLATEAU.leastMisfitShare;
@@ -93,13 +96,13 @@ function leastEnergy({ channels, speedMps }: Evidence): number {
   return noiseEnergies[channels] + Math.min((speedMps / WIND.spreadMps) ** 2 / 2, WIND.mostEnergy);
 }
 
-function heardBefore({ energy, contrastBefore }: Evidence): boolean {
+function hasForerunner({ energy, contrastBefore }: Evidence): boolean {
   const plainly = energy / contrastBefore > FORERUNNER.leastPower;
   return contrastBefore < (plainly ? FORERUNNER.leastContrast : LEAST_CONTRAST);
 }
 
 function lastingKind(evidence: Evidence): Kind | undefined {
-  if (!heardBefore(evidence) && evidence.durationS < OVERDENSE.leastDurationS) return undefined;
+  if (!hasForerunner(evidence) && evidence.durationS < OVERDENSE.leastDurationS) return undefined;
   const still = Math.abs(evidence.dopplerHz) < DIRECT_WAVE.mostDopplerHz;
   if (still && Math.abs(evidence.gatesFromDirectWave) < DIRECT_WAVE.mostGates) return 'direct_wave';
   if (evidence.spectralWidthMps > LEAST_TURBULENT_WIDTH_MPS) return 'field_aligned';

@@ -6,10 +6,10 @@ import { gatesFillPeriod, type Radar } from '../radar/station.js';
 import { formatTime } from '../radar/time.js';
 import { RAD_PER_DEG, norm } from '../radar/wgs84.js';
 import { liveChannels } from './channel-series.js';
-import type { Footprint } from './footprint.js';
-import { bearingOf, type Position } from './position.js';
-import { energy, phaseAt, powerAt, type Series } from './series.js';
-import type { Lobe, Sky } from './sky.js';
+import type { EchoMask } from './trail/echo-mask.js';
+import { bearingOf, type Position } from './direction/position.js';
+import { energy, phaseAt, powerAt, type Estimate, type Series } from './series.js';
+import type { Lobe, Sky } from './direction/sky.js';
 
 /** What both methods identify with. */
 export interface FitContext {
@@ -17,11 +17,6 @@ export interface FitContext {
   settings: DetectionSettings;
   geometry: LinkGeometry;
   sky: Sky;
-}
-
-export interface Estimate {
-  value: number;
-  error: number;
 }
 
 /** All that a method found in a cut. */
@@ -45,10 +40,10 @@ export interface Findings {
   /** The channels as one series, and the fitted model of it, which is 0 where it does not apply. */
   beam?: Series;
   model?: Series;
-  footprint?: Footprint | undefined;
+  mask?: EchoMask | undefined;
 }
 
-/** The standard deviation of a phase that is evenly spread over the circle. */
+/** Derived: the standard deviation of a phase that is evenly spread over the circle. */
 const UNKNOWN_PHASE_DEG = 104;
 
 export function decibels(ratio: number): number {

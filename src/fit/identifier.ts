@@ -8,26 +8,26 @@ import { RAD_PER_DEG } from '../radar/wgs84.js';
 import { liveChannels } from './channel-series.js';
 import { toEcho, type Findings, type FitContext } from './findings.js';
 import { identifyByLikelihood } from './matched-identification.js';
-import { channelPhases } from './phases.js';
+import { channelPhases } from './direction/phases.js';
 import { phaseAt, powerAt } from './series.js';
-import { Sky } from './sky.js';
-import { identifyByThesis } from './thesis-identification.js';
+import { Sky } from './direction/sky.js';
+import { identifyByThesis } from './thesis/thesis-identification.js';
+import type { EchoMask } from './trail/echo-mask.js';
 
-export function fitContext(radar: Radar, settings: DetectionSettings): FitContext {
-  const geometry = new LinkGeometry(radar);
-  return { radar, settings, geometry, sky: new Sky(radar.receiver, geometry) };
-}
-
-/** From a cut to its echo, by the method that made the cut. The same cut and radar give the same echo. */
+/** The one way from a cut to its echo, for live and for stored cuts. The same cut and radar give the same echo. */
 export class Identifier {
   private readonly context: FitContext;
 
   constructor(radar: Radar, settings: DetectionSettings) {
-    this.context = fitContext(radar, settings);
+    const geometry = new LinkGeometry(radar);
+    this.context = { radar, settings, geometry, sky: new Sky(radar.receiver, geometry) };
   }
 
-  identify(cut: Cut): Echo {
-    return toEcho(this.context, cut, this.examine(cut));
+  /** `onMask` is told which samples the echo accounts for, if the method knows. */
+  identify(cut: Cut, onMask?: (mask: EchoMask) => void): Echo {
+    const findings = this.examine(cut);
+    if (findings.mask) onMask?.(findings.mask);
+    return toEcho(this.context, cut, findings);
   }
 
   explain(cut: Cut): Explanation {

@@ -5,34 +5,36 @@ import { SPEED_OF_LIGHT_MPS, aliasPathM, gatePathM } from '../radar/station.js';
 import { norm } from '../radar/wgs84.js';
 import { liveChannels, mixedNoise } from './channel-series.js';
 import { classify, type Evidence, type Verdict } from './classifier.js';
-import { decibels, type Estimate, type Findings, type FitContext } from './findings.js';
-import { lastingFootprint, trailFootprint } from './footprint.js';
-import { channelPhases } from './phases.js';
-import { diffusionRatio, placeEcho, type Place, type Placement } from './placement.js';
-import { phaseResidualDeg, positionOf, type Position } from './position.js';
-import { peakOf, powerAt } from './series.js';
-import { measureFeatures, type TrailFeatures } from './trail-features.js';
-import { peakLoss } from './trail-model.js';
-import { searchTrail, type Trail } from './trail-search.js';
+import { decibels, type Findings, type FitContext } from './findings.js';
+import { lastingMask, trailMask } from './trail/echo-mask.js';
+import { channelPhases } from './direction/phases.js';
+import { diffusionRatio, placeEcho, type Place, type Placement } from './direction/placement.js';
+import { phaseResidualDeg, positionOf, type Position } from './direction/position.js';
+import { peakOf, powerAt, type Estimate } from './series.js';
+import { measureFeatures, type TrailFeatures } from './trail/trail-features.js';
+import { peakLoss } from './trail/trail-model.js';
+import { searchTrail, type Trail } from './trail/trail-search.js';
 
-/** True plane waves fit worse than this once in a thousand times, even with a poor calibration. */
+/** Derived: true plane waves fit worse than this once in a thousand times, even with a poor calibration. */
 const LEAST_FIT_PROBABILITY = 1e-3;
-/** Near the horizon, a weak echo's lobe is so long that it spans the whole layer. */
+/** Tuned on simulated skies: with a larger zenith error, a lobe near the horizon spans the whole layer. */
 const MOST_NOISE_ERROR_DEG = 2.2;
-/** Seasons, latitude and single trails do not take diffusion this far from the usual. */
+/** Tuned on simulated skies: diffusion does not lie this far from the usual in any season or trail. */
 const DIFFUSION_RATIOS = { least: 1 / 12, most: 20 };
+/** Limit: the other places that an echo lists. */
 const ALTERNATIVES = { leastProbability: 0.01, most: 4 };
-/** Noise alone gives a misfit power up to about this, which is no reason to widen the errors. */
+/** Tuned on simulated skies: noise alone gives a misfit power up to this, which does not widen the errors. */
 const USUAL_MISFIT_POWER = 1.5;
-/** The noise power, and how far the rise overshoots, are known to about this share. */
+/** Tuned on simulated skies: the noise power, and how far the rise overshoots, are known to about this share. */
 const PEAK_POWER_ERROR = 0.05;
-/** A weak echo's likelihood is no parabola. In simulation its errors exceed the curvature's by this over its energy. */
+/** Tuned on simulated skies: a weak echo's errors exceed the likelihood's curvature by this over its energy. */
 const NONLINEAR_ENERGY = 15;
-/** An echo too short to give its Doppler shift this well can be fitted by its rise's chirp, several hertz off. */
+/** Tuned on simulated skies: a less precise echo is so short that its rise's chirp can put it several hertz off. */
 const MOST_DOPPLER_ERROR_HZ = 0.85;
 /**
- * The rise is a chirp. In an echo that decays within a Fresnel unit, an uncertain speed leaves its phase this
- * uncertain over a decay time, beyond what the likelihood's curvature shows. It falls as the decay lengthens.
+ * Tuned on simulated skies: the rise is a chirp. In an echo that decays within a Fresnel unit, an uncertain speed
+ * leaves its phase this uncertain over a decay time, beyond what the likelihood's curvature shows. It falls as the
+ * decay lengthens.
  */
 const CHIRP_ERROR_CYCLES = 0.007;
 
@@ -78,7 +80,7 @@ export function identifyByLikelihood(context: FitContext, cut: Cut): Findings {
     amplitudes: trail.amplitudes,
     beam: trail.beam,
     model: trail.model,
-    footprint: underdense ? trailFootprint(cut, trail) : lastingFootprint(cut, trail, features.lastSample),
+    mask: underdense ? trailMask(cut, trail) : lastingMask(cut, trail, features.lastSample),
     features: {
       energyDb: decibels(features.energy),
       riseTimeS: features.riseTimeS,

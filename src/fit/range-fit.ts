@@ -1,10 +1,9 @@
 import type { Cut } from '../radar/cut.js';
-import type { Estimate } from './findings.js';
-import { energy, overlap, type Series } from './series.js';
+import { energy, overlap, type Estimate, type Series } from './series.js';
 
-/** The standard error of a range that is known only as a gate. */
+/** Derived: the standard error of a range that is known only as a gate. */
 const WHOLE_GATE_ERROR = Math.sqrt(1 / 12);
-/** The detector steps by half a gate, and noise can move its choice by one more step. */
+/** Derived: the detector steps by half a gate, and noise can move its choice by one more step. */
 const MOST_SHIFT_GATES = 0.75;
 
 /**

@@ -6,6 +6,12 @@ export interface Complex {
   im: number;
 }
 
+/** A value and its standard error. */
+export interface Estimate {
+  value: number;
+  error: number;
+}
+
 export function powerAt(series: Series, index: number): number {
   return series[2 * index] ** 2 + series[2 * index + 1] ** 2;
 }

@@ -15,6 +15,14 @@ export interface EchoFilter {
 /** What a filter looks at. */
 export type EchoClass = Pick<Echo, 'station' | 'link' | 'kind' | 'reason' | 'accepted'>;
 
+export interface Counts {
+  stepS: number;
+  /** Every step of the period, the empty ones too. By default they are the 24 up to the newest echo. */
+  bins: { time: string; accepted: number; rejected: number }[];
+  byKind: Partial<Record<Kind, number>>;
+  byReason: Partial<Record<Reason, number>>;
+}
+
 export function passes(filter: EchoFilter, echo: EchoClass): boolean {
   return (
     filter.outcome !== (echo.accepted ? 'rejected' : 'accepted') &&

@@ -1,16 +1,6 @@
 import { aliasPathM, gatePathM, wavelengthM, type Radar } from './station.js';
-import {
-  LocalAxes,
-  RAD_PER_DEG,
-  add,
-  dot,
-  norm,
-  scale,
-  toEcef,
-  toGeodetic,
-  type Geodetic,
-  type Vector,
-} from './wgs84.js';
+import { LocalAxes, RAD_PER_DEG, add, dot, norm, scale, toEcef, toGeodetic } from './wgs84.js';
+import type { Geodetic, Vector } from './wgs84.js';
 
 /** A meteor at the top of its layer sinks below a station's horizon at about this distance. */
 const HORIZON_M = 1_250_000;

@@ -1,4 +1,4 @@
-import { wavelengthM, type Link } from './station.js';
+import { wavelengthM, type Link, type Radar } from './station.js';
 
 export const METHODS = ['matched', 'thesis'] as const;
 export type Method = (typeof METHODS)[number];
@@ -36,4 +36,17 @@ export const DEFAULT_DETECTION: Readonly<DetectionSettings> = {
 export function coherentPulses(link: Link, settings: DetectionSettings): number {
   const maxDopplerHz = (2 * settings.maxRadialVelocityMps) / wavelengthM(link);
   return Math.max(1, Math.floor(link.prfHz / (2 * maxDopplerHz)));
+}
+
+/** The longest stretch after its onset that an echo is followed for. Underdense trails are gone well before. */
+export const LONGEST_ECHO_S = 4;
+
+/** Samples older than this have no effect on the echoes: it is the sum of all the sliding windows. */
+export const WARM_UP_S = 30;
+
+/** What produced an echo. */
+export interface Provenance {
+  version: string;
+  radar: Radar;
+  settings: DetectionSettings;
 }

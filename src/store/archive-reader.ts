@@ -1,14 +1,14 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Cut } from '../radar/cut.js';
-import type { Provenance } from '../radar/provenance.js';
+import type { Provenance } from '../radar/settings.js';
 import type { Entry } from '../radar/echo-feed.js';
-import type { EchoFilter } from '../radar/echo-filter.js';
+import type { Counts, EchoFilter } from '../radar/echo-filter.js';
 import type { Echo, Reason } from '../radar/echo.js';
 import { InputError } from '../radar/errors.js';
 import type { Radar } from '../radar/station.js';
 import { connect, type Connection, type Mark } from './connection.js';
-import { countEchoes, type EchoCounts } from './echo-counts.js';
+import { countEchoes } from './echo-counts.js';
 import {
   IN_CLASSES,
   classParameters,
@@ -142,7 +142,7 @@ export class ArchiveReader {
     return stored;
   }
 
-  counts(selection: Selection, stepS: number): EchoCounts {
+  counts(selection: Selection, stepS: number): Counts {
     return countEchoes(this.connection, selection, stepS);
   }
 

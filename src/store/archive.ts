@@ -2,7 +2,7 @@ import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Cut } from '../radar/cut.js';
 import type { Entry } from '../radar/echo-feed.js';
-import type { Provenance } from '../radar/provenance.js';
+import type { Provenance } from '../radar/settings.js';
 import type { Radar } from '../radar/station.js';
 import { ArchiveReader } from './archive-reader.js';
 import { connect, type Connection, type Mark } from './connection.js';

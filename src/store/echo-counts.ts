@@ -1,16 +1,9 @@
-import type { EchoFilter } from '../radar/echo-filter.js';
+import type { Counts, EchoFilter } from '../radar/echo-filter.js';
 import type { Kind, Reason } from '../radar/echo.js';
 import { InputError } from '../radar/errors.js';
 import { formatTime } from '../radar/time.js';
 import type { Connection } from './connection.js';
 import { IN_CLASSES, classParameters, timeSpanUs, type Selection } from './echo-pages.js';
-
-export interface EchoCounts {
-  stepS: number;
-  bins: { time: string; accepted: number; rejected: number }[];
-  byKind: Partial<Record<Kind, number>>;
-  byReason: Partial<Record<Reason, number>>;
-}
 
 /** The spans for which the archive keeps running counts, longest first. */
 const SPANS = [
@@ -27,12 +20,12 @@ export function countEchoes(
   connection: Connection,
   selection: EchoFilter & Pick<Selection, 'fromUs' | 'toUs'>,
   stepS: number,
-): EchoCounts {
+): Counts {
   const span = SPANS.find(({ spanS }) => stepS % spanS === 0);
   if (!span) throw new InputError(`stepS must be a multiple of 60, not ${stepS}`);
   const spansPerStep = stepS / span.spanS;
   const stepUs = stepS * 1e6;
-  const counts: EchoCounts = { stepS, bins: [], byKind: {}, byReason: {} };
+  const counts: Counts = { stepS, bins: [], byKind: {}, byReason: {} };
 
   const newestUs = selection.toUs === undefined ? timeSpanUs(connection, {})?.[1] : selection.toUs - 1;
   if (newestUs === undefined) return counts;

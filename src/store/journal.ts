@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import type { Detection } from '../radar/cut.js';
-import type { Provenance } from '../radar/provenance.js';
+import type { Provenance } from '../radar/settings.js';
 import type { EchoFeed, Entry } from '../radar/echo-feed.js';
 import type { Outcome } from '../radar/echo-filter.js';
 import { messageOf } from '../radar/errors.js';

@@ -1,30 +1,25 @@
 import { Arena } from '../dsp/arena.js';
-import { BLOCK_ROWS, Block, blockLayout } from '../dsp/block.js';
-import { codeResponse } from '../dsp/code.js';
-import { NoiseTracker } from '../dsp/noise-tracker.js';
+import { BLOCK_ROWS, Block, blockLayout } from '../dsp/decode/block.js';
+import { codeResponse } from '../dsp/decode/code.js';
+import { NoiseTracker } from '../dsp/statistics/noise-tracker.js';
 import type { Detection } from '../radar/cut.js';
 import { InputError } from '../radar/errors.js';
 import type { PulseRun } from '../radar/pulse.js';
-import { coherentPulses, type DetectionSettings } from '../radar/settings.js';
+import { LONGEST_ECHO_S, coherentPulses, type DetectionSettings } from '../radar/settings.js';
 import type { RangeTime, SignalStatus } from '../radar/signal-status.js';
 import { valuesPerPulse, type Radar } from '../radar/station.js';
 import { GateRings } from './gate-rings.js';
 import { Integrator } from './integrator.js';
-import { MatchedStage } from './matched-stage.js';
+import { MatchedStage } from './matched/matched-stage.js';
 import { PulseClock } from './pulse-clock.js';
 import { RangeTimePainter } from './range-time-painter.js';
-import { LONGEST_ECHO_S, type Stage, type StageMaker } from './stage.js';
-import { ThesisStage } from './thesis-stage.js';
-
-/** Samples older than this have no effect on the echoes: it is the sum of all the sliding windows. */
-export const WARM_UP_S = 30;
+import type { Stage, StageMaker } from './stage.js';
+import { ThesisStage } from './thesis/thesis-stage.js';
 
 /** The running estimates are started on this much data before any of it is searched. */
 const PRIMING_S = 1;
 /** After a longer gap, too little of the sliding windows is left to be worth keeping. */
 const LONGEST_GAP_S = 3;
-/** WebAssembly addresses are passed as signed 32-bit numbers. */
-const MOST_ARENA_BYTES = 2 ** 31;
 
 /**
  * One link's way from pulses to identified echoes. It is synchronous and goes by the pulses' own times,
@@ -63,20 +58,15 @@ export class EchoPipeline {
 
     const heldBlocks = Math.max(this.primingBlocks + 1, this.blocksIn(keepS), this.blocksIn(Method.rawS) + 4);
     const heldPulses = heldBlocks * this.blockPulses;
-    // Beside the rings, a block takes three arrays of its rows' size, and some smaller ones.
-    const floats = heldPulses * this.pulseValues + 4 * BLOCK_ROWS * layout.rowValues + Method.floats(layout);
-    if (4 * floats >= MOST_ARENA_BYTES) {
-      throw new InputError(`link ${link.id} would need ${Math.round(floats / 2.5e5)} MB of rings; the limit is 2 GB`);
-    }
-    const arena = new Arena(4 * floats);
-    this.rings = new GateRings(arena, this.pulseValues, heldPulses, Math.ceil(3 * LONGEST_ECHO_S * link.prfHz));
-    this.clock = new PulseClock(link.prfHz, this.blockPulses);
-    this.integrator = new Integrator(arena, this.rings, layout, link.conjugate);
-    this.block = new Block(arena, layout, link.code);
-    this.noise = new NoiseTracker(layout, codeResponse(link.code)[1] ?? 0);
+    const clock = (this.clock = new PulseClock(link.prfHz, this.blockPulses));
+    const noise = (this.noise = new NoiseTracker(layout, codeResponse(link.code)[1] ?? 0));
     this.painter = new RangeTimePainter(link.id, layout);
-    const { rings, clock, integrator, noise } = this;
-    this.stage = new Method({ radar, settings, arena, layout, rings, clock, integrator, noise, report });
+    [this.rings, this.integrator, this.block, this.stage] = Arena.holding(`link ${link.id}`, (arena) => {
+      const rings = new GateRings(arena, this.pulseValues, heldPulses, Math.ceil(3 * LONGEST_ECHO_S * link.prfHz));
+      const integrator = new Integrator(arena, rings, layout, link.conjugate);
+      const stage = new Method({ radar, settings, arena, layout, rings, clock, integrator, noise, report });
+      return [rings, integrator, new Block(arena, layout, link.code), stage] as const;
+    });
   }
 
   /** A run that starts a little later than expected leaves a gap. Any other jump in time starts a new stream. */

@@ -1,4 +1,4 @@
-import { BLOCK_ROWS } from '../dsp/block.js';
+import { BLOCK_ROWS } from '../dsp/decode/block.js';
 import type { StageContext } from './stage.js';
 
 /** Bounds the time that a storm of candidates can take: so many fits a second of data, and a second's worth at once. */

@@ -1,7 +1,7 @@
 import { address, type Arena } from '../dsp/arena.js';
-import { BLOCK_ROWS, type Block, type BlockLayout } from '../dsp/block.js';
-import { median } from '../dsp/select.js';
-import { SlidingMedian } from '../dsp/sliding-median.js';
+import { BLOCK_ROWS, type Block, type BlockLayout } from '../dsp/decode/block.js';
+import { median } from '../dsp/statistics/median.js';
+import { SlidingMedian } from '../dsp/statistics/sliding-median.js';
 import type { GateRings } from './gate-rings.js';
 
 const DC_WINDOW_S = 5;

@@ -1,4 +1,4 @@
-import { BLOCK_ROWS, type BlockLayout } from '../dsp/block.js';
+import { BLOCK_ROWS, type BlockLayout } from '../dsp/decode/block.js';
 import type { RangeTime } from '../radar/signal-status.js';
 
 const ROWS_PER_COLUMN = 8;

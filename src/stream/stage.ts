@@ -1,16 +1,13 @@
 import { createHash } from 'node:crypto';
 import type { Arena } from '../dsp/arena.js';
-import type { Block, BlockLayout } from '../dsp/block.js';
-import type { NoiseTracker } from '../dsp/noise-tracker.js';
+import type { Block, BlockLayout } from '../dsp/decode/block.js';
+import type { NoiseTracker } from '../dsp/statistics/noise-tracker.js';
 import type { Detection } from '../radar/cut.js';
 import type { DetectionSettings } from '../radar/settings.js';
 import type { Link, Radar } from '../radar/station.js';
 import type { GateRings } from './gate-rings.js';
 import type { Integrator } from './integrator.js';
 import type { PulseClock } from './pulse-clock.js';
-
-/** The longest stretch after its onset that an echo is followed for. Underdense trails are gone well before. */
-export const LONGEST_ECHO_S = 4;
 
 /** What the two methods share. */
 export interface StageContext {
@@ -44,8 +41,6 @@ export interface StageMaker {
   rawS: number;
   /** Gates past either end of the pulse that its blocks hold. */
   margin(link: Link): number;
-  /** Its share of the arena. */
-  floats(layout: BlockLayout): number;
   new (context: StageContext): Stage;
 }
 

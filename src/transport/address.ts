@@ -1,4 +1,4 @@
-import { BlockList, isIP, type AddressInfo } from 'node:net';
+import { BlockList, type AddressInfo } from 'node:net';
 import { InputError } from '../radar/errors.js';
 
 export interface Address {
@@ -23,18 +23,11 @@ function familyOf(ip: string): 'ipv4' | 'ipv6' {
   return ip.includes(':') ? 'ipv6' : 'ipv4';
 }
 
-/** An IP address, with or without the length of a prefix. Undefined if the text is neither. */
-export function parseNetwork(text: string): { ip: string; prefix: number } | undefined {
-  const [, ip = '', prefix] = /^([^/]+)(?:\/(\d+))?$/.exec(text) ?? [];
-  const bits = isIP(ip) === 6 ? 128 : 32;
-  return isIP(ip) && Number(prefix ?? bits) <= bits ? { ip, prefix: Number(prefix ?? bits) } : undefined;
-}
-
-/** Returns a test of whether an IP address lies in one of the networks. */
+/** Returns a test of whether an IP address lies in one of the networks, which the configuration has checked. */
 export function allowList(networks: string[]): (ip: string) => boolean {
   const list = new BlockList();
-  for (const { ip, prefix } of networks.flatMap((text) => parseNetwork(text) ?? [])) {
-    list.addSubnet(ip, prefix, familyOf(ip));
+  for (const [ip, prefix = ip.includes(':') ? 128 : 32] of networks.map((text) => text.split('/'))) {
+    list.addSubnet(ip, Number(prefix), familyOf(ip));
   }
   // A look-up costs as much as the rest of a datagram's handling, and there are seldom more than a few senders.
   const verdicts = new Map<string, boolean>();

@@ -15,7 +15,8 @@ const UDP_BUFFER_BYTES = 4 * 2 ** 20;
 
 export type Refusal = 'not_allowed' | 'too_many_connections';
 
-export interface Gate {
+/** Which senders are let in. */
+export interface Admission {
   allows(ip: string): boolean;
   maxConnections: number;
   refused(refusal: Refusal, ip: string): void;
@@ -39,7 +40,7 @@ export interface ByteReader {
 
 export async function listenTcp(
   { host, port }: Address,
-  gate: Gate,
+  admission: Admission,
   open: (sender: string, hangUp: () => void) => ByteReader,
 ): Promise<Listener> {
   const sockets = new Set<Socket>();
@@ -49,9 +50,11 @@ export async function listenTcp(
     // `close` follows every error, and the reader counts what it cut.
     socket.on('error', () => undefined);
     if (ip === undefined) return void socket.destroy();
-    const refusal = !gate.allows(ip) ? 'not_allowed' : sockets.size >= gate.maxConnections && 'too_many_connections';
+    const refusal = !admission.allows(ip)
+      ? 'not_allowed'
+      : sockets.size >= admission.maxConnections && 'too_many_connections';
     if (refusal) {
-      gate.refused(refusal, ip);
+      admission.refused(refusal, ip);
       return void socket.resetAndDestroy();
     }
     sockets.add(socket.on('close', () => sockets.delete(socket)));
@@ -61,7 +64,7 @@ export async function listenTcp(
     );
   });
   await once(server.listen(port, host), 'listening');
-  server.on('error', (error) => gate.failed(error));
+  server.on('error', (error) => admission.failed(error));
   return {
     address: formatAddress(server.address() as AddressInfo),
     async close(graceMs) {
@@ -93,25 +96,25 @@ function read(socket: Socket, reader: ByteReader): void {
 
 export async function listenUdp(
   { host, port }: Address,
-  gate: Gate,
+  admission: Admission,
   take: (datagram: Buffer, ip: string, answer: (bytes: Buffer) => void) => void,
 ): Promise<Listener> {
   const { address, family } = await lookup(host);
   const socket = createSocket(family === 6 ? 'udp6' : 'udp4');
   let open = true;
   socket.on('message', (datagram, sender) => {
-    if (!gate.allows(sender.address)) return gate.refused('not_allowed', sender.address);
+    if (!admission.allows(sender.address)) return admission.refused('not_allowed', sender.address);
     take(datagram, sender.address, (bytes) => {
       if (open && sender.port > 0) socket.send(bytes, sender.port, sender.address);
     });
   });
   await once(socket.bind(port, address), 'listening');
-  socket.on('error', (error) => gate.failed(error));
+  socket.on('error', (error) => admission.failed(error));
   try {
     socket.setRecvBufferSize(UDP_BUFFER_BYTES);
   } catch (error) {
     // The BSDs refuse a size over their limit, where Linux grants what it can.
-    gate.failed(error as Error);
+    admission.failed(error as Error);
   }
   return {
     address: formatAddress(socket.address()),

@@ -3,7 +3,7 @@ import type { AddressInfo } from 'node:net';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { WebSocketServer } from 'ws';
 import { SpecularClient } from '../../src/client/index.js';
-import { startService, until } from '../app/service/harness.js';
+import { startService, until } from '../daemon/service/harness.js';
 import { echoAt, scratchFolder } from '../store/samples.js';
 
 function follow(client: SpecularClient) {

@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { Arena, address } from '../../src/dsp/arena.js';
-import { BLOCK_ROWS, blockLayout } from '../../src/dsp/block.js';
-import { DopplerFilters } from '../../src/dsp/doppler-filters.js';
-import { FILTER_SHAPES } from '../../src/dsp/onset-detector.js';
-import { RowRing } from '../../src/dsp/row-ring.js';
+import { BLOCK_ROWS, blockLayout } from '../../src/dsp/decode/block.js';
+import { DopplerFilters } from '../../src/dsp/detect/doppler-filters.js';
+import { FILTER_SHAPES } from '../../src/dsp/detect/onset-detector.js';
+import { RowRing } from '../../src/dsp/detect/row-ring.js';
 import { RADARS } from '../../src/sim/radars.js';
 import { Random } from '../../src/sim/random.js';
 import { variant } from '../stream/detect.js';

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { codeResponse } from '../../src/dsp/code.js';
-import { leastSquares } from '../../src/dsp/least-squares.js';
-import { noiseQuantile } from '../../src/dsp/noise-law.js';
-import { median } from '../../src/dsp/select.js';
-import { SlidingMedian } from '../../src/dsp/sliding-median.js';
-import { SlidingQuantiles } from '../../src/dsp/sliding-quantiles.js';
+import { codeResponse } from '../../src/dsp/decode/code.js';
+import { leastSquares } from '../../src/dsp/statistics/least-squares.js';
+import { noiseQuantile } from '../../src/dsp/statistics/noise-law.js';
+import { median } from '../../src/dsp/statistics/median.js';
+import { SlidingMedian } from '../../src/dsp/statistics/sliding-median.js';
+import { SlidingQuantiles } from '../../src/dsp/statistics/sliding-quantiles.js';
 
 const SEEDED = { seed: 1, numRuns: 200 };
 const sorted = (values) => values.toSorted((a, b) => a - b);

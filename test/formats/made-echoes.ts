@@ -1,6 +1,6 @@
-import type { EchoFormat } from '../../src/formats/echo-format.js';
-import type { WriteContext } from '../../src/formats/echo-io.js';
-import { encodeEchoes } from '../../src/formats/write-echoes.js';
+import type { EchoFormat } from '../../src/formats/echoes/echo-format.js';
+import type { WriteContext } from '../../src/formats/echoes/echo-io.js';
+import { encodeEchoes } from '../../src/formats/echoes/write-echoes.js';
 import type { Echo } from '../../src/radar/echo.js';
 import { LinkGeometry, toDirection } from '../../src/radar/geometry.js';
 import type { Radar } from '../../src/radar/station.js';

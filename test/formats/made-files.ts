@@ -1,10 +1,10 @@
 // Files laid out by hand from the formats' descriptions, with no help from the writers under test.
 import { writeFileSync } from 'node:fs';
 import type { Echo } from '../../src/radar/echo.js';
-import type { ReadOptions } from '../../src/formats/echo-io.js';
-import { openRecording } from '../../src/formats/open-recording.js';
-import { readEchoes } from '../../src/formats/read-echoes.js';
-import type { OpenOptions, Recording, TimeSpan } from '../../src/formats/recording.js';
+import type { ReadOptions } from '../../src/formats/echoes/echo-io.js';
+import { openRecording } from '../../src/formats/recordings/open-recording.js';
+import { readEchoes } from '../../src/formats/echoes/read-echoes.js';
+import type { OpenOptions, Recording, TimeSpan } from '../../src/formats/recordings/recording.js';
 import { SPEED_OF_LIGHT_MPS, valuesPerPulse, type Radar } from '../../src/radar/station.js';
 import { RADARS } from '../../src/sim/radars.js';
 import type { Scene } from '../../src/sim/scene.js';

@@ -4,17 +4,17 @@ import { jetstreamManager } from '@nats-io/jetstream';
 import { connect, nkeys } from '@nats-io/transport-node';
 import { pino } from 'pino';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { parseWithSchema } from '../../src/app/config/load.js';
-import { hubSchema, type HubConfig } from '../../src/app/hub/hub-config.js';
-import { Hub } from '../../src/app/hub/hub.js';
+import { inMemory, validate } from '../../src/config/load.js';
+import { hubSchema, type HubConfig } from '../../src/daemon/hub/hub-config.js';
+import { Hub } from '../../src/daemon/hub/hub.js';
 import { SpecularClient } from '../../src/client/index.js';
 import { encodeEvent } from '../../src/transport/events.js';
-import { listen, startService, stationStatus, until } from '../app/service/harness.js';
+import { listen, startService, stationStatus, until } from '../daemon/service/harness.js';
 import { REJECTED, echoAt, fillDisk, range, scratchFolder } from '../store/samples.js';
 import { makeCertificate, startBroker } from './nats-server.js';
 
 async function startHub(nats: object, dataDir = scratchFolder()) {
-  const config = parseWithSchema({ nats, dataDir, http: { listen: '127.0.0.1:0' } }, 'test', hubSchema);
+  const config = validate(inMemory({ nats, dataDir, http: { listen: '127.0.0.1:0' } }, 'test'), hubSchema);
   const hub = new Hub(config as HubConfig, pino({ level: 'silent' }));
   onTestFinished(() => hub.stop());
   const url = await hub.start();

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { chromium, type Browser, type BrowserContextOptions } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
-import { until } from '../app/service/harness.js';
+import { until } from '../daemon/service/harness.js';
 
 function findChromium() {
   const paths = ['chromium', 'chromium-browser', 'google-chrome'].flatMap((name) =>

@@ -3,7 +3,7 @@ import type { Echo } from '../../src/radar/echo.js';
 import { formatTime } from '../../src/radar/time.js';
 import { RADARS } from '../../src/sim/radars.js';
 import { DIVERGING } from '../../web/plot/colour-maps.js';
-import { startService, stationStatus, until } from '../app/service/harness.js';
+import { startService, stationStatus, until } from '../daemon/service/harness.js';
 import { echoAt, range, REJECTED, START_US } from '../store/samples.js';
 import { useBrowser } from './browser.js';
 

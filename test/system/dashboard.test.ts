@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { framesOf, meteorsAt, RADAR, runsOf, sendTcp, startDaemon, until } from '../app/station/daemon.js';
+import { framesOf, meteorsAt, RADAR, runsOf, sendTcp, startDaemon, until } from '../daemon/station/daemon.js';
 import { useBrowser } from './browser.js';
 
 const open = useBrowser();

@@ -3,9 +3,9 @@ import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { loadConfig, loadWithSchema } from '../../src/app/config/load.js';
-import { hubSchema } from '../../src/app/hub/hub-config.js';
-import { scratchFolder, startDaemon } from '../app/station/daemon.js';
+import { loadConfig, readYaml, validate } from '../../src/config/load.js';
+import { hubSchema } from '../../src/daemon/hub/hub-config.js';
+import { scratchFolder, startDaemon } from '../daemon/station/daemon.js';
 
 const read = (path: string) => readFileSync(path, 'utf8');
 const promtool = (...args: string[]) => execFileSync('promtool', args, { encoding: 'utf8' });
@@ -46,6 +46,6 @@ test('the metrics that are served, documented and watched are the same', async (
 test("the Compose file's configurations load", () => {
   const { services } = parse(read('deploy/compose.yaml'));
   expect(Object.keys(services)).toContain(new URL(loadConfig('deploy/compose/station.yaml').nats.url).hostname);
-  expect(loadWithSchema('deploy/compose/hub.yaml', hubSchema).http.allowedHosts).toEqual(['hub']);
+  expect(validate(readYaml('deploy/compose/hub.yaml'), hubSchema).http.allowedHosts).toEqual(['hub']);
   expect(promtool('check', 'config', '--syntax-only', 'deploy/compose/prometheus.yaml')).toMatch(/SUCCESS/);
 });

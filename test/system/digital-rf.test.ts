@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync, readdirSync, renameSync, truncateSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { RADAR, configOf, sceneOf, specular } from '../app/commands/run-specular.js';
+import { RADAR, configOf, sceneOf, specular } from '../cli/commands/run-specular.js';
 import {
   START_US,
   TINY,

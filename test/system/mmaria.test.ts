@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { RADARS } from '../../src/sim/radars.js';
-import { configOf, specular } from '../app/commands/run-specular.js';
+import { configOf, specular } from '../cli/commands/run-specular.js';
 import { WIND, driftingEcho, encode } from '../formats/made-echoes.js';
 import { START_US, echoesIn, written } from '../formats/made-files.js';
 import { range, scratchFolder } from '../store/samples.js';

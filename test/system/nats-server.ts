@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
-import { until } from '../app/service/harness.js';
+import { until } from '../daemon/service/harness.js';
 import { scratchFolder } from '../store/samples.js';
 
 /** A real broker that keeps its port, and unless told otherwise its disk, when it is started again. */

@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { expect, onTestFinished, test } from 'vitest';
 import { SpecularClient, type Echo } from '../../src/client/index.js';
-import { CLI, RADAR, scratchFolder, startDaemon, until } from '../app/station/daemon.js';
+import { CLI, RADAR, scratchFolder, startDaemon, until } from '../daemon/station/daemon.js';
 import { startBroker } from './nats-server.js';
 
 function start(...args: string[]) {

@@ -4,8 +4,8 @@ import { readFileSync } from 'node:fs';
 import { get } from 'node:https';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
-import { listen, startService, until } from '../app/service/harness.js';
-import { connectTo, framesOf, meteorsAt, runsOf, sendTcp, startDaemon } from '../app/station/daemon.js';
+import { listen, startService, until } from '../daemon/service/harness.js';
+import { connectTo, framesOf, meteorsAt, runsOf, sendTcp, startDaemon } from '../daemon/station/daemon.js';
 import { echoAt, scratchFolder } from '../store/samples.js';
 import { makeCertificate } from './nats-server.js';
 

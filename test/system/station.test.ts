@@ -4,7 +4,7 @@ import { mkdirSync, readFileSync, readdirSync, renameSync, writeFileSync } from 
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import * as rig from '../app/station/daemon.js';
+import * as rig from '../daemon/station/daemon.js';
 
 const { until } = rig;
 const radar = { ...rig.RADAR, link: { ...rig.RADAR.link, gates: 80 } };

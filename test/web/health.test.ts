@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { diskCheck, linkChecks, rateCheck, worstOfLinks } from '../../web/data/health.js';
-import { stationStatus } from '../app/service/harness.js';
+import { stationStatus } from '../daemon/service/harness.js';
 
 function linkWith(changes = {}, stationChanges = {}) {
   const station = { ...stationStatus(), ...stationChanges };

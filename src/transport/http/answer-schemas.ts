@@ -13,6 +13,11 @@ function record(always: Record<string, object>, sometimes: Record<string, object
   return { type: 'object', required: Object.keys(always), properties: { ...always, ...sometimes } };
 }
 
+/** Keys that share a type. */
+function all(type: object, ...keys: string[]): Record<string, object> {
+  return Object.fromEntries(keys.map((key) => [key, type]));
+}
+
 /** An object whose fields are left to the types of `specular/client`. */
 function typed(name: string): object {
   return { type: 'object', additionalProperties: true, description: `\`${name}\` of \`specular/client\`.` };
@@ -36,6 +41,15 @@ export const ECHO_SCHEMA = {
 const echo = { $ref: 'Echo#' };
 const tally = { type: 'object', additionalProperties: integer };
 const nullables = list({ type: ['number', 'null'] });
+const series = record({
+  ...all(list(number), 'timeS', 'amplitude', 'phaseDeg'),
+  ...all(nullables, 'modelAmplitude', 'modelPhaseDeg'),
+});
+const wind = record({
+  time,
+  ...all(number, 'heightM', 'eastMps', 'northMps', 'eastErrorMps', 'northErrorMps', 'scatterMps'),
+  ...all(integer, 'echoes', 'outliers'),
+});
 
 /** The answers of the routes, for OpenAPI. A test holds real answers against them. */
 export const ANSWERS = {
@@ -47,18 +61,7 @@ export const ANSWERS = {
     {
       provenance: typed('Provenance'),
       cut: typed('EchoSamples'),
-      explanation: record(
-        {
-          series: record({
-            timeS: list(number),
-            amplitude: list(number),
-            phaseDeg: list(number),
-            modelAmplitude: nullables,
-            modelPhaseDeg: nullables,
-          }),
-        },
-        { sky: record({ size: integer, logLikelihood: nullables }) },
-      ),
+      explanation: record({ series }, { sky: record({ size: integer, logLikelihood: nullables }) }),
     },
   ),
   counts: record({
@@ -67,25 +70,7 @@ export const ANSWERS = {
     byKind: tally,
     byReason: tally,
   }),
-  winds: record({
-    from: time,
-    to: time,
-    stepS: integer,
-    heightStepM: number,
-    winds: list(
-      record({
-        time,
-        heightM: number,
-        eastMps: number,
-        northMps: number,
-        eastErrorMps: number,
-        northErrorMps: number,
-        echoes: integer,
-        outliers: integer,
-        scatterMps: number,
-      }),
-    ),
-  }),
+  winds: record({ from: time, to: time, stepS: integer, heightStepM: number, winds: list(wind) }),
   snapshot: record({ files: list(string) }),
   status: record(
     {
@@ -97,16 +82,10 @@ export const ANSWERS = {
       stations: list(typed('StationReport')),
       archive: record(
         {
-          sequence: integer,
-          accepted: integer,
-          rejected: integer,
-          sizeBytes: integer,
+          ...all(integer, 'sequence', 'accepted', 'rejected', 'waiting', 'lost'),
+          ...all(integer, 'sizeBytes', 'diskFreeBytes', 'diskSizeBytes'),
           maxSizeBytes: number,
-          diskFreeBytes: integer,
-          diskSizeBytes: integer,
           storing: boolean,
-          waiting: integer,
-          lost: integer,
         },
         { oldestTime: time, newestTime: time, problem: string },
       ),

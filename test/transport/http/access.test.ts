@@ -5,7 +5,7 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { SpecularClient } from '../../../src/client/index.js';
-import { listen, startService, until } from '../../app/service/harness.js';
+import { listen, startService, until } from '../../daemon/service/harness.js';
 import { scratchFolder } from '../../store/samples.js';
 
 const TOKEN = 'a-long+secret/token=';

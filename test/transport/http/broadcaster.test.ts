@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, test, vi } from 'vitest';
 import type { RangeTime } from '../../../src/client/index.js';
-import { listen, startService, until } from '../../app/service/harness.js';
+import { listen, startService, until } from '../../daemon/service/harness.js';
 import { PROVENANCE, REJECTED, echoAt, fillDisk, range } from '../../store/samples.js';
 
 const ids = (from: number, to: number) => range(from, to).map((n) => `e${n}`);

@@ -1,0 +1,116 @@
+import { once } from 'node:events';
+import { availableParallelism } from 'node:os';
+import { setImmediate } from 'node:timers/promises';
+import { Worker } from 'node:worker_threads';
+import type { Stream } from '../../formats/recordings/streams.js';
+import type { Echo } from '../../radar/echo.js';
+import { WARM_UP_S, type DetectionSettings } from '../../radar/settings.js';
+import { SIGNAL_LOSSES, type SignalStatus } from '../../radar/signal-status.js';
+import { fail, failInput } from '../open-files.js';
+import { Progress, warn } from '../progress.js';
+import { searchSlice } from './search-slice.js';
+import type { SliceOrder, SliceResult } from './slice-thread.js';
+import { secondsOf, sliceStream, type Slice } from './slices.js';
+
+/** Signals and a closed pipe are noticed only between turns of the event loop. */
+const TURN_MS = 50;
+/** Each thread takes some tens of megabytes, and beyond this many the disk is the limit. */
+const MOST_DEFAULT_THREADS = 8;
+/** Less than this is done before a thread has started and warmed up. */
+const LEAST_THREADED_S = 4 * WARM_UP_S;
+/** A small young generation frees the cuts' buffers soon, which saves some tens of megabytes a thread. */
+const resourceLimits = { maxYoungGenerationSizeMb: 6 };
+
+async function searchOn(worker: Worker, slice: Slice, settings: DetectionSettings): Promise<SliceResult> {
+  const order: SliceOrder = { slice: { ...slice, parts: slice.parts.map(({ path }) => path) }, settings };
+  worker.postMessage(order);
+  return ((await once(worker, 'message')) as [SliceResult])[0];
+}
+
+async function* searchHere(
+  slice: Slice,
+  settings: DetectionSettings,
+  onProgress: (share: number) => void,
+): AsyncGenerator<Echo, SignalStatus> {
+  const found: Echo[] = [];
+  const steps = searchSlice(slice, settings, { echo: (echo) => found.push(echo), failed: failInput });
+  for (let turnMs = performance.now(); ;) {
+    const step = steps.next();
+    if (!step.done && performance.now() - turnMs < TURN_MS) continue;
+    yield* found.splice(0);
+    if (step.done) return step.value;
+    onProgress(step.value / slice.seconds);
+    await setImmediate();
+    turnMs = performance.now();
+  }
+}
+
+async function* collect(searched: Promise<SliceResult>): AsyncGenerator<Echo, SignalStatus> {
+  const { echoes, status, warnings, failures } = await searched;
+  warnings.forEach(warn);
+  failures.forEach(fail);
+  yield* echoes;
+  return status;
+}
+
+function warnOfLosses({ recordings }: Stream, statuses: SignalStatus[]): void {
+  const [gaps, nonFinite, shed] = SIGNAL_LOSSES.map((loss) => statuses.reduce((sum, status) => sum + status[loss], 0));
+  const losses = [
+    gaps > 0 && `${gaps} pulses are missing`,
+    nonFinite > 0 && `${nonFinite} values that are not finite were taken as zero`,
+    shed > 0 && `${shed} candidates were shed (see detection.maxCandidatesPerS)`,
+    ...statuses[statuses.length - 1].channelStates.map((state, at) => state !== 'ok' && `channel ${at} is ${state}`),
+  ].filter(Boolean);
+  if (losses.length > 0) warn(`${recordings[0].path}: ${losses.join('; ')}`);
+}
+
+/**
+ * Recordings in, echoes out: each stream goes through the same pipeline as live pulses. Long work is spread
+ * over threads in rounds, of which this thread takes the first slice. The echoes and their order stay the same.
+ */
+export async function* detectRecordings(
+  streams: Stream[],
+  settings: DetectionSettings,
+  mostThreads = Math.min(availableParallelism(), MOST_DEFAULT_THREADS),
+): AsyncGenerator<Echo> {
+  const totalS = streams.reduce((sum, stream) => sum + secondsOf(stream), 0);
+  const threads = totalS < LEAST_THREADED_S ? 1 : mostThreads;
+  const work = streams.flatMap((stream) => sliceStream(stream, threads).map((slice) => ({ stream, slice })));
+  const workers = work
+    .slice(1, threads)
+    .map(() => new Worker(new URL('./slice-thread.js', import.meta.url), { resourceLimits }));
+  const progress = new Progress('detecting', totalS);
+  let doneS = 0;
+  let statuses: SignalStatus[] = [];
+
+  try {
+    for (let first = 0; first < work.length; first += threads) {
+      const round = work.slice(first, first + threads);
+      const roundS = round.reduce((sum, { slice }) => sum + slice.seconds, 0);
+      const searches = round.slice(1).map(({ slice }, index) => searchOn(workers[index], slice, settings));
+      // A thread's failure is thrown when its turn comes.
+      void Promise.allSettled(searches);
+      const here = searchHere(round[0].slice, settings, (share) => progress.update(doneS + share * roundS));
+      for (const [index, { stream, slice }] of round.entries()) {
+        const echoes = index === 0 ? here : collect(searches[index - 1]);
+        let next = await echoes.next();
+        for (; !next.done; next = await echoes.next())
+          yield stream.recordings[0].unsited ? unsited(next.value) : next.value;
+        statuses.push(next.value);
+        if (slice.toUs < Infinity) continue;
+        warnOfLosses(stream, statuses);
+        statuses = [];
+      }
+      doneS += roundS;
+    }
+  } finally {
+    for (const worker of workers) void worker.terminate();
+    progress.finish();
+  }
+}
+
+function unsited(echo: Echo): Echo {
+  delete echo.latitudeDeg;
+  delete echo.longitudeDeg;
+  return echo;
+}

@@ -1,0 +1,64 @@
+import { Identifier } from '../../fit/identifier.js';
+import type { Detection } from '../../radar/cut.js';
+import type { Echo } from '../../radar/echo.js';
+import { InputError } from '../../radar/errors.js';
+import type { Provenance } from '../../radar/settings.js';
+import type { Link } from '../../radar/station.js';
+import type { ArchiveReader } from '../../store/archive-reader.js';
+import type { Selection } from '../../store/echo-pages.js';
+import type { Config } from '../../config/load.js';
+import { VERSION } from '../../daemon/version.js';
+
+export interface Revision {
+  before: Echo;
+  /** Absent if the archive has no voltages of the echo. */
+  after?: { detection: Detection; provenance: Provenance };
+}
+
+/** Stored voltages were decoded and cut by these, which therefore cannot be corrected afterwards. */
+const FIXED_KEYS: (keyof Link)[] = ['prfHz', 'gates', 'code', 'conjugate'];
+
+function revise(stored: Provenance, config: Config | undefined): Provenance {
+  if (!config) return { ...stored, version: VERSION };
+  const { receiver } = config;
+  const was = stored.radar;
+  const link = config.links.find(({ id }) => id === was.link.id);
+  if (!link) throw new InputError(`the configuration has no link ${was.link.id}; choose one with --link`);
+  const fixed: [string, unknown, unknown][] = [
+    ["the receiver's name", was.receiver.name, receiver.name],
+    ['the number of antennas', was.receiver.antennas.length, receiver.antennas.length],
+    ...FIXED_KEYS.map((key): [string, unknown, unknown] => [`${key} of link ${link.id}`, was.link[key], link[key]]),
+  ];
+  for (const [name, ...values] of fixed) {
+    const [then, now] = values.map((value) => JSON.stringify(value));
+    if (then !== now) throw new InputError(`${name} is ${now} in the configuration, but ${then} in the stored echoes`);
+  }
+  return {
+    version: VERSION,
+    radar: { receiver, link },
+    settings: { ...config.detection, method: stored.settings.method },
+  };
+}
+
+/** Identifies stored cuts again, oldest first: under a new configuration, or else under the one stored with each. */
+export function* reidentify(archive: ArchiveReader, selection: Selection, config?: Config): Generator<Revision> {
+  const newest = archive.mark('newest');
+  const setups = new Map<string, { identifier: Identifier; provenance: Provenance }>();
+  for (const { id, station } of archive.echoes(selection)) {
+    const stored = archive.detail(id, station);
+    // A revision that was written with a later time is met again.
+    if (!stored || stored.sequence > newest) continue;
+    const { echo: before, cut } = stored;
+    if (!cut || !stored.provenance) {
+      yield { before };
+      continue;
+    }
+    const key = JSON.stringify(stored.provenance);
+    if (!setups.has(key)) {
+      const provenance = revise(stored.provenance, config);
+      setups.set(key, { provenance, identifier: new Identifier(provenance.radar, provenance.settings) });
+    }
+    const { identifier, provenance } = setups.get(key)!;
+    yield { before, after: { detection: { echo: identifier.identify(cut), cut }, provenance } };
+  }
+}

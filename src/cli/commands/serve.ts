@@ -1,0 +1,57 @@
+import { setFlagsFromString } from 'node:v8';
+import { Command } from 'commander';
+import type { Config } from '../../config/load.js';
+import { createLogger } from '../../daemon/log.js';
+import { sourceOf } from '../../ingest/sources.js';
+import { examples } from '../options.js';
+import { runUntilStopped } from '../../daemon/run-until-stopped.js';
+
+const DEFAULT_ADDRESS = '127.0.0.1:7700';
+
+interface Options {
+  config: string;
+  data?: string;
+  http?: string;
+  tcp?: string;
+  udp?: string;
+}
+
+function withOptions(config: Config, options: Options): Config {
+  const { ingest } = config;
+  config.dataDir = options.data ?? config.dataDir;
+  config.http.listen = options.http ?? config.http.listen;
+  ingest.tcp = options.tcp ?? ingest.tcp;
+  ingest.udp = options.udp ?? ingest.udp;
+  const takesFrames = config.links.some(({ id }) => !sourceOf(ingest, id).entries);
+  if (takesFrames && !ingest.tcp && !ingest.udp) ingest.tcp = ingest.udp = DEFAULT_ADDRESS;
+  return config;
+}
+
+export const command = new Command('serve')
+  .summary('run a station: pulses in, echoes stored and served')
+  .description('Takes pulses, finds and stores their echoes, and serves them over HTTP and WebSocket.')
+  .requiredOption('--config <file>', "the station's configuration")
+  .option('--data <dir>', 'the folder of the archive (default: dataDir, or ./data)')
+  .option('--http <host:port>', 'where to serve the dashboard and the API (default: 127.0.0.1:8080)')
+  .option('--tcp <host:port>', 'where to take pulse frames over TCP')
+  .option('--udp <host:port>', 'where to take pulse frames over UDP')
+  .addHelpText(
+    'after',
+    `\nIf neither TCP nor UDP is given here or in the configuration, both listen on ${DEFAULT_ADDRESS}.`,
+  )
+  .addHelpText(
+    'after',
+    examples(
+      'specular serve --config station.yaml',
+      'specular serve --config station.yaml --data /var/lib/specular --tcp 127.0.0.1:7700',
+    ),
+  )
+  .action(async (options: Options) => {
+    // Loading the libraries would make V8 grow its young generation by 30 MB, which this thread never needs again.
+    setFlagsFromString('--semi-space-growth-factor=1');
+    const { loadConfig } = await import('../../config/load.js');
+    const config = withOptions(loadConfig(options.config), options);
+    const log = createLogger(config.logLevel);
+    const { Station } = await import('../../daemon/station/station.js');
+    await runUntilStopped(new Station(config, log), log);
+  });

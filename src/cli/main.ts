@@ -1,0 +1,50 @@
+#!/usr/bin/env node
+import { Command } from 'commander';
+import { InputError } from '../radar/errors.js';
+import { VERSION } from '../daemon/version.js';
+
+/** Each is a module in `commands/` that exports its `command`. */
+const COMMANDS = [
+  'demo',
+  'serve',
+  'process',
+  'replay',
+  'simulate',
+  'evaluate',
+  'tail',
+  'export',
+  'reidentify',
+  'snapshot',
+  'calibrate',
+  'winds',
+  'hub',
+  'check',
+  'init',
+];
+
+const program = new Command('specular')
+  .description('Detects and identifies specular meteor echoes in the pulses of a meteor radar.')
+  .version(VERSION)
+  .showHelpAfterError('(add --help for the options and examples)');
+
+// Only the command that was asked for is loaded, so that none pays for the others' dependencies.
+const asked = process.argv[2];
+for (const name of COMMANDS.includes(asked) ? [asked] : COMMANDS) {
+  const { command } = (await import(new URL(`commands/${name}.js`, import.meta.url).href)) as { command: Command };
+  program.addCommand(command.copyInheritedSettings(program));
+}
+
+// A reader such as `head` may close the pipe when it has seen enough.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+  process.exit();
+});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  const fromSystem = error instanceof Error && 'syscall' in error;
+  if (!(error instanceof InputError) && !fromSystem) throw error;
+  console.error(`specular: ${error.message}`);
+  process.exitCode = 1;
+}

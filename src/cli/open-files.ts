@@ -1,0 +1,136 @@
+import { realpathSync } from 'node:fs';
+import { isDeepStrictEqual } from 'node:util';
+import { Option, type Command } from 'commander';
+import { fileError } from '../formats/file-bytes.js';
+import { openRecording, recognise } from '../formats/recordings/open-recording.js';
+import { CODINGS, type Coding, type OpenOptions, type Recording } from '../formats/recordings/recording.js';
+import { toStreams, type Stream } from '../formats/recordings/streams.js';
+import { InputError } from '../radar/errors.js';
+import type { Radar } from '../radar/station.js';
+import { loadConfig, parseConfig, radarsOf, type Config } from '../config/load.js';
+import { integerOption } from './options.js';
+import { note, warn } from './progress.js';
+
+export interface InputOptions {
+  config?: string;
+  link?: number;
+  samples?: Coding;
+}
+
+export interface Inputs {
+  config: Config | undefined;
+  /** The configured radars: all, or the one of `--link`. */
+  radars: Radar[];
+  streams: Stream[];
+  /** The paths that hold echoes rather than samples. */
+  echoFiles: string[];
+}
+
+/** The options of every command that reads recordings. */
+export function addInputOptions(command: Command): Command {
+  return command
+    .option('--config <file>', "the station's configuration; it overrides a file's own description of its radar")
+    .option('--link <id>', 'which of the configured links the files hold', integerOption(0))
+    .addOption(
+      new Option('--samples <coding>', 'whether UD3 files still hold the code (default: told by the data)').choices(
+        CODINGS,
+      ),
+    );
+}
+
+/** Names an input that the command goes on without, and makes the exit status show it. */
+export function fail(message: string): void {
+  note(`specular: ${message}`);
+  process.exitCode = 1;
+}
+
+/** The same for a caught error. Anything but a fault in the input is thrown on. */
+export function failInput(path: string, error: unknown): void {
+  const named = fileError(path, error);
+  if (!(named instanceof InputError)) throw named;
+  fail(named.message);
+}
+
+/** Recognises each path by its content. A bad one is named and the rest go on, so the result may be empty. */
+export async function openInputs(paths: string[], options: InputOptions): Promise<Inputs> {
+  const config = options.config === undefined ? undefined : loadConfig(options.config);
+  const radars = config ? radarsOf(config).filter(({ link }) => link.id === (options.link ?? link.id)) : [];
+  if (config && radars.length === 0) {
+    throw new InputError(
+      `${options.config}: it has no link ${options.link}, only ${config.links.map(({ id }) => id).join(', ')}`,
+    );
+  }
+  const said = new Set<string>();
+  const warnOnce = (message: string): void => {
+    if (!said.has(message)) warn(message);
+    said.add(message);
+  };
+  const openOptions: OpenOptions = { radars, samples: options.samples, vet: vetRadar, warn: warnOnce, fail };
+
+  // A pattern such as `scene.*` names one recording twice, or a collection and its members too.
+  const recordings = new Map<string, Recording>();
+  const errors = new Map<string, unknown>();
+  const echoFiles: string[] = [];
+  for (const path of paths) {
+    try {
+      if (path !== '-' && recognise(path)) {
+        const recording = await openRecording(path, openOptions);
+        recordings.set(realpathSync(recording.path), recording);
+      } else if ((await import('../formats/echoes/read-echoes.js')).isEchoFile(path)) echoFiles.push(path);
+      else await openRecording(path, openOptions);
+    } catch (error) {
+      errors.set(path, error);
+    }
+  }
+  const members = new Set(
+    [...recordings.values()].flatMap(({ members = [] }) => members.map((path) => realpathSync(path))),
+  );
+  for (const member of members) recordings.delete(member);
+  for (const [path, error] of errors) if (!isMember(path, members)) failInput(path, error);
+
+  const streams = toStreams(settleCoding([...recordings.values()]));
+  warnOfOverlaps(streams);
+  return { config, radars, streams, echoFiles };
+}
+
+/** Event files overlap by their nature. Other recordings of one radar do so only by mistake. */
+function warnOfOverlaps(streams: Stream[]): void {
+  const continuous = streams.filter(({ recordings }) => recordings[0].format !== 'cev');
+  for (const [index, later] of continuous.slice(1).entries()) {
+    const { radar, endUs, recordings } = continuous[index];
+    if (later.startUs >= endUs || !isDeepStrictEqual(radar, later.radar)) continue;
+    warn(`${later.recordings[0].path}: it overlaps ${recordings[0].path} in time, so echoes may come twice`);
+  }
+}
+
+function isMember(path: string, members: Set<string>): boolean {
+  try {
+    return members.has(realpathSync(path.replace(/\.sigmf-data$/, '.sigmf-meta')));
+  } catch {
+    return false;
+  }
+}
+
+/** A file's own description must pass as a configuration. */
+export function vetRadar(radar: Radar, source: string): Radar {
+  return radarsOf(parseConfig({ receiver: radar.receiver, links: [radar.link] }, source))[0];
+}
+
+/** Files whose data do not show their coding follow those that do; failing that, they are taken as coded. */
+function settleCoding(recordings: Recording[]): Recording[] {
+  const [decoded, coded, unknown] = (['decoded', 'coded', 'unknown'] as const).map((coding) =>
+    recordings.filter((recording) => recording.coding === coding),
+  );
+  const name = ([first, ...rest]: Recording[]): string =>
+    first.path + (rest.length > 0 ? ` and ${rest.length} more` : '');
+  if (decoded.length > 0 && coded.length === 0) {
+    note(`specular: ${name([...decoded, ...unknown])}: the samples are read as already decoded`);
+    for (const recording of unknown)
+      recording.radar = { ...recording.radar, link: { ...recording.radar.link, code: [1] } };
+  } else if (unknown.length > 0 && (coded.length === 0 || decoded.length > 0)) {
+    warn(
+      `${name(unknown)}: the data do not show whether the samples are decoded; assuming coded (else give --samples decoded)`,
+    );
+  }
+  return recordings;
+}

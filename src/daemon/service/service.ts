@@ -1,0 +1,174 @@
+import { lookup } from 'node:dns/promises';
+import type { AddressInfo } from 'node:net';
+import { fileURLToPath } from 'node:url';
+import type { FastifyInstance } from 'fastify';
+import type { Logger } from 'pino';
+import type { Registry } from 'prom-client';
+import type { BrokerStatus, Snapshot, SnapshotRequest, StationReport, Status } from '../../client/api.js';
+import type { Detection } from '../../radar/cut.js';
+import { InputError, messageOf } from '../../radar/errors.js';
+import type { Provenance } from '../../radar/settings.js';
+import type { RangeTime } from '../../radar/signal-status.js';
+import { formatTime } from '../../radar/time.js';
+import type { ArchiveReader } from '../../store/archive-reader.js';
+import { Journal } from '../../store/journal.js';
+import { formatAddress, isLoopback, parseAddress } from '../../transport/address.js';
+import { Broadcaster } from '../../transport/http/broadcaster.js';
+import { createHttpServer } from '../../transport/http/server.js';
+import type { BrokerOptions } from '../../transport/nats/broker.js';
+import type { ServiceConfig } from '../../config/service-schema.js';
+import { archiveAnswers } from './archive-answers.js';
+import { brokerOptions, httpTls, httpToken } from './secrets.js';
+import { registerServiceMetrics } from './service-metrics.js';
+import { Storage } from './storage.js';
+import { throttledLog } from '../log-throttle.js';
+import { VERSION } from '../version.js';
+
+/** A station's uplink, or a hub's intake. */
+export interface BrokerPart {
+  start(): void;
+  status(): BrokerStatus;
+  stop(): Promise<void>;
+}
+
+/** What a station or a hub hands to its service. */
+export interface ServiceOwner {
+  role: Status['role'];
+  log: Logger;
+  registry: Registry;
+  stations(): StationReport[];
+  /** Why it is not ready. */
+  reasons(): string[];
+  /** Called for a link's first watcher, and without a listener after its last. */
+  watch?(link: number, listener: ((picture: RangeTime) => void) | undefined): void;
+  snapshot?: (request: SnapshotRequest) => Promise<Snapshot>;
+  /** Takes the place of the uplink. */
+  broker?(options: BrokerOptions, storage: Storage): BrokerPart;
+}
+
+/** All that stations and hubs share: the archive, HTTP, the stream and the way to the broker. */
+export class Service {
+  private storage: Storage | undefined;
+  private broadcaster: Broadcaster | undefined;
+  private server: FastifyInstance | undefined;
+  private broker: BrokerPart | undefined;
+  private log: ReturnType<typeof throttledLog> | undefined;
+
+  constructor(
+    private readonly config: ServiceConfig,
+    private readonly owner: ServiceOwner,
+  ) {}
+
+  get archive(): ArchiveReader {
+    return this.storage!.journal.archive;
+  }
+
+  /** Resolves to the dashboard's address. */
+  async start(): Promise<string> {
+    const { config, owner } = this;
+    const log = (this.log = throttledLog(owner.log));
+    const [token, tls] = [httpToken(config.http), httpTls(config.http)];
+    const nats = config.nats && brokerOptions(config.nats, log);
+    const { host, port } = parseAddress(config.http.listen);
+    const { address } = await lookup(host);
+    if (!isLoopback(address) && token === undefined && !config.http.allowAnonymous) {
+      throw new InputError(
+        `other machines could reach ${config.http.listen}: set a token in SPECULAR_TOKEN or http.tokenFile, ` +
+          'or choose to go without with http.allowAnonymous: true',
+      );
+    }
+
+    const journal = Journal.open(config.dataDir);
+    const storage = (this.storage = new Storage(journal, config.retention, log));
+    storage.start();
+    const status = (): Status => this.status();
+    const broadcaster = (this.broadcaster = new Broadcaster({
+      feed: journal,
+      status,
+      watch: (link, listener) => owner.watch?.(link, listener),
+      log,
+    }));
+    broadcaster.start();
+    journal.on('entries', (entries) => broadcaster.sendEchoes(entries));
+    const broker = (this.broker = nats && (owner.broker?.(nats, storage) ?? (await this.uplink(nats, storage))));
+    registerServiceMetrics(owner.registry, storage, broadcaster, broker && (() => broker.status()));
+
+    const webFolder = fileURLToPath(new URL('../../../dist/web', import.meta.url));
+    const allowedHosts = [host, ...config.http.allowedHosts];
+    const { registry, snapshot } = owner;
+    this.server = await createHttpServer(
+      { ...config.http, allowedHosts, token, tls, webFolder, version: VERSION, log },
+      { answers: archiveAnswers(journal), broadcaster, registry, status, reasons: () => owner.reasons(), snapshot },
+    );
+    await this.server.listen({ host: address, port }).catch((error: unknown) => {
+      throw new InputError(`cannot serve HTTP at ${config.http.listen}: ${messageOf(error)}`);
+    });
+    broker?.start();
+    return `${tls ? 'https' : 'http'}://${formatAddress(this.server.server.address() as AddressInfo)}`;
+  }
+
+  /**
+   * Stores an echo and then announces it. One whose id is known replaces the older and is announced again, as
+   * whoever replays a recording expects; with `once` it is dropped instead, and false is returned.
+   */
+  publish(detection: Detection, source: Omit<Provenance, 'version'>, { once = false } = {}): boolean {
+    const provenance = { version: VERSION, radar: source.radar, settings: source.settings };
+    return this.storage!.journal.append(detection, provenance, once ? 'never' : 'always');
+  }
+
+  /** Returns whether all that was published is on the disk. */
+  flush(): boolean {
+    return this.storage!.journal.flush();
+  }
+
+  /** Goes on past a part that fails, and is safe after a `start` that failed. */
+  async stop(): Promise<void> {
+    const { storage, broker, broadcaster, server } = this;
+    const steps = [
+      () => storage?.journal.flush(),
+      () => broker?.stop(),
+      () => broadcaster?.stop(),
+      () => server?.close(),
+      () => storage?.stop(),
+    ];
+    for (const step of steps) {
+      try {
+        await step();
+      } catch (error) {
+        this.owner.log.error({ err: error }, 'a part did not stop cleanly');
+      }
+    }
+    this.storage = this.broker = this.broadcaster = this.server = undefined;
+    this.log?.close();
+  }
+
+  private status(): Status {
+    const reasons = this.owner.reasons();
+    return {
+      role: this.owner.role,
+      version: VERSION,
+      time: formatTime(Date.now() * 1000),
+      ready: reasons.length === 0,
+      reasons,
+      stations: this.owner.stations(),
+      archive: this.storage!.status(),
+      ...(this.broker && { broker: this.broker.status() }),
+      subscribers: this.broadcaster!.size,
+    };
+  }
+
+  /** A lone station never loads the NATS client. */
+  private async uplink(options: BrokerOptions, storage: Storage): Promise<BrokerPart> {
+    const { Uplink } = await import('../../transport/nats/uplink.js');
+    const { journal } = storage;
+    const uplink = new Uplink(options, {
+      feed: journal,
+      identity: journal.archive.identity(),
+      sent: journal.archive.mark('sent'),
+      saveSent: (sequence) => storage.tryTo('note what was sent', (archive) => archive.setMark('sent', sequence)),
+      status: () => this.owner.stations()[0],
+    });
+    journal.on('entries', () => uplink.wake());
+    return uplink;
+  }
+}

@@ -1,0 +1,95 @@
+import { DriftTracker } from '../../calibration/drift-tracker.js';
+import type { Echo } from '../../radar/echo.js';
+import type { DetectionSettings } from '../../radar/settings.js';
+import type { SignalStatus } from '../../radar/signal-status.js';
+import type { LinkStatus } from '../../radar/station-status.js';
+import type { Radar } from '../../radar/station.js';
+import type { ArchiveReader } from '../../store/archive-reader.js';
+import { noPulses, type InputReport } from '../../ingest/input-report.js';
+
+/** Threads report several times a second, so one that has not for this many of the main thread's seconds is stuck. */
+const UNHEARD_S = 15;
+const RECALLED_ECHOES = 500;
+
+/** What the main thread knows of a link. */
+export class LinkState {
+  readonly source: { radar: Radar; settings: DetectionSettings };
+  readonly drift: DriftTracker;
+  readonly echoes = { accepted: 0, rejected: 0 };
+  signal: SignalStatus = { noisePower: [], channelStates: [], gapPulses: 0, nonFiniteValues: 0, shedCandidates: 0 };
+  input: InputReport = { state: 'waiting', pulses: noPulses(), lagS: 0, recentLossShare: 0 };
+  /** In a row. */
+  stalledS = 0;
+  private unheardS = 0;
+  private lastState: LinkStatus['state'] = 'waiting';
+
+  constructor(
+    readonly radar: Radar,
+    settings: DetectionSettings,
+  ) {
+    this.drift = new DriftTracker(radar);
+    this.source = { radar, settings };
+  }
+
+  /** Gives the drift tracker a start, which a quiet sky would otherwise take an hour to. */
+  recall(archive: ArchiveReader): void {
+    const { receiver, link } = this.radar;
+    const request = { station: receiver.name, link: link.id, outcome: 'all', order: 'newest' } as const;
+    const { echoes } = archive.page({ ...request, limit: RECALLED_ECHOES });
+    for (const json of echoes.reverse()) this.drift.add(JSON.parse(json) as Echo);
+  }
+
+  get state(): LinkStatus['state'] {
+    return this.unheardS >= UNHEARD_S ? 'stalled' : this.input.state;
+  }
+
+  heard(input: InputReport): void {
+    this.input = input;
+    this.unheardS = 0;
+  }
+
+  /** Returns whether the state has changed. */
+  everySecond(): boolean {
+    this.unheardS++;
+    this.stalledS = this.state === 'stalled' ? this.stalledS + 1 : 0;
+    const changed = this.state !== this.lastState;
+    this.lastState = this.state;
+    return changed;
+  }
+
+  status(): LinkStatus {
+    const { pulses, lastPulseTime, silentS, gpsLocked, lagS, recentLossShare } = this.input;
+    return {
+      link: this.radar.link,
+      state: this.state,
+      lastPulseTime,
+      silentS,
+      gpsLocked,
+      lagS: Math.max(lagS, this.unheardS >= UNHEARD_S ? this.unheardS : 0),
+      pulses,
+      recentLossShare,
+      echoes: { ...this.echoes },
+      signal: this.signal,
+      calibration: this.drift.drift(),
+    };
+  }
+
+  /** Why the link is not ready, if it is not. */
+  reason(): string | undefined {
+    const name = `Link ${this.radar.link.id}`;
+    const hint = this.input.hint ? `: ${this.input.hint}.` : '.';
+    const { channelStates } = this.signal;
+    switch (this.state) {
+      case 'waiting':
+        return `${name} has had no pulses yet${hint}`;
+      case 'quiet':
+        return `${name} has had no pulses for ${Math.round(this.input.silentS ?? 0)} s${hint}`;
+      case 'stalled':
+        return `${name}: processing has stalled for ${Math.round(this.status().lagS)} s.`;
+      case 'flowing':
+        return channelStates.length > 0 && !channelStates.includes('ok')
+          ? `${name} has no working channel.`
+          : undefined;
+    }
+  }
+}

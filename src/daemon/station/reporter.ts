@@ -1,0 +1,40 @@
+import type { MessagePort } from 'node:worker_threads';
+import { STATION_FAULTS, type StationFault } from '../../ingest/input-report.js';
+import { LogThrottle } from '../log-throttle.js';
+import type { FromThread } from './messages.js';
+
+/** A worker thread's line to the main thread. However fast faults come, it sends only so much about them. */
+export class Reporter {
+  private readonly throttle = new LogThrottle((line) => this.send({ type: 'log', line }));
+  private faults: Partial<Record<StationFault, number>> | undefined;
+
+  constructor(private readonly port: Pick<MessagePort, 'postMessage'>) {}
+
+  send(message: FromThread, transfer: ArrayBuffer[] = []): void {
+    this.port.postMessage(message, transfer);
+  }
+
+  /** The message is the topic, so what varies belongs in the fields. */
+  log(level: 'info' | 'warn', message: string, fields: { link: number; [field: string]: unknown }, count = 1): void {
+    this.throttle.log(`${fields.link} ${message}`, { level, message, fields }, count);
+  }
+
+  fault(fault: StationFault, fields: Record<string, unknown>): void {
+    this.faults ??= {};
+    this.faults[fault] = (this.faults[fault] ?? 0) + 1;
+    const level = fault === 'processing_error' ? 'error' : 'warn';
+    this.throttle.log(fault, { level, message: STATION_FAULTS[fault], fields: { fault, ...fields } });
+  }
+
+  tick(): void {
+    if (this.faults) this.send({ type: 'faults', counts: this.faults });
+    this.faults = undefined;
+    this.throttle.tick();
+  }
+
+  stopped(): void {
+    this.tick();
+    this.throttle.flush();
+    this.send({ type: 'stopped' });
+  }
+}

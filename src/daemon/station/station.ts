@@ -1,0 +1,226 @@
+import { setImmediate } from 'node:timers/promises';
+import type { Logger } from 'pino';
+import type { Snapshot, SnapshotRequest } from '../../client/api.js';
+import type { Detection } from '../../radar/cut.js';
+import { InputError, messageOf } from '../../radar/errors.js';
+import type { RangeTime } from '../../radar/signal-status.js';
+import type { StationStatus } from '../../radar/station-status.js';
+import { radarsOf, type Config } from '../../config/load.js';
+import type { DayFiles } from './day-files.js';
+import { registerReadings } from '../metric-readings.js';
+import { Service } from '../service/service.js';
+import { throttledLog } from '../log-throttle.js';
+import { VERSION } from '../version.js';
+import { checkpointPath, readCheckpoint, writeCheckpoint, type Checkpoint } from '../../ingest/folder/checkpoint.js';
+import { LinkState } from './link-state.js';
+import type { StationFault } from '../../ingest/input-report.js';
+import type { Addresses } from '../../ingest/pulse-source.js';
+import { sourceOf } from '../../ingest/sources.js';
+import type { FromThread } from './messages.js';
+import { saveSnapshot } from './snapshots.js';
+import { StationMetrics, registerProcessMetrics } from './station-metrics.js';
+import { StationThreads } from './station-threads.js';
+
+/** A thread that is stuck this long will not come back, and only a fresh start of the process can help. */
+const GIVE_UP_S = 300;
+/** Estimating the drift may take one part in this many of the time. */
+const DRIFT_DUTY = 200;
+const MAX_DRIFT_REST_MS = 600_000;
+
+/** The station daemon: it starts and stops its parts, and passes on what its threads find. */
+export class Station {
+  /** Resolves if the station cannot go on. */
+  readonly broken: Promise<Error>;
+  private readonly links: Map<number, LinkState>;
+  private readonly metrics: StationMetrics;
+  private readonly service: Service;
+  private readonly threads: StationThreads;
+  private throttled: ReturnType<typeof throttledLog> | undefined;
+  private readonly watchers = new Map<number, ((picture: RangeTime) => void) | undefined>();
+  private readonly startTime = new Date().toISOString();
+  private dayFiles: DayFiles | undefined;
+  private giveUp!: (error: Error) => void;
+  private timer: NodeJS.Timeout | undefined;
+  private driftDueMs = 0;
+  private checkpointing: Promise<void> = Promise.resolve();
+  private snapshotting = false;
+
+  constructor(
+    private readonly config: Config,
+    private readonly log: Logger,
+    private readonly simulated = false,
+  ) {
+    this.broken = new Promise((resolve) => (this.giveUp = resolve));
+    this.links = new Map(radarsOf(config).map((radar) => [radar.link.id, new LinkState(radar, config.detection)]));
+    this.metrics = new StationMetrics([...this.links.values()], () => this.status());
+    this.threads = new StationThreads(config, { message: (message) => this.heard(message), died: this.giveUp });
+    this.service = new Service(config, {
+      role: 'station',
+      log,
+      registry: this.metrics.registry,
+      stations: () => [this.status()],
+      reasons: () => this.reasons(),
+      watch: (link, listener) => {
+        this.watchers.set(link, listener);
+        this.threads.watch(link, listener !== undefined);
+      },
+      snapshot: (request) => this.snapshot(request),
+    });
+  }
+
+  async start(): Promise<Addresses & { http: string }> {
+    this.throttled = throttledLog(this.log);
+    registerProcessMetrics(this.metrics.registry);
+    const http = await this.service.start();
+    for (const link of this.links.values()) link.recall(this.service.archive);
+    const addresses = { http, ...(await this.threads.start((link) => this.checkpointOf(link))) };
+    await this.startDayFiles();
+    this.timer = setInterval(() => this.everySecond(), 1000);
+    this.log.info({ ...addresses, version: VERSION, station: this.config.receiver.name }, 'listening');
+    return addresses;
+  }
+
+  /** From the sockets inwards, so that each part can hand on what it holds. */
+  async stop(): Promise<void> {
+    clearInterval(this.timer);
+    try {
+      await this.threads.stop();
+      await this.checkpointing;
+      if (this.dayFiles) this.service.flush();
+      await this.dayFiles?.stop();
+    } finally {
+      this.throttled?.close();
+      await this.service.stop();
+    }
+  }
+
+  /** Stores and announces a detection of one of the station's links. */
+  publish(detection: Detection): boolean {
+    const link = this.links.get(detection.echo.link)!;
+    // A stored source is read again from before its checkpoint, and what was archived then must not be announced twice.
+    const once = sourceOf(this.config.ingest, detection.echo.link).stored;
+    if (!this.service.publish(detection, link.source, { once })) return false;
+    link.drift.add(detection.echo);
+    return true;
+  }
+
+  private async startDayFiles(): Promise<void> {
+    const { dayFiles: settings, dataDir } = this.config;
+    if (!settings) return;
+    const { DayFiles } = await import('./day-files.js');
+    const radars = radarsOf(this.config);
+    const dayFiles = (this.dayFiles = new DayFiles({ settings, dataDir, radars, log: this.log }));
+    dayFiles.start();
+    registerReadings(this.metrics.registry, () => dayFiles, [
+      ['day_file_failures_total', 'Rounds of writing day files that failed.', ({ failures }) => failures],
+    ]);
+  }
+
+  private status(): StationStatus {
+    const reasons = this.reasons();
+    return {
+      receiver: this.config.receiver,
+      simulated: this.simulated,
+      version: VERSION,
+      time: new Date().toISOString(),
+      startTime: this.startTime,
+      ready: reasons.length === 0,
+      reasons,
+      links: [...this.links.values()].map((link) => link.status()),
+    };
+  }
+
+  private reasons(): string[] {
+    return [...this.links.values()].flatMap((link) => link.reason() ?? []);
+  }
+
+  private heard(message: FromThread): void {
+    switch (message.type) {
+      case 'detection': {
+        const { echo } = message.detection;
+        if (!this.publish(message.detection)) return;
+        this.links.get(echo.link)!.echoes[echo.accepted ? 'accepted' : 'rejected']++;
+        return this.metrics.echo(echo);
+      }
+      case 'input':
+        return this.links.get(message.link)!.heard(message.report);
+      case 'signal':
+        this.links.get(message.link)!.signal = message.signal;
+        return;
+      case 'picture':
+        return this.watchers.get(message.picture.link)?.(message.picture);
+      case 'log':
+        return this.log[message.line.level](message.line.fields, message.line.message);
+      case 'faults':
+        for (const [fault, count] of Object.entries(message.counts)) this.metrics.fault(fault as StationFault, count);
+        return;
+      case 'checkpoint':
+        return this.saveCheckpoint(message.link, message.checkpoint);
+    }
+  }
+
+  private everySecond(): void {
+    for (const [id, link] of this.links) {
+      if (link.everySecond()) {
+        const reason = link.reason();
+        this.throttled?.[reason ? 'warn' : 'info']({ link: id, reason }, `link ${id} is ${link.state}`);
+      }
+      if (link.stalledS >= GIVE_UP_S) this.giveUp(new Error(`link ${id} has been stalled for ${GIVE_UP_S} s`));
+    }
+    if (performance.now() >= this.driftDueMs) void this.updateDrift();
+  }
+
+  private async updateDrift(): Promise<void> {
+    const startMs = performance.now();
+    this.driftDueMs = Infinity;
+    try {
+      for (const { drift } of this.links.values()) await drift.update(() => setImmediate());
+    } catch (error) {
+      this.throttled?.error({ err: error }, 'cannot estimate the drift');
+    }
+    this.driftDueMs = performance.now() + Math.min(MAX_DRIFT_REST_MS, DRIFT_DUTY * (performance.now() - startMs));
+  }
+
+  private checkpointOf(link: number): Checkpoint {
+    const path = checkpointPath(this.config.dataDir, link);
+    try {
+      return readCheckpoint(path);
+    } catch (error) {
+      this.log.warn({ path, detail: messageOf(error) }, 'cannot use the checkpoint; the whole folder is read again');
+      return [];
+    }
+  }
+
+  /** A checkpoint must never be ahead of the archive. */
+  private saveCheckpoint(link: number, checkpoint: Checkpoint): void {
+    if (!this.service.flush()) return;
+    this.checkpointing = this.checkpointing
+      .then(() => writeCheckpoint(checkpointPath(this.config.dataDir, link), checkpoint))
+      .catch((error: unknown) => {
+        this.throttled?.warn({ link, detail: messageOf(error) }, 'cannot write the checkpoint');
+      });
+  }
+
+  private async snapshot({ link, seconds }: SnapshotRequest): Promise<Snapshot> {
+    const { snapshotS } = this.config.ingest;
+    if (link !== undefined && !this.links.has(link)) throw new InputError(`there is no link ${link}`);
+    if (seconds !== undefined && seconds > snapshotS) {
+      throw new InputError(`the station holds the last ${snapshotS} s; raise ingest.snapshotS for more`);
+    }
+    if (this.snapshotting) throw new InputError('another snapshot is being taken');
+    this.snapshotting = true;
+    try {
+      const files: string[] = [];
+      for (const [id, { radar, state }] of this.links) {
+        if (id !== (link ?? id) || state === 'stalled') continue;
+        const runs = await this.threads.recentPulses(id, seconds ?? snapshotS);
+        if (runs.length > 0) files.push(saveSnapshot(this.config.dataDir, radar, runs));
+      }
+      if (files.length === 0) throw new InputError('there are no pulses to save');
+      this.log.info({ files }, 'saved a snapshot');
+      return { files };
+    } finally {
+      this.snapshotting = false;
+    }
+  }
+}

@@ -1,0 +1,224 @@
+import FFT from 'fft.js';
+import { BLOCK_ROWS, MANY_GATES, type Block, type BlockLayout } from '../decode/block.js';
+import { median } from '../statistics/median.js';
+
+/** Limit: the rows of a block in which carriers are looked for. */
+const PROBED_ROWS = [5, 16, 27];
+/** Derived: on five channels, a bin of noise stays under this many times the median of the spectrum over gates. */
+const LINE_OVER_MEDIAN = 4;
+/** Tuned on simulated skies: gates this far over the median, without the carrier, hold an echo and are not fitted. */
+const ECHO_OVER_MEDIAN = 3;
+/** Limit: carriers in a block, and passes of the fit for each. */
+const MOST_CARRIERS = 4;
+const REFINEMENTS = 3;
+
+/** A carrier that was taken out of a block. */
+export interface Carrier {
+  /** Of one row and gate, as the mean over the channels. */
+  power: number;
+  /** Where it falls in the Doppler band, in cycles a row. */
+  cyclesPerRow: number;
+}
+
+/**
+ * Takes narrowband interference out of undecoded rows. A steady tone fills every gate and turns by the same
+ * angle from each gate to the next, which no echo does. So each row and channel loses one complex number
+ * in `gates`, and meteors keep their energy even at the carrier's own Doppler shift.
+ */
+export class CarrierCanceller {
+  /** The strongest in the last block, or a power of 0. */
+  readonly strongest: Carrier = { power: 0, cyclesPerRow: 0 };
+  private readonly fft: FFT;
+  private readonly padded: Float64Array;
+  private readonly transformed: Float64Array;
+  private readonly spectrum: Float64Array;
+  private readonly ranked: Float64Array;
+  /** [column][cos, sin] */
+  private readonly tone: Float64Array;
+  /** [row][channel][I, Q] */
+  private readonly amplitudes: Float64Array;
+  private readonly leftOver: Float64Array;
+  private readonly fitted: Uint8Array;
+  private readonly threshold: number;
+
+  constructor(private readonly layout: BlockLayout) {
+    const bins = 2 ** Math.ceil(Math.log2(1.5 * Math.max(layout.gates, MANY_GATES)));
+    this.fft = new FFT(bins);
+    this.padded = new Float64Array(2 * bins);
+    this.transformed = new Float64Array(2 * bins);
+    this.spectrum = new Float64Array(bins);
+    this.ranked = new Float64Array(bins);
+    this.tone = new Float64Array(2 * layout.rawColumns);
+    this.amplitudes = new Float64Array(2 * BLOCK_ROWS * layout.channels);
+    this.leftOver = new Float64Array(layout.gates);
+    this.fitted = new Uint8Array(layout.gates);
+    this.threshold = 1 + (LINE_OVER_MEDIAN - 1) * Math.sqrt(5 / Math.min(layout.channels, 5));
+  }
+
+  cancel(block: Block): void {
+    this.strongest.power = 0;
+    if (this.layout.gates < MANY_GATES) return;
+    for (let found = 0; found < MOST_CARRIERS; found++) {
+      let radPerGate = this.findLine(block);
+      if (Number.isNaN(radPerGate)) return;
+      this.fitted.fill(1);
+      let turn = this.fit(block, radPerGate);
+      let power = 0;
+      for (let pass = 0; pass < REFINEMENTS; pass++) {
+        radPerGate += turn;
+        this.fit(block, radPerGate);
+        const floor = this.leaveOutEchoes(block);
+        turn = this.fit(block, radPerGate);
+        power = this.amplitudes.reduce((sum, value) => sum + value * value, 0) / BLOCK_ROWS / this.layout.channels;
+        // Lightning, or a strong echo of a code with a peaked spectrum, can look like a line but leaves none.
+        if (power * this.layout.gates < 2 * floor) return;
+      }
+      this.subtract(block);
+      if (power > this.strongest.power) this.describe(power);
+    }
+  }
+
+  /** The angle a gate of the strongest line, or NaN. */
+  private findLine({ raw }: Block): number {
+    const { padded, transformed, spectrum } = this;
+    const { gates, margin, stride, rowValues } = this.layout;
+    spectrum.fill(0);
+    for (const row of PROBED_ROWS) {
+      for (let at = row * rowValues + margin; at < (row + 1) * rowValues; at += 2 * stride) {
+        for (let gate = 0; gate < gates; gate++) {
+          padded[2 * gate] = raw[at + gate];
+          padded[2 * gate + 1] = raw[at + stride + gate];
+        }
+        this.fft.transform(transformed, padded);
+        for (let bin = 0; bin < spectrum.length; bin++) {
+          spectrum[bin] +=
+            transformed[2 * bin] * transformed[2 * bin] + transformed[2 * bin + 1] * transformed[2 * bin + 1];
+        }
+      }
+    }
+    let peak = 0;
+    for (let bin = 1; bin < spectrum.length; bin++) if (spectrum[bin] > spectrum[peak]) peak = bin;
+    this.ranked.set(spectrum);
+    return spectrum[peak] > this.threshold * median(this.ranked) ? (2 * Math.PI * peak) / spectrum.length : NaN;
+  }
+
+  /** Fits the amplitudes of a tone, and returns the change of angle that would fit better. */
+  private fit({ raw }: Block, radPerGate: number): number {
+    const { tone, fitted, amplitudes } = this;
+    const { gates, margin, stride, rawColumns } = this.layout;
+    for (let column = 0; column < rawColumns; column++) {
+      tone[2 * column] = Math.cos(radPerGate * column);
+      tone[2 * column + 1] = Math.sin(radPerGate * column);
+    }
+    let count = 0;
+    let gateSum = 0;
+    let gateSquares = 0;
+    for (let gate = 0; gate < gates; gate++) {
+      count += fitted[gate];
+      gateSum += fitted[gate] * gate;
+      gateSquares += fitted[gate] * gate * gate;
+    }
+    const middle = gateSum / count;
+
+    let turn = 0;
+    let power = 0;
+    for (let index = 0; index < amplitudes.length; index += 2) {
+      let sumRe = 0;
+      let sumIm = 0;
+      let tiltRe = 0;
+      let tiltIm = 0;
+      for (let gate = 0, at = index * stride + margin; gate < gates; gate++, at++) {
+        if (!fitted[gate]) continue;
+        const cos = tone[2 * (margin + gate)];
+        const sin = tone[2 * (margin + gate) + 1];
+        const re = raw[at] * cos + raw[at + stride] * sin;
+        const im = raw[at + stride] * cos - raw[at] * sin;
+        sumRe += re;
+        sumIm += im;
+        tiltRe += re * (gate - middle);
+        tiltIm += im * (gate - middle);
+      }
+      amplitudes[index] = sumRe / count;
+      amplitudes[index + 1] = sumIm / count;
+      turn += sumRe * tiltIm - sumIm * tiltRe;
+      power += sumRe * sumRe + sumIm * sumIm;
+    }
+    return power > 0 ? (turn * count) / (power * (gateSquares - gateSum * middle)) : 0;
+  }
+
+  /** Returns the median power of what the tone leaves. */
+  private leaveOutEchoes({ raw }: Block): number {
+    const { tone, amplitudes, leftOver } = this;
+    const { gates, margin, stride } = this.layout;
+    leftOver.fill(0);
+    for (let index = 0; index < amplitudes.length; index += 2) {
+      for (let gate = 0, at = index * stride + margin; gate < gates; gate++, at++) {
+        const cos = tone[2 * (margin + gate)];
+        const sin = tone[2 * (margin + gate) + 1];
+        const re = raw[at] - amplitudes[index] * cos + amplitudes[index + 1] * sin;
+        const im = raw[at + stride] - amplitudes[index] * sin - amplitudes[index + 1] * cos;
+        leftOver[gate] += re * re + im * im;
+      }
+    }
+    this.ranked.set(leftOver);
+    const floor = median(this.ranked, gates);
+    for (let gate = 0; gate < gates; gate++) this.fitted[gate] = leftOver[gate] <= ECHO_OVER_MEDIAN * floor ? 1 : 0;
+    return (2 * floor) / amplitudes.length;
+  }
+
+  private subtract(block: Block): void {
+    const { gates, margin, rawColumns, cyclic } = this.layout;
+    this.subtractFrom(block, margin, margin + gates, [1, 0]);
+    if (!cyclic) return;
+    // The margins come from the pulses before and after. The gates need not fill the period exactly, so the
+    // tone's phase there is measured.
+    this.subtractFrom(block, 0, margin, this.factorIn(block, 0, margin));
+    this.subtractFrom(block, margin + gates, rawColumns, this.factorIn(block, margin + gates, rawColumns));
+  }
+
+  /** What some columns hold of the fitted tone, as a complex factor. */
+  private factorIn({ raw }: Block, first: number, end: number): [number, number] {
+    const { tone, amplitudes } = this;
+    const { stride } = this.layout;
+    let re = 0;
+    let im = 0;
+    let power = 0;
+    for (let index = 0; index < amplitudes.length; index += 2) {
+      for (let column = first, at = index * stride + first; column < end; column++, at++) {
+        const toneRe = amplitudes[index] * tone[2 * column] - amplitudes[index + 1] * tone[2 * column + 1];
+        const toneIm = amplitudes[index] * tone[2 * column + 1] + amplitudes[index + 1] * tone[2 * column];
+        re += toneRe * raw[at] + toneIm * raw[at + stride];
+        im += toneRe * raw[at + stride] - toneIm * raw[at];
+        power += toneRe * toneRe + toneIm * toneIm;
+      }
+    }
+    const scale = 1 / Math.max(power, Math.hypot(re, im));
+    return power > 0 ? [re * scale, im * scale] : [0, 0];
+  }
+
+  private subtractFrom({ raw }: Block, first: number, end: number, [factorRe, factorIm]: [number, number]): void {
+    const { tone, amplitudes } = this;
+    const { stride } = this.layout;
+    for (let index = 0; index < amplitudes.length; index += 2) {
+      const re = amplitudes[index] * factorRe - amplitudes[index + 1] * factorIm;
+      const im = amplitudes[index] * factorIm + amplitudes[index + 1] * factorRe;
+      for (let column = first, at = index * stride + first; column < end; column++, at++) {
+        raw[at] -= re * tone[2 * column] - im * tone[2 * column + 1];
+        raw[at + stride] -= re * tone[2 * column + 1] + im * tone[2 * column];
+      }
+    }
+  }
+
+  private describe(power: number): void {
+    const { amplitudes } = this;
+    const row = 2 * this.layout.channels;
+    let re = 0;
+    let im = 0;
+    for (let at = row; at < amplitudes.length; at += 2) {
+      re += amplitudes[at] * amplitudes[at - row] + amplitudes[at + 1] * amplitudes[at + 1 - row];
+      im += amplitudes[at + 1] * amplitudes[at - row] - amplitudes[at] * amplitudes[at + 1 - row];
+    }
+    this.strongest.power = power;
+    this.strongest.cyclesPerRow = Math.atan2(im, re) / (2 * Math.PI);
+  }
+}

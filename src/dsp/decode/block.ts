@@ -1,0 +1,114 @@
+import { gatesFillPeriod, type Radar } from '../../radar/station.js';
+import { address, roundUp, type Arena } from '../arena.js';
+import { decodingTaps } from './code.js';
+
+/** Limit: integrated samples in a block, which is a quarter of a second on a usual link. */
+export const BLOCK_ROWS = 32;
+
+/** Derived: a median over fewer gates than this is moved by one echo with its sidelobes. */
+export const MANY_GATES = 16;
+
+/** The shape of a block. A row is one integrated sample of all gates, as [channel][I, Q][column]. */
+export interface BlockLayout {
+  channels: number;
+  gates: number;
+  /** Gate `g` is column `margin + g`. The margins let a code's sidelobes cross the ends of the pulse. */
+  margin: number;
+  /** Columns before decoding, which needs a code's length more than it gives. */
+  rawColumns: number;
+  /** Columns after decoding. */
+  columns: number;
+  /** From one plane (I or Q of a channel) to the next, and from one row to the next. */
+  stride: number;
+  rowValues: number;
+  /** The first gates, whose whole code is sampled and whose noise therefore has its full power. */
+  wholeGates: number;
+  /** Whether gates past the last one are the next pulse's first ones. */
+  cyclic: boolean;
+  pulsesPerRow: number;
+  rowRateHz: number;
+}
+
+export function blockLayout({ receiver, link }: Radar, pulsesPerRow: number, margin: number): BlockLayout {
+  const channels = receiver.antennas.length;
+  const cyclic = gatesFillPeriod(link);
+  const columns = link.gates + 2 * margin;
+  // The kernels work on 8 columns at a time, and the filter bank reads up to 4 columns past the gates.
+  const stride = roundUp(columns, 8) + roundUp(link.code.length + 4, 4);
+  return {
+    channels,
+    gates: link.gates,
+    margin,
+    rawColumns: columns + link.code.length - 1,
+    columns,
+    stride,
+    rowValues: 2 * channels * stride,
+    wholeGates: cyclic ? link.gates : Math.max(1, link.gates - link.code.length + 1),
+    cyclic,
+    pulsesPerRow,
+    rowRateHz: link.prfHz / pulsesPerRow,
+  };
+}
+
+/** `to - from` in gates, the shorter way round where the gates are cyclic. */
+export function gateStep({ gates, cyclic }: BlockLayout, from: number, to: number): number {
+  return cyclic ? to - from - gates * Math.round((to - from) / gates) : to - from;
+}
+
+/** The rows being worked on, in the three forms that they go through. */
+export class Block {
+  /** Of the first row, counted from the start of the stream. */
+  firstRow = 0;
+  /** For each row, the share of its pulses that came. */
+  readonly presence = new Float32Array(BLOCK_ROWS);
+  /** Integrated, less the DC offset. */
+  readonly raw: Float32Array;
+  /** Decoded. */
+  readonly voltages: Float32Array;
+  /** [row][column], `stride` apart: the mean over the channels of power over noise power. */
+  readonly power: Float32Array;
+  private readonly channelWeights: Float32Array;
+  private readonly taps: Float32Array;
+
+  constructor(
+    private readonly arena: Arena,
+    readonly layout: BlockLayout,
+    code: readonly number[],
+  ) {
+    this.raw = arena.floats(BLOCK_ROWS * layout.rowValues);
+    this.voltages = arena.floats(BLOCK_ROWS * layout.rowValues);
+    this.power = arena.floats(BLOCK_ROWS * layout.stride);
+    this.channelWeights = arena.floats(layout.channels);
+    this.taps = arena.floats(code.length);
+    this.taps.set(decodingTaps(code));
+  }
+
+  /** From `raw` to `voltages`. Decoding is linear, so it can follow the integration and cost that much less. */
+  decode(): void {
+    const { stride, columns } = this.layout;
+    const { raw, voltages, taps } = this;
+    const count = roundUp(columns, 8);
+    const out = address(voltages);
+    const source = address(raw);
+    const filter = address(taps);
+    for (let at = 0; at < 4 * raw.length; at += 4 * stride) {
+      this.arena.kernels.correlate(out + at, source + at, 1, filter, taps.length, count);
+    }
+  }
+
+  /** From `voltages` to `power`. Channels whose noise power is 0 are left out. */
+  measurePower(noisePower: Float64Array, liveChannels: number): void {
+    // A row that lacks some pulses is noisier by as much.
+    for (let row = 0; row < BLOCK_ROWS; row++) this.measureRow(row, this.presence, noisePower, liveChannels);
+  }
+
+  measureRow(row: number, weights: Float32Array, noisePower: Float64Array, liveChannels: number): void {
+    const { stride, rowValues, channels } = this.layout;
+    const { channelWeights } = this;
+    for (let channel = 0; channel < channels; channel++) {
+      channelWeights[channel] = noisePower[channel] > 0 ? weights[row] / (noisePower[channel] * liveChannels) : 0;
+    }
+    const voltages = address(this.voltages, row * rowValues);
+    this.arena.kernels.sumPower(address(this.power, row * stride), voltages, address(channelWeights), channels, stride);
+  }
+}

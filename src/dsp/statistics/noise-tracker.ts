@@ -1,0 +1,135 @@
+import type { ChannelState } from '../../radar/signal-status.js';
+import { BLOCK_ROWS, MANY_GATES, type Block, type BlockLayout } from '../decode/block.js';
+import { median } from './median.js';
+import { SlidingMedian } from './sliding-median.js';
+
+/** Derived: with 8 gates probed in each row, this window holds 6,000 samples, which give the noise to 2.5 %. */
+const WINDOW_S = 6;
+const PROBES_PER_ROW = 8;
+/** Derived: noise is this far over its median once in 4,000 samples, so what is louder is left out as a target. */
+const LOUD_OVER_MEDIAN = 12;
+/** Tuned on simulated lightning: noise that rises this much, for longer than a flash, is believed at once. */
+const NOISE_STEP = { rise: 1.4, lastingS: 0.6 };
+/** Tuned on simulated skies: a channel 25 dB under the others has lost its antenna or its amplifier. */
+const DEAD_SHARE = 0.003;
+/** Tuned on simulated skies: a smaller departure from the code's own correlation is an error of measurement. */
+const LEAST_CORRELATION_CHANGE = 0.1;
+/** Limit: the range fit divides by one minus the correlation. */
+const MOST_CORRELATION = 0.9;
+
+/** Each channel's noise power after integration and decoding, as a running median of block medians. */
+export class NoiseTracker {
+  /** Of one row; 0 for a channel that is out of use. */
+  readonly power: Float64Array;
+  /** The same, but also for the channels that are out of use. */
+  readonly measuredPower: Float64Array;
+  readonly states: ChannelState[];
+  liveChannels = 0;
+  /** The correlation of the noise in neighbouring gates, from the code or from the receiver's filter. */
+  gateCorrelation: number;
+  private readonly windows: SlidingMedian[];
+  private readonly correlations: SlidingMedian;
+  private readonly probes = new Float32Array(BLOCK_ROWS * PROBES_PER_ROW);
+  private readonly loudBlocks: Uint32Array;
+  private readonly ranked: Float64Array;
+
+  constructor(
+    private readonly layout: BlockLayout,
+    private readonly codeCorrelation: number,
+  ) {
+    const blocks = Math.ceil((WINDOW_S * layout.rowRateHz) / BLOCK_ROWS);
+    this.power = new Float64Array(layout.channels);
+    this.measuredPower = new Float64Array(layout.channels);
+    this.loudBlocks = new Uint32Array(layout.channels);
+    this.ranked = new Float64Array(layout.channels);
+    this.states = new Array<ChannelState>(layout.channels).fill('ok');
+    this.windows = this.states.map(() => new SlidingMedian(blocks));
+    this.correlations = new SlidingMedian(blocks);
+    this.gateCorrelation = codeCorrelation;
+  }
+
+  update(block: Block, saturated: Uint8Array): void {
+    const manyGates = this.layout.wholeGates >= MANY_GATES;
+    let sounding = 0;
+    for (let channel = 0; channel < this.layout.channels; channel++) {
+      const latest = this.blockPower(block, channel);
+      this.windows[channel].add(latest);
+      const usual = this.windows[channel].value;
+      this.loudBlocks[channel] = latest > NOISE_STEP.rise * usual ? this.loudBlocks[channel] + 1 : 0;
+      const louder = this.loudBlocks[channel] * BLOCK_ROWS > NOISE_STEP.lastingS * this.layout.rowRateHz;
+      const stepped = manyGates && (louder || latest < DEAD_SHARE * usual);
+      if (!Number.isNaN(usual)) this.measuredPower[channel] = stepped ? latest : usual;
+      if (this.measuredPower[channel] > 0) this.ranked[sounding++] = this.measuredPower[channel];
+    }
+
+    const least = DEAD_SHARE * median(this.ranked, sounding);
+    this.liveChannels = 0;
+    for (let channel = 0; channel < this.layout.channels; channel++) {
+      const state = saturated[channel] ? 'saturated' : this.measuredPower[channel] > least ? 'ok' : 'dead';
+      this.states[channel] = state;
+      this.power[channel] = state === 'ok' ? this.measuredPower[channel] : 0;
+      if (state === 'ok') this.liveChannels++;
+    }
+
+    this.correlations.add(manyGates ? this.blockCorrelation(block) : NaN);
+    const differs = Math.abs(this.correlations.value - this.codeCorrelation) > LEAST_CORRELATION_CHANGE;
+    const believed = differs ? this.correlations.value : this.codeCorrelation;
+    this.gateCorrelation = Math.max(-MOST_CORRELATION, Math.min(MOST_CORRELATION, believed));
+  }
+
+  reset(): void {
+    for (const window of this.windows) window.reset();
+    this.correlations.reset();
+    this.loudBlocks.fill(0);
+  }
+
+  /** `median |s|² / ln 2` (thesis, equation 2). */
+  private blockPower({ voltages, presence }: Block, channel: number): number {
+    const { stride, rowValues, margin } = this.layout;
+    const gates = this.layout.wholeGates;
+    const perRow = Math.min(gates, PROBES_PER_ROW);
+    const step = Math.floor(gates / perRow);
+    const slack = gates - step * (perRow - 1);
+    let count = 0;
+    for (let row = 0; row < BLOCK_ROWS; row++) {
+      if (presence[row] === 0) continue;
+      let at = row * rowValues + 2 * channel * stride + margin + (row % slack);
+      for (let probe = 0; probe < perRow; probe++, at += step) {
+        const re = voltages[at];
+        const im = voltages[at + stride];
+        this.probes[count++] = (re * re + im * im) * presence[row];
+      }
+    }
+    const rough = median(this.probes, count);
+    const quiet = this.keepBelow(LOUD_OVER_MEDIAN * rough, count);
+    return (quiet < count ? median(this.probes, quiet) : rough) / Math.LN2;
+  }
+
+  /** The median over stretches of range: a receiver's filter correlates all gates alike, and a target only its own. */
+  private blockCorrelation({ voltages }: Block): number {
+    const { stride, rowValues, margin, channels, wholeGates } = this.layout;
+    const step = Math.floor((wholeGates - 1) / PROBES_PER_ROW);
+    for (let stretch = 0; stretch < PROBES_PER_ROW; stretch++) {
+      let product = 0;
+      let power = 0;
+      for (let plane = 0; plane < 2 * channels; plane++) {
+        const weight = this.power[plane >> 1] > 0 ? 1 / this.power[plane >> 1] : 0;
+        for (let row = 0; row < BLOCK_ROWS; row++) {
+          const at = row * rowValues + plane * stride + margin + stretch * step + (row % step);
+          product += weight * voltages[at] * voltages[at + 1];
+          power += weight * (voltages[at] * voltages[at] + voltages[at + 1] * voltages[at + 1]);
+        }
+      }
+      if (power === 0) return NaN;
+      this.probes[stretch] = (2 * product) / power;
+    }
+    return median(this.probes, PROBES_PER_ROW);
+  }
+
+  private keepBelow(level: number, count: number): number {
+    const { probes } = this;
+    let kept = 0;
+    for (let i = 0; i < count; i++) if (probes[i] <= level) probes[kept++] = probes[i];
+    return kept;
+  }
+}

@@ -1,0 +1,118 @@
+import chiSquareCdf from '@stdlib/stats-base-dists-chisquare-cdf';
+import { METEOR_LAYER, usualDiffusionM2PerS } from '../../radar/atmosphere.js';
+import { norm } from '../../radar/wgs84.js';
+import type { FitContext } from '../findings.js';
+import type { Estimate } from '../series.js';
+import type { ChannelPhase } from './phases.js';
+import { bearingOf, positionOf, type Position } from './position.js';
+import type { Lobe } from './sky.js';
+
+/** Tuned on simulated skies: now and then the calibration is this much worse than stated. */
+const WORSE_CALIBRATION = { widening: 2, probability: 0.05 };
+/** Tuned on simulated skies: the prior, against 1 at the layer's peak, of any allowed height, and of the rest. */
+const STRAY_HEIGHT = 0.01;
+const OUTSIDE_HEIGHT = 1e-4;
+/** Tuned on simulated skies: the spread of a trail's log diffusion coefficient, and the density of strays. */
+const LOG_DIFFUSION_SPREAD = 0.6;
+const STRAY_DIFFUSION = 0.02;
+/** Tuned on simulated skies: antennas lose gain at low elevation. At this sine of it, half the echoes are gone. */
+const LOW_ELEVATION = 0.35;
+/** Derived: Gauss-Hermite points and weights, for a mean over the height's error. */
+const QUADRATURE = [
+  { deviation: -2.857, weight: 0.01126 },
+  { deviation: -1.3556, weight: 0.22208 },
+  { deviation: 0, weight: 0.53333 },
+  { deviation: 1.3556, weight: 0.22208 },
+  { deviation: 2.857, weight: 0.01126 },
+];
+/** Limit: a place this much less likely than the best is not worked out. */
+const NEGLIGIBLE = 1e-4;
+
+export interface Place extends Position {
+  probability: number;
+  /** Within the limits of meteor heights. */
+  inLayer: boolean;
+}
+
+export interface Placement {
+  /** The best by its phases alone. */
+  bestLobe: Lobe;
+  /** The most probable first. Empty if no alias of the gate is in view. */
+  places: Place[];
+  /** How often a true plane wave would fit as badly as at the first place, given a poor calibration. */
+  fitProbability: number;
+  /** The part of the first place's zenith error that comes from noise, and not from the calibration. */
+  noiseErrorDeg: number;
+}
+
+/** The apparent diffusion coefficient over the usual one at a height. */
+export function diffusionRatio(position: Position, decayTimeS: number, heightM = position.heightM): number {
+  return 1 / (decayTimeS * norm(position.braggRadPerM) ** 2 * usualDiffusionM2PerS(heightM));
+}
+
+function prior({ settings }: FitContext, position: Position, decayTimeS: Estimate | undefined): number {
+  let density = OUTSIDE_HEIGHT;
+  for (const { deviation, weight } of QUADRATURE) {
+    const heightM = position.heightM + deviation * position.heightErrorM;
+    if (!(heightM > settings.minHeightM && heightM < settings.maxHeightM)) continue;
+    let here = STRAY_HEIGHT + Math.exp(-0.5 * ((heightM - METEOR_LAYER.heightM) / METEOR_LAYER.widthM) ** 2);
+    if (decayTimeS) {
+      const spread = Math.hypot(LOG_DIFFUSION_SPREAD, decayTimeS.error / decayTimeS.value);
+      const departure = Math.log(diffusionRatio(position, decayTimeS.value, heightM)) / spread;
+      here *= STRAY_DIFFUSION + Math.exp(-0.5 * departure ** 2);
+    }
+    density += weight * here;
+  }
+  return density / (1 + (LOW_ELEVATION / Math.max(position.lobe.direction[2], 0.1)) ** 4);
+}
+
+/**
+ * Weighs every lobe and range alias by the likelihood of the phases, and by how probable a meteor is there:
+ * by its height and elevation and, if one is given, by its decay time at that height.
+ */
+export function placeEcho(
+  context: FitContext,
+  phases: readonly ChannelPhase[],
+  range: { gate: number; pathErrorM: number },
+  decayTimeS?: Estimate,
+): Placement {
+  const { sky, geometry, settings } = context;
+  const lobes = sky.lobes(phases);
+  const freedom = phases.length - 3;
+  const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
+  const stated = sum(sky.concentrations(phases));
+  const wide = sky.concentrations(phases, WORSE_CALIBRATION.widening);
+  const wideChiSquare = ({ residualsRad }: Lobe): number =>
+    sum(residualsRad.map((residual, i) => 2 * wide[i] * (1 - Math.cos(residual))));
+  const wideOdds = WORSE_CALIBRATION.probability * (sum(wide) / stated) ** (freedom / 2);
+  const scale = Math.min(...lobes.map(wideChiSquare), -2 * lobes[0].logLikelihood) / 2;
+
+  const places: Place[] = [];
+  let best = 0;
+  for (const lobe of lobes) {
+    const likelihood = Math.exp(lobe.logLikelihood + scale) + wideOdds * Math.exp(scale - wideChiSquare(lobe) / 2);
+    if (likelihood < NEGLIGIBLE * best) continue;
+    let outside = false;
+    for (const pathM of geometry.aliasesM(range.gate)) {
+      const position = positionOf(geometry, lobe, pathM, range.pathErrorM);
+      const inLayer = position.heightM > settings.minHeightM && position.heightM < settings.maxHeightM;
+      const above = position.heightM - 3 * position.heightErrorM > settings.maxHeightM;
+      // The aliases above the layer are all one hypothesis: that this is no meteor.
+      if (above && outside) break;
+      outside = true;
+      const probability = likelihood * prior(context, position, decayTimeS);
+      best = Math.max(best, probability);
+      places.push({ ...position, inLayer, probability });
+    }
+  }
+  const total = sum(places.map(({ probability }) => probability));
+  for (const place of places) place.probability /= total;
+  places.sort((a, b) => b.probability - a.probability);
+  const chosen = places[0]?.lobe ?? lobes[0];
+  return {
+    bestLobe: lobes[0],
+    noiseErrorDeg: bearingOf(chosen).zenithErrorDeg * Math.sqrt(stated / sum(sky.concentrations(phases, 0))),
+    places,
+    fitProbability: freedom > 0 ? 1 - chiSquareCdf(wideChiSquare(chosen), freedom) : 1,
+  };
+}

@@ -1,0 +1,32 @@
+import type { ChannelSeries } from '../channel-series.js';
+import { powerAt, type Series } from '../series.js';
+
+/** Tuned on simulated pairs of meteors: samples on either side, and standard deviations, that show a second source. */
+const SMOOTHING_SAMPLES = 4;
+const SIGNIFICANCE = 5;
+/** Tuned on simulated skies: the share of an echo's own power that may show in each of the other beams. */
+const OWN_LEAK = 0.03;
+/** Tuned on simulated skies: a foreign echo is coherent, so it disturbs more than noise of its mean power. */
+const DISTURBANCE = 4;
+
+/**
+ * Sample weights that set aside the times at which another source shares the echo's gate. What comes from
+ * another direction shows outside the echo's beam, which tells how much of it to expect inside.
+ */
+export function discountForeignEchoes(series: ChannelSeries, beam: Series, weights: Float32Array): Float64Array {
+  const discounted = Float64Array.from(weights);
+  const otherBeams = series.channels - 1;
+  if (otherBeams === 0) return discounted;
+  const sums = new Float64Array(series.samples + 1);
+  for (let n = 0; n < series.samples; n++) {
+    const inside = powerAt(beam, n);
+    sums[n + 1] = sums[n] + weights[n] * ((series.powerAt(n) - inside) / otherBeams - OWN_LEAK * inside);
+  }
+  for (let n = 0; n < series.samples; n++) {
+    const first = Math.max(n - SMOOTHING_SAMPLES, 0);
+    const end = Math.min(n + SMOOTHING_SAMPLES + 1, series.samples);
+    const excess = (sums[end] - sums[first]) / (end - first) - 1;
+    if (excess > SIGNIFICANCE / Math.sqrt(otherBeams * (end - first))) discounted[n] /= 1 + DISTURBANCE * excess;
+  }
+  return discounted;
+}

@@ -1,0 +1,126 @@
+import type { Cut } from '../../radar/cut.js';
+import { energy, meanOf, powerAt, scanTone, type Series } from '../series.js';
+import type { Trail } from './trail-search.js';
+
+/** Tuned on simulated skies: the decay time of a probe filter at the echo's Doppler shift, ±4 Hz on a usual link. */
+const PROBE_SAMPLES = 5;
+/** Tuned on simulated skies: taken off the probe's output, whose mean over a second of noise stays below 2.2. */
+const PROBE_NOISE = 1.2;
+/** Derived: the probe finds this much in noise 1 time in 400. */
+const PROBE_ACTIVE = 6;
+/** Tuned on simulated skies: a fade no longer than this does not end an echo. */
+const LONGEST_FADE_S = 0.3;
+/** Derived: a meteoroid of 15 km/s crosses two Fresnel zones in this time. */
+const BEFORE_ONSET_S = 0.12;
+/** Tuned on simulated skies: the onset counts as seen if most of the samples this near it are there. */
+const ONSET_VIEW_S = 0.05;
+const MOSTLY = 0.6;
+/** Tuned on simulated skies: the spectral width is taken within this lag, where the correlation has fallen to this. */
+const LONGEST_LAG_S = 0.25;
+const DECORRELATED = 0.6;
+/** Tuned on simulated skies: the standard deviations of noise that are not held against a fit. */
+const MISFIT_ALLOWANCE = 3;
+
+/** What the classifier goes by. `EchoFeatures` describes them. Ratios are linear here, and NaN if not measured. */
+export interface TrailFeatures {
+  energy: number;
+  contrastBefore: number;
+  contrastAfter: number;
+  misfitShare: number;
+  /** How much more the residual holds around the echo's Doppler shift than noise would, within its life. */
+  misfitPower: number;
+  riseTimeS: number;
+  durationS: number;
+  spectralWidthHz: number;
+  /** The last sample at which it stands over the noise, and the one at which it is strongest. */
+  lastSample: number;
+  loudestSample: number;
+  /** The stretch in which it stands over the noise starts within the cut, after a quiet one. */
+  startsInCut: boolean;
+  /** The rise and the start of the decay were in the data. */
+  seen: boolean;
+}
+
+/** The half width of a Lorentzian spectrum that loses its correlation as fast. Lag 0 holds the noise, and is not used. */
+function spectralWidthHz(beam: Series, weights: Float32Array, sampleRateHz: number): number {
+  const correlation = (lag: number): number => {
+    let re = 0;
+    let im = 0;
+    for (let n = lag; n < weights.length; n++) {
+      const weight = Math.min(weights[n], weights[n - lag]);
+      re += weight * (beam[2 * n] * beam[2 * (n - lag)] + beam[2 * n + 1] * beam[2 * (n - lag) + 1]);
+      im += weight * (beam[2 * n + 1] * beam[2 * (n - lag)] - beam[2 * n] * beam[2 * (n - lag) + 1]);
+    }
+    return Math.hypot(re, im) / (1 - lag / weights.length);
+  };
+  const nearest = correlation(1);
+  let lag = 2;
+  while (lag < LONGEST_LAG_S * sampleRateHz && correlation(lag) > DECORRELATED * nearest) lag = Math.ceil(1.3 * lag);
+  return (Math.max(Math.log(nearest / correlation(lag)), 0) * sampleRateHz) / (2 * Math.PI * (lag - 1));
+}
+
+/** From the first sample at which `found` is active, around an onset, to the last. */
+function activeSpan(found: Float64Array, onset: number, longestFade: number): [first: number, last: number] {
+  const edge = (sense: number): number => {
+    let last = Math.max(0, Math.min(found.length - 1, Math.round(onset)));
+    for (let n = last; n >= 0 && n < found.length && Math.abs(n - last) < longestFade; n += sense) {
+      if (found[n] > PROBE_ACTIVE) last = n;
+    }
+    return last;
+  };
+  return [edge(-1), edge(1)];
+}
+
+/** The rise runs from a hundredth of the peak power, or from the noise, to a quarter of it. */
+function envelopeOf(
+  beam: Series,
+  weights: Float64Array,
+  [first, last]: [number, number],
+): { start: number; rise: number; peak: number } {
+  const power = weights.map((weight, n) => weight * powerAt(beam, n));
+  const smooth = power.subarray(first, last + 1).map((_, n) => meanOf(power, first + n - 1, first + n + 2));
+  const peakPower = smooth.reduce((most, value) => Math.max(most, value));
+  const start = smooth.findIndex((value) => value >= Math.min(Math.max(peakPower / 100, 3), peakPower / 4));
+  const rise = smooth.findIndex((value) => value >= peakPower / 4) - start + 1;
+  return { start: first + start, rise, peak: first + smooth.indexOf(peakPower) };
+}
+
+export function measureFeatures(cut: Cut, trail: Trail): TrailFeatures {
+  const { sampleRateHz: rateHz, samples } = cut;
+  const { cyclesPerSample, decayTime } = trail.humps[0];
+  const onsets = trail.humps.map(({ onset }) => onset);
+  const onset = Math.min(...onsets);
+  const lastOnset = Math.max(...onsets);
+  const echoEnergy = energy(trail.amplitudes);
+
+  const left = scanTone(trail.residual, trail.fitWeights, PROBE_SAMPLES, cyclesPerSample);
+  const contrast = (first: number, end: number): number =>
+    echoEnergy / Math.max(meanOf(left, first, end) - PROBE_NOISE, 1);
+  const lifeEnd = Math.min(lastOnset + 3 * decayTime + PROBE_SAMPLES, samples);
+  const misfitPower = meanOf(left, onset - PROBE_SAMPLES, lifeEnd);
+  // A steady tone of power 1 gives the probe twice its decay time, which is also how far apart its outputs are independent.
+  const looks = (lifeEnd - onset + PROBE_SAMPLES) / (2 * PROBE_SAMPLES);
+  const misfitEnergy = (misfitPower - 1) * looks - MISFIT_ALLOWANCE * Math.sqrt(looks);
+
+  const heard = scanTone(trail.beam, trail.weights, PROBE_SAMPLES, cyclesPerSample);
+  const span = activeSpan(heard, onset, LONGEST_FADE_S * rateHz);
+  const envelope = envelopeOf(trail.beam, trail.weights, span);
+  const there = Array.from(cut.weights, (weight) => Math.sign(weight));
+  const shareThere = (first: number, end: number): number =>
+    (meanOf(there, first, end) * (Math.min(end, samples) - Math.max(first, 0))) / (end - first);
+  const view = Math.max(ONSET_VIEW_S * rateHz, 2);
+  return {
+    energy: echoEnergy,
+    contrastBefore: contrast(0, onset - BEFORE_ONSET_S * rateHz - PROBE_SAMPLES),
+    contrastAfter: contrast(lastOnset + 2 * decayTime, samples),
+    misfitShare: Math.max(misfitEnergy, 0) / echoEnergy,
+    misfitPower,
+    riseTimeS: envelope.rise / rateHz,
+    durationS: Math.max(span[1] - envelope.start, 1) / rateHz,
+    lastSample: span[1],
+    loudestSample: envelope.peak,
+    startsInCut: span[0] > LONGEST_FADE_S * rateHz && shareThere(envelope.start - 2 * view, envelope.start) > MOSTLY,
+    spectralWidthHz: spectralWidthHz(trail.beam, cut.weights, rateHz),
+    seen: shareThere(onset - 2 * view, onset) > MOSTLY && shareThere(onset, onset + Math.max(view, decayTime)) > MOSTLY,
+  };
+}

@@ -1,0 +1,36 @@
+import type { Echo } from '../../radar/echo.js';
+import { InputError } from '../../radar/errors.js';
+import { findDataset, fromHdf5, type Dataset, type File } from '../hdf5.js';
+import { TEXT_COLUMNS, echoesOf, emptyTable, numberColumns } from './mmaria-table.js';
+
+const NEEDED = ['t', 'heights', 'dops', 'braggs'];
+const ROWS_PER_READ = 4096;
+/** The year 2255. */
+const LAST_TIME_S = 9e9;
+
+/** Reads our own HDF5 files and other programs' MMARIA day files. */
+export function readMmaria(path: string): Generator<Echo, void> {
+  return fromHdf5(path, function* (file: File) {
+    const missing = NEEDED.filter((name) => !findDataset(file, name));
+    if (missing.length > 0) throw new InputError(`${path}: not a MMARIA file: it lacks ${missing.join(', ')}`);
+    const rows = findDataset(file, 't')?.shape?.[0] ?? 0;
+    const column = (name: string, width = 1): Dataset | undefined => {
+      const dataset = findDataset(file, name);
+      if (!dataset || (dataset.shape?.[0] === rows && dataset.metadata.total_size === rows * width)) return dataset;
+      throw new InputError(
+        `${path}: ${name}: expected the shape ${rows} × ${width}, but found ${dataset.shape?.join(' × ')}`,
+      );
+    };
+    const linkIds = new Map<string, number>();
+    for (let first = 0; first < rows; first += ROWS_PER_READ) {
+      const read = (dataset?: Dataset): ArrayLike<unknown> =>
+        (dataset?.slice([[first, Math.min(rows, first + ROWS_PER_READ)]]) ?? []) as ArrayLike<unknown>;
+      const table = emptyTable();
+      for (const [name, { width }] of numberColumns) table[name] = Array.from(read(column(name, width)), Number);
+      for (const name of TEXT_COLUMNS) table[name] = Array.from(read(column(name)), (text) => String(text).trim());
+      const wild = table.t.find((timeS) => !(timeS >= 0 && timeS < LAST_TIME_S));
+      if (wild !== undefined) throw new InputError(`${path}: t: expected Unix seconds, but found ${wild}`);
+      yield* echoesOf(table, linkIds);
+    }
+  });
+}

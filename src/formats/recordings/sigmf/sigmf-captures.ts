@@ -1,0 +1,96 @@
+import type { Link } from '../../../radar/station.js';
+import { pulseTimeUs, type Stretch } from '../pulse-file.js';
+import type { SigmfMeta } from './sigmf-meta.js';
+
+/** Where a dataset lies: in a file of its own, or within an archive. */
+export interface Extent {
+  path: string;
+  position: number;
+  bytes: number;
+}
+
+/** A known time: that of the pulse whose gate 0 is the given sample of the receiver's stream. */
+interface Anchor {
+  index: number;
+  timeUs: number;
+}
+
+/**
+ * Finds the whole pulses in a dataset. Captures that continue each other are joined, so that no pulse is lost
+ * between them; after a gap, the next gate 0 follows from `core:global_index` or else from `core:datetime`.
+ */
+export function findStretches(meta: SigmfMeta, data: Extent, link: Link, warn: (message: string) => void): Stretch[] {
+  const { captures } = meta;
+  const { gates } = link;
+  const sampleBytes = meta.channels * 2 * meta.type.bytes;
+  const dataEnd = data.position + data.bytes - meta.trailingBytes;
+  const stretches: Stretch[] = [];
+  if (captures[0].timeUs === undefined) warn('its first capture has no core:datetime, so its times count from 1970');
+
+  let anchor: Anchor = { index: 0, timeUs: captures[0].timeUs ?? 0 };
+  let index = 0;
+  let offBeat = 0;
+  let indexOrigin: number | undefined;
+  let position = data.position + captures[0].sampleStart * sampleBytes;
+  let open: (Stretch & { index: number }) | undefined;
+  for (const [number, capture] of captures.entries()) {
+    const expected = index;
+    if (capture.globalIndex !== undefined) {
+      // A first capture without an index has the index of its first sample in the file.
+      indexOrigin ??= number === 0 ? capture.globalIndex : captures[0].sampleStart;
+      index = capture.globalIndex - indexOrigin;
+    } else if (capture.timeUs !== undefined && index % gates !== 0) {
+      index = indexAt(capture.timeUs, index, anchor, link);
+    }
+    const countedUs = timeOf(index, anchor, link);
+    const statedUs = capture.timeUs ?? countedUs;
+    const stepped = Math.abs(statedUs - countedUs) >= 0.5e6 / link.prfHz;
+    if (stepped && capture.globalIndex === undefined && indexAt(statedUs, index, anchor, link) % gates !== 0) offBeat++;
+    if (stepped) anchor = anchorAt(index, statedUs, link);
+
+    position += capture.headerBytes;
+    const flagsChanged = open?.gpsLocked !== capture.gpsLocked || open?.overflow !== capture.overflow;
+    if (!open || index !== expected || stepped || capture.headerBytes > 0 || flagsChanged) {
+      const first = Math.ceil(index / gates) * gates;
+      const { gpsLocked, overflow } = capture;
+      const start = position + (first - index) * sampleBytes;
+      open = { index: first, timeUs: timeOf(first, anchor, link), pulses: 0, position: start, gpsLocked, overflow };
+      stretches.push(open);
+    }
+    const present = Math.max(0, Math.floor((dataEnd - position) / sampleBytes));
+    const listed = (captures.at(number + 1)?.sampleStart ?? Infinity) - capture.sampleStart;
+    const samples = Math.min(listed, present);
+    index += samples;
+    position += samples * sampleBytes;
+    open.pulses = Math.floor((index - open.index) / gates);
+    if (listed > present) {
+      if (listed < Infinity) warn(`cut off: it lacks the last ${captures.length - number - 1} of its captures`);
+      else if (index % gates !== 0 || position !== dataEnd) warn('cut off within a pulse, which is left out');
+      break;
+    }
+  }
+  if (offBeat > 0) warn(`${offBeat} captures start off the earlier pulses' beat; they are taken to start at gate 0`);
+  return stretches.filter(({ pulses }) => pulses > 0);
+}
+
+function timeOf(index: number, anchor: Anchor, link: Link): number {
+  const pulse = Math.floor((index - anchor.index) / link.gates);
+  const gate = index - anchor.index - pulse * link.gates;
+  return pulseTimeUs(anchor.timeUs, pulse, link) + gate * link.gateSpacingS * 1e6;
+}
+
+function anchorAt(index: number, timeUs: number, { gates, gateSpacingS }: Link): Anchor {
+  const gate = index - Math.floor(index / gates) * gates;
+  return { index: index - gate, timeUs: timeUs - gate * gateSpacingS * 1e6 };
+}
+
+/** The sample at a time, given that the transmitter kept its rhythm through a gap. */
+function indexAt(timeUs: number, expected: number, anchor: Anchor, link: Link): number {
+  const gateUs = link.gateSpacingS * 1e6;
+  // Times are often written in whole milliseconds, which cannot show a gap shorter than that.
+  const precisionUs = timeUs % 1000 === 0 ? 1000 : gateUs / 2;
+  if (Math.abs(timeUs - timeOf(expected, anchor, link)) < precisionUs) return expected;
+  const pulse = Math.floor(((timeUs + gateUs / 2 - anchor.timeUs) * link.prfHz) / 1e6);
+  const gate = Math.round((timeUs - pulseTimeUs(anchor.timeUs, pulse, link)) / gateUs);
+  return anchor.index + pulse * link.gates + Math.min(gate, link.gates);
+}

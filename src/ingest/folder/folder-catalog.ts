@@ -1,0 +1,138 @@
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { openRecording, recognise } from '../../formats/recordings/open-recording.js';
+import type { OpenOptions, Recording } from '../../formats/recordings/recording.js';
+import { messageOf } from '../../radar/errors.js';
+import type { Radar } from '../../radar/station.js';
+import type { IngestReporter } from '../pulse-source.js';
+
+/** A recording's place in time. Only this is kept of it, since a folder may hold months of them. */
+export interface Extent {
+  path: string;
+  startUs: number;
+  endUs: number;
+}
+
+/** A file that cannot be opened may only be unfinished, until it has not changed for this long. */
+const SETTLE_MS = 5000;
+/** A file that has not changed for this long is taken to be complete, and is looked at no more. */
+const COMPLETE_MS = 600_000;
+/** Files opened in one go, so that a large folder does not hold up its newest data. */
+const FILES_PER_SCAN = 200;
+
+const DIGITAL_RF_PROPERTIES = ['drf_properties.h5', 'metadata.h5'];
+
+/** What a recorder has put in a folder so far: SKiYMET raw files, or one Digital RF recording. */
+export class FolderCatalog {
+  /** In the order of their start. */
+  extents: Extent[] = [];
+  /** Why the last look at the folder failed, or why a file in it was last refused. */
+  problem: string | undefined;
+  refusals = 0;
+  /** More files wait to be looked at. */
+  scanning = false;
+  private readonly files = new Map<string, Extent | undefined>();
+  private readonly changing = new Map<string, { size: number; refused: boolean }>();
+  private listedMs = NaN;
+  private unseen: string[] = [];
+  private digitalRf: Recording | undefined;
+  private sorted = true;
+  private codingChecked = false;
+
+  constructor(
+    private readonly folder: string,
+    private readonly radar: Radar,
+    private readonly reporter: IngestReporter,
+  ) {}
+
+  async open({ path }: Extent): Promise<Recording> {
+    return this.digitalRf ?? openRecording(path, this.options());
+  }
+
+  async refresh(): Promise<void> {
+    try {
+      if (!this.digitalRf) this.list();
+      if (this.digitalRf || this.holdsDigitalRf()) {
+        this.digitalRf = await openRecording(
+          this.folder,
+          this.options((detail) => this.refuse(detail)),
+        );
+        this.extents = [this.digitalRf];
+      } else {
+        await this.scan();
+      }
+    } catch (error) {
+      this.refuse(messageOf(error));
+    }
+  }
+
+  refuse(detail: string): void {
+    if (detail !== this.problem) this.reporter.fault('bad_file', { link: this.radar.link.id, detail });
+    this.problem = detail;
+    this.refusals++;
+  }
+
+  /** A growing file looks cut off, so warnings are not passed on. The link's `code` says whether samples are decoded. */
+  private options(fail?: (detail: string) => void): OpenOptions {
+    return { radars: [this.radar], samples: 'coded', warn: () => undefined, fail };
+  }
+
+  private holdsDigitalRf(): boolean {
+    if (this.extents.length > 0) return false;
+    const places = ['', ...[...this.files.keys()].slice(0, FILES_PER_SCAN)];
+    return places.some((place) => DIGITAL_RF_PROPERTIES.some((name) => existsSync(join(this.folder, place, name))));
+  }
+
+  private list(): void {
+    const { mtimeMs } = statSync(this.folder);
+    // Some file systems stamp to the second or two, so a folder that has just changed may change again unnoticed.
+    if (mtimeMs === this.listedMs && Math.abs(Date.now() - mtimeMs) > SETTLE_MS) return;
+    this.listedMs = mtimeMs;
+    this.sorted = false;
+    const names = new Set(readdirSync(this.folder).filter((name) => !/^(\.|tmp\.)/.test(name)));
+    for (const name of this.files.keys()) if (!names.has(name)) this.files.delete(name);
+    for (const name of [...names].filter((name) => !this.files.has(name)).sort()) {
+      this.files.set(name, undefined);
+      this.unseen.push(name);
+    }
+  }
+
+  private async scan(): Promise<void> {
+    // Recorders name their files by time, so the last names are the live data.
+    for (const name of this.unseen.splice(-FILES_PER_SCAN)) this.changing.set(name, { size: NaN, refused: false });
+    this.scanning = this.unseen.length > 0;
+    for (const [name, seen] of this.changing) {
+      const path = join(this.folder, name);
+      const stats = statSync(path, { throwIfNoEntry: false });
+      const ageMs = Date.now() - (stats?.ctimeMs ?? 0);
+      if (!stats?.isFile() || ageMs > COMPLETE_MS) this.changing.delete(name);
+      if (!stats?.isFile() || (stats.size === seen.size && (seen.refused || this.files.get(name)))) continue;
+      seen.size = stats.size;
+      this.sorted = false;
+      try {
+        this.files.set(name, await this.extentOf(path));
+        seen.refused = !this.files.get(name);
+      } catch (error) {
+        seen.refused = ageMs > SETTLE_MS;
+        if (seen.refused) this.refuse(messageOf(error));
+      }
+    }
+    if (this.sorted) return;
+    this.sorted = true;
+    this.extents = [...this.files.values()]
+      .filter((extent) => extent !== undefined)
+      .sort((a, b) => a.startUs - b.startUs);
+  }
+
+  private async extentOf(path: string): Promise<Extent | undefined> {
+    if (recognise(path)?.format !== 'ud3') return undefined;
+    const options = this.codingChecked ? this.options() : { ...this.options(), samples: undefined };
+    const { startUs, endUs, coding } = await openRecording(path, options);
+    this.codingChecked = true;
+    if (coding === 'decoded') {
+      const advice = 'the samples look decoded, but the link has a code; if they are, configure code: [1]';
+      this.reporter.log('warn', advice, { link: this.radar.link.id, path });
+    }
+    return { path, startUs, endUs };
+  }
+}

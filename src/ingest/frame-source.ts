@@ -1,0 +1,101 @@
+import type { PulseFrame } from '../radar/pulse-frame.js';
+import { shapeFault } from './order/pulse-order.js';
+import { FrameSplitter } from '../transport/frame-splitter.js';
+import { HEADER_BYTES, emptyFrame, frameBytes, readDatagram, wantsReceipt } from '../transport/frame.js';
+import { listenTcp, listenUdp, type ByteReader } from '../transport/pulse-listeners.js';
+import { roomOn, type LinkInput } from './link-input.js';
+import type { Addresses, IngestReporter, LiveContext, PulseSource } from './pulse-source.js';
+
+/** A frame may be as large as a datagram can be, or as a whole pulse of float32 on the largest link. */
+const MIN_FRAME_LIMIT_BYTES = 65_536;
+
+/** Pulse frames over TCP and UDP. */
+export async function start(context: LiveContext): Promise<PulseSource> {
+  const { tcp, udp } = context.ingest;
+  const router = new FrameRouter(context.inputs, context.reporter);
+  const addresses: Addresses = {};
+  if (tcp)
+    addresses.tcp = await context.listen('TCP', tcp, (...at) => listenTcp(...at, router.connection.bind(router)));
+  if (udp) addresses.udp = await context.listen('UDP', udp, (...at) => listenUdp(...at, router.datagram.bind(router)));
+  return { addresses };
+}
+
+/** Hands frames to their links. */
+class FrameRouter {
+  private readonly inputs: Map<number, LinkInput>;
+  private readonly maxFrameBytes: number;
+  private readonly frame = emptyFrame();
+  /** At most one receipt waits on a link: the latest. */
+  private readonly receipts = new Map<LinkInput, () => void>();
+
+  constructor(
+    inputs: LinkInput[],
+    private readonly reporter: IngestReporter,
+  ) {
+    this.inputs = new Map(inputs.map((input) => [input.radar.link.id, input]));
+    const pulseBytes = inputs.map(({ radar }) =>
+      frameBytes({ gates: radar.link.gates, channels: radar.receiver.antennas.length, valueBytes: 4 }),
+    );
+    this.maxFrameBytes = Math.max(MIN_FRAME_LIMIT_BYTES, ...pulseBytes);
+  }
+
+  connection(sender: string): ByteReader {
+    const fed = new Set<LinkInput>();
+    let last: LinkInput | undefined;
+    const splitter = new FrameSplitter(this.maxFrameBytes, {
+      frame: (frame) => {
+        const input = this.inputOf(frame, sender);
+        if (!input) return;
+        fed.add((last = input));
+        input.frame(frame);
+      },
+      corrupt: (link, fault) => this.corrupt(this.inputs.get(link) ?? last, sender, fault),
+      oversized: (frame) => {
+        const size = `it claims ${frameBytes(frame)} bytes, and the limit is ${this.maxFrameBytes}`;
+        const input = this.inputs.get(frame.link);
+        if (input) input.fault('misshapen', 1, `${shapeFault(frame, input.radar)}; ${size}`);
+        else this.corrupt(last, sender, size);
+      },
+    });
+    return {
+      take(chunk) {
+        splitter.push(chunk);
+        return roomOn(fed);
+      },
+      end() {
+        splitter.end();
+        for (const input of fed) input.disconnected();
+      },
+    };
+  }
+
+  datagram(datagram: Buffer, sender: string, answer: (bytes: Buffer) => void): void {
+    const { frame } = this;
+    const fault = readDatagram(datagram, frame);
+    if (fault) return this.corrupt(this.inputs.get(frame.link), sender, fault);
+    const input = this.inputOf(frame, sender);
+    if (input?.queue.full) input.drop(frame);
+    else input?.frame(frame);
+    if (!input || !wantsReceipt(datagram)) return;
+    if (!this.receipts.has(input)) {
+      void input.queue.whenNotBusy().then(() => {
+        this.receipts.get(input)?.();
+        this.receipts.delete(input);
+      });
+    }
+    this.receipts.set(input, () => answer(datagram.subarray(0, HEADER_BYTES)));
+  }
+
+  private inputOf({ link }: PulseFrame, sender: string): LinkInput | undefined {
+    const input = this.inputs.get(link);
+    if (!input) this.reporter.fault('unknown_link', { sender, link, configured: [...this.inputs.keys()] });
+    return input;
+  }
+
+  private corrupt(likely: LinkInput | undefined, sender: string, fault: string): void {
+    const input = likely ?? (this.inputs.size === 1 ? [...this.inputs.values()][0] : undefined);
+    const detail = `a frame from ${sender} is corrupt: ${fault}`;
+    if (input) input.fault('corrupt', 1, detail);
+    else this.reporter.fault('junk', { detail });
+  }
+}

@@ -1,0 +1,40 @@
+import type { LinkStatus, PulseCounts } from '../radar/station-status.js';
+
+/** What the reader of a link's input knows. */
+export interface InputReport extends Omit<LinkStatus, 'link' | 'echoes' | 'signal' | 'calibration'> {
+  /** The last thing that was wrong with the input, if no pulse has come since. */
+  hint?: string;
+  /** Of a followed folder: the recorded time behind the live data that is yet to be read. */
+  backlogS?: number;
+}
+
+export type PulseFault = Exclude<keyof PulseCounts, 'received'>;
+
+/** With the words that are logged. */
+export const PULSE_FAULTS: Record<PulseFault, string> = {
+  missing: 'pulses are missing',
+  late: 'pulses came late',
+  repeated: 'dropped repeated frames',
+  corrupt: 'dropped corrupt frames',
+  misshapen: 'dropped frames whose shape disagrees with the configuration',
+  wild: 'ignored a wild counter or time',
+  dropped: 'dropped frames, since processing does not keep up',
+  restarts: 'the pulse counter restarted',
+  clockSteps: "the receiver's clock stepped",
+};
+
+export function noPulses(): PulseCounts {
+  return Object.fromEntries(['received', ...Object.keys(PULSE_FAULTS)].map((count) => [count, 0])) as never;
+}
+
+/** Faults that are counted for the station as a whole, or outside `LinkStatus`. */
+export const STATION_FAULTS = {
+  not_allowed: 'refused a sender that is not in ingest.allow',
+  too_many_connections: 'refused a connection over ingest.maxConnections',
+  unknown_link: 'dropped frames of a link that is not configured to take them',
+  junk: 'skipped corrupt bytes that name no link',
+  socket_error: 'a listening socket reported an error',
+  bad_file: 'cannot read a recording',
+  processing_error: 'processing failed, and starts afresh',
+};
+export type StationFault = keyof typeof STATION_FAULTS;

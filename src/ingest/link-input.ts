@@ -1,0 +1,136 @@
+import type { PulseFrame } from '../radar/pulse-frame.js';
+import type { PulseRun } from '../radar/pulse.js';
+import type { Radar } from '../radar/station.js';
+import { formatTime } from '../radar/time.js';
+import { PulseOrder } from './order/pulse-order.js';
+import type { LinkQueue } from './link-queue.js';
+import { PULSE_FAULTS, noPulses, type InputReport, type PulseFault } from './input-report.js';
+import { RecentLoss } from './recent-loss.js';
+import { TICK_MS, type IngestReporter } from './pulse-source.js';
+
+/** A sender whose connection was cut has this long to come back before its stream counts as ended. */
+const RECONNECT_TICKS = 1000 / TICK_MS;
+/** A batch takes milliseconds, so a link thread that returns none for this long is stuck. */
+const STALL_TICKS = 5000 / TICK_MS;
+
+/**
+ * One link's way from the sockets to its thread. Silence is counted in ticks, not read off a clock: a process that
+ * was held up gets one tick for the whole stall, and reads its sockets before the next.
+ */
+export class LinkInput {
+  /** Connections that wait for room on any of their links, and so bring nothing for this one either. */
+  heldBack = 0;
+  private readonly counts = noPulses();
+  private readonly order: PulseOrder;
+  private readonly loss: RecentLoss;
+  private readonly quietTicks: number;
+  private lastPulseUs = NaN;
+  private gpsLocked: boolean | undefined;
+  private hint: string | undefined;
+  private silentTicks = 0;
+  /** Until what is pending is finished; infinite if nothing is. */
+  private ticksLeft = Infinity;
+  private stuckTicks = 0;
+  private seenDone = 0;
+
+  constructor(
+    readonly radar: Radar,
+    readonly queue: LinkQueue,
+    quietS: number,
+    private readonly reporter: IngestReporter,
+  ) {
+    this.quietTicks = Math.ceil((1000 * quietS) / TICK_MS);
+    this.loss = new RecentLoss(radar.link.prfHz);
+    this.order = new PulseOrder(radar, {
+      pulse: (run) => this.pulse(run),
+      fault: (fault, count, detail) => this.fault(fault, count, detail),
+    });
+  }
+
+  frame(frame: PulseFrame): void {
+    if (this.ticksLeft === Infinity) this.ticksLeft = this.quietTicks;
+    this.order.push(frame);
+  }
+
+  /** A frame that there is no room for. */
+  drop(frame: PulseFrame): void {
+    this.fault('dropped', 1);
+    this.alive();
+    this.order.skip(frame);
+  }
+
+  /** A run of one pulse, in its turn. */
+  pulse(run: PulseRun): void {
+    const link = this.radar.link.id;
+    if (run.gpsLocked === false && this.gpsLocked !== false) {
+      this.reporter.log('warn', 'the receiver has no GPS lock; its echoes are flagged', { link });
+    } else if (run.gpsLocked && this.gpsLocked === false) {
+      this.reporter.log('info', 'the receiver has GPS lock again', { link });
+    }
+    if (run.overflow) this.reporter.log('warn', "the receiver's converter overflowed", { link });
+    this.counts.received++;
+    this.lastPulseUs = run.timeUs;
+    this.gpsLocked = run.gpsLocked;
+    this.hint = undefined;
+    this.alive();
+    this.queue.push(run);
+  }
+
+  fault(fault: PulseFault, count: number, detail?: string): void {
+    this.counts[fault] += count;
+    if (fault === 'misshapen' || fault === 'corrupt') this.hint = detail;
+    this.reporter.log('warn', PULSE_FAULTS[fault], { link: this.radar.link.id, fault, detail }, count);
+  }
+
+  /** A connection that fed this link has closed. */
+  disconnected(): void {
+    if (this.ticksLeft < Infinity) this.ticksLeft = Math.min(this.ticksLeft, RECONNECT_TICKS);
+  }
+
+  /** Waits for nothing more, and has the pending echoes reported. */
+  finish(): void {
+    const { silentTicks } = this;
+    this.order.flush();
+    this.queue.finish();
+    this.silentTicks = silentTicks;
+    this.ticksLeft = Infinity;
+  }
+
+  tick(): void {
+    const { queue } = this;
+    if (this.heldBack > 0) this.alive();
+    this.silentTicks++;
+    if (--this.ticksLeft < 0) this.finish();
+    queue.sendStale();
+    this.stuckTicks = queue.queued > 0 && queue.done === this.seenDone ? this.stuckTicks + 1 : 0;
+    this.seenDone = queue.done;
+  }
+
+  report(): InputReport {
+    const { counts, gpsLocked, hint } = this;
+    const common = { pulses: counts, lagS: this.queue.lagS, recentLossShare: this.loss.share(counts), hint };
+    if (counts.received === 0) return { ...common, state: 'waiting' };
+    return {
+      ...common,
+      state: this.stuckTicks >= STALL_TICKS ? 'stalled' : this.silentTicks > this.quietTicks ? 'quiet' : 'flowing',
+      lastPulseTime: formatTime(this.lastPulseUs),
+      silentS: (Math.max(0, this.silentTicks - 1) * TICK_MS) / 1000,
+      gpsLocked,
+    };
+  }
+
+  private alive(): void {
+    this.silentTicks = 0;
+    this.ticksLeft = this.quietTicks;
+  }
+}
+
+/** Holds a connection back while any of its links is busy. */
+export function roomOn(inputs: Set<LinkInput>): Promise<void> | undefined {
+  const held = [...inputs];
+  if (!held.some(({ queue }) => queue.busy)) return undefined;
+  for (const input of held) input.heldBack++;
+  return Promise.all(held.map(({ queue }) => queue.whenNotBusy())).then(() => {
+    for (const input of held) input.heldBack--;
+  });
+}

@@ -1,0 +1,134 @@
+import type { MessagePort } from 'node:worker_threads';
+import type { PulseRun } from '../radar/pulse.js';
+import { valuesPerPulse, type Radar } from '../radar/station.js';
+
+/** Pulses of one link. The runs' samples lie in `buffer`, which is moved to the link thread and back again. */
+export interface Batch {
+  buffer: ArrayBuffer;
+  runs: PulseRun[];
+  /** The stream has ended or gone quiet after these. */
+  finish: boolean;
+}
+
+/** Long enough that waking a thread costs little, and short beside the time that an echo takes to decay. */
+const BATCH_S = 0.1;
+const MAX_BATCH_BYTES = 2 ** 20;
+/** What may wait for a link thread: 4 s of the standard link, and at most a minute of a small one. */
+const QUEUE = { bytes: 16 * 2 ** 20, batches: 600 };
+/** TCP senders are paused once the queue is this full. The rest is left for pulses that are already on their way. */
+const BUSY_SHARE = 1 / 4;
+
+/** Gathers a link's pulses into batches for its thread, and keeps track of how many wait there. */
+export class LinkQueue {
+  /** Batches that have come back. */
+  done = 0;
+  /** Once full, it stays so until it is no longer busy: a few long gaps cost fewer echoes than many short ones. */
+  full = false;
+  private readonly periodUs: number;
+  private readonly batchPulses: number;
+  private readonly batchBytes: number;
+  private readonly limit: number;
+  private readonly spare: ArrayBuffer[] = [];
+  /** When the first pulse of each batch in the queue arrived, oldest first. */
+  private readonly queuedMs: number[] = [];
+  private bytes: Uint8Array<ArrayBuffer> | undefined;
+  private runs: (Omit<PulseRun, 'samples'> & { start: number; float: boolean })[] = [];
+  private filled = 0;
+  private pulses = 0;
+  private openedMs = 0;
+  private lastLagMs = 0;
+  private waiters: { below: number; resolve: () => void }[] = [];
+
+  constructor(
+    private readonly radar: Radar,
+    private readonly port: MessagePort,
+  ) {
+    const pulseBytes = valuesPerPulse(radar) * Float32Array.BYTES_PER_ELEMENT;
+    this.periodUs = 1e6 / radar.link.prfHz;
+    this.batchPulses = Math.ceil(Math.min(BATCH_S * radar.link.prfHz, MAX_BATCH_BYTES / pulseBytes));
+    this.batchBytes = this.batchPulses * pulseBytes;
+    this.limit = Math.max(4, Math.min(QUEUE.batches, Math.floor(QUEUE.bytes / this.batchBytes)));
+  }
+
+  start(): void {
+    this.port.on('message', (buffer: ArrayBuffer) => this.returned(buffer));
+  }
+
+  get queued(): number {
+    return this.queuedMs.length;
+  }
+
+  get busy(): boolean {
+    return this.queued >= BUSY_SHARE * this.limit;
+  }
+
+  /** Of the last batch, or of the oldest that waits if that is longer. */
+  get lagS(): number {
+    return Math.max(this.lastLagMs, this.queued > 0 ? performance.now() - this.queuedMs[0] : 0) / 1000;
+  }
+
+  whenNotBusy(): Promise<void> {
+    return this.whenBelow(BUSY_SHARE * this.limit);
+  }
+
+  whenEmpty(): Promise<void> {
+    return this.whenBelow(1);
+  }
+
+  /** Copies a run of one pulse. */
+  push({ timeUs, samples, gpsLocked, overflow }: PulseRun): void {
+    const bytes = this.bytes ?? this.open();
+    const float = samples instanceof Float32Array;
+    const last = this.runs.at(-1);
+    const alike = last?.float === float && last.gpsLocked === gpsLocked && last.overflow === overflow;
+    if (alike && Math.abs(last.timeUs + last.pulses * this.periodUs - timeUs) < 1) last.pulses++;
+    else this.runs.push({ timeUs, pulses: 1, gpsLocked, overflow, start: this.filled, float });
+    bytes.set(new Uint8Array(samples.buffer, samples.byteOffset, samples.byteLength), this.filled);
+    this.filled += samples.byteLength;
+    if (++this.pulses === this.batchPulses) this.send(false);
+  }
+
+  /** Sends a batch that a pause of the sender has left unfinished. */
+  sendStale(): void {
+    if (this.bytes && performance.now() - this.openedMs > 1500 * BATCH_S) this.send(false);
+  }
+
+  finish(): void {
+    this.send(true);
+  }
+
+  private open(): Uint8Array<ArrayBuffer> {
+    this.openedMs = performance.now();
+    return (this.bytes = new Uint8Array(this.spare.pop() ?? new ArrayBuffer(this.batchBytes)));
+  }
+
+  private send(finish: boolean): void {
+    const { buffer } = this.bytes ?? this.open();
+    const runs = this.runs.map(({ start, float, ...run }) => {
+      const values = run.pulses * valuesPerPulse(this.radar);
+      return {
+        ...run,
+        samples: float ? new Float32Array(buffer, start, values) : new Int16Array(buffer, start, values),
+      };
+    });
+    this.port.postMessage({ buffer, runs, finish } satisfies Batch, [buffer]);
+    this.queuedMs.push(this.openedMs);
+    this.full ||= this.queued >= this.limit;
+    this.bytes = undefined;
+    this.runs = [];
+    this.filled = this.pulses = 0;
+  }
+
+  private returned(buffer: ArrayBuffer): void {
+    this.done++;
+    this.lastLagMs = performance.now() - (this.queuedMs.shift() ?? NaN);
+    if (this.spare.length <= BUSY_SHARE * this.limit) this.spare.push(buffer);
+    this.full &&= this.busy;
+    for (const { below, resolve } of this.waiters) if (this.queued < below) resolve();
+    this.waiters = this.waiters.filter(({ below }) => this.queued >= below);
+  }
+
+  private whenBelow(below: number): Promise<void> {
+    return new Promise((resolve) => (this.queued < below ? resolve() : this.waiters.push({ below, resolve })));
+  }
+}

@@ -1,0 +1,87 @@
+import type { PulseRun } from '../radar/pulse.js';
+import { valuesPerPulse, type Radar } from '../radar/station.js';
+import { listenTcp, type ByteReader } from '../transport/pulse-listeners.js';
+import { roomOn, type LinkInput } from './link-input.js';
+import type { IngestSettings, LiveContext, PulseSource } from './pulse-source.js';
+
+type RawIqLayout = Pick<IngestSettings['rawIq'][number], 'sampleType' | 'samplesPerPulse'>;
+
+/** Headerless samples over TCP, on a port for each link. */
+export async function start(context: LiveContext): Promise<PulseSource> {
+  const rawIq: Record<number, string> = {};
+  for (const input of context.inputs) {
+    const raw = context.ingest.rawIq.find(({ link }) => link === input.radar.link.id)!;
+    const reader = rawIqReader(input, raw);
+    rawIq[raw.link] = await context.listen('raw IQ', raw.listen, (at, admission) => listenTcp(at, admission, reader));
+  }
+  return context.inputs.length > 0 ? { addresses: { rawIq } } : {};
+}
+
+/** Raw samples carry no time, so a connection's first pulse is stamped on arrival. The newest connection wins. */
+function rawIqReader(input: LinkInput, layout: RawIqLayout): (sender: string, hangUp: () => void) => ByteReader {
+  const fed = new Set([input]);
+  let hangUpCurrent: (() => void) | undefined;
+  return (sender, hangUp) => {
+    let splitter: RawIqSplitter | undefined;
+    return {
+      take(chunk) {
+        if (!splitter) {
+          if (hangUpCurrent) input.fault('restarts', 1, `${sender} began a new stream`);
+          hangUpCurrent?.();
+          hangUpCurrent = hangUp;
+          // The samples of a new connection are not coherent with the last one's, however close in time.
+          input.finish();
+          splitter = new RawIqSplitter(input.radar, layout, Date.now() * 1000, (run) => input.pulse(run));
+        }
+        splitter.push(chunk);
+        return roomOn(fed);
+      },
+      end() {
+        if (splitter?.cut) input.fault('corrupt', 1, `the stream from ${sender} ends inside a pulse`);
+        input.disconnected();
+      },
+    };
+  };
+}
+
+/** Cuts a stream of headerless samples, [sample][channel][I, Q] from gate 0 of a pulse on, into pulses. */
+export class RawIqSplitter {
+  private readonly run: PulseRun;
+  private readonly kept: Uint8Array;
+  private readonly periodBytes: number;
+  private offset = 0;
+  private pulses = 0;
+
+  constructor(
+    private readonly radar: Radar,
+    { sampleType, samplesPerPulse = radar.link.gates }: RawIqLayout,
+    private readonly startUs: number,
+    private readonly onPulse: (run: PulseRun) => void,
+  ) {
+    const samples = new (sampleType === 'ci16' ? Int16Array : Float32Array)(valuesPerPulse(radar));
+    this.run = { timeUs: startUs, pulses: 1, samples };
+    this.kept = new Uint8Array(samples.buffer);
+    this.periodBytes = (samples.byteLength / radar.link.gates) * samplesPerPulse;
+  }
+
+  /** The stream stands in the middle of a pulse's gates. */
+  get cut(): boolean {
+    return this.offset > 0 && this.offset < this.kept.length;
+  }
+
+  push(chunk: Buffer): void {
+    const { kept } = this;
+    for (let start = 0; start < chunk.length;) {
+      const keeping = this.offset < kept.length;
+      const count = Math.min(chunk.length - start, (keeping ? kept.length : this.periodBytes) - this.offset);
+      if (keeping) chunk.copy(kept, this.offset, start, start + count);
+      start += count;
+      this.offset += count;
+      if (this.offset === kept.length) {
+        this.run.timeUs = this.startUs + (this.pulses++ * 1e6) / this.radar.link.prfHz;
+        this.onPulse(this.run);
+      }
+      this.offset %= this.periodBytes;
+    }
+  }
+}

@@ -1,0 +1,68 @@
+import { BLOCK_ROWS } from '../../dsp/decode/block.js';
+import type { Carrier } from '../../dsp/clean/carrier-canceller.js';
+import { decibels, echoTime, tidy } from '../../fit/findings.js';
+import type { Echo } from '../../radar/echo.js';
+import { echoId, type StageContext } from '../stage.js';
+
+/** Interference that returns within this time is one episode. */
+const QUIET_S = 1;
+/** An impulse that doubles the power in most gates is worth a record. Fainter ones are only weighed down. */
+const LEAST_IMPULSE = 1;
+/** Lightning can pass for a line in one block, but not in this many running. */
+const CARRIER_BLOCKS = 3;
+
+/** Reports each episode of interference in all gates once. It has been cancelled, so it never becomes a candidate. */
+export class InterferenceLog {
+  private lastImpulseRow = -Infinity;
+  private lastCarrierRow = -Infinity;
+  private carrierBlocks = 0;
+
+  constructor(private readonly context: StageContext) {}
+
+  note(firstRow: number, impulseExcess: Float32Array, carrier: Carrier): void {
+    const { layout, noise } = this.context;
+    const quietRows = QUIET_S * layout.rowRateHz;
+    let loudest = 0;
+    for (let row = 1; row < BLOCK_ROWS; row++) if (impulseExcess[row] > impulseExcess[loudest]) loudest = row;
+    if (impulseExcess[loudest] > LEAST_IMPULSE) {
+      const row = firstRow + loudest;
+      if (row - this.lastImpulseRow > quietRows) this.report('impulse', row, impulseExcess[loudest]);
+      this.lastImpulseRow = row;
+    }
+
+    this.carrierBlocks = carrier.power > 0 ? this.carrierBlocks + 1 : 0;
+    if (this.carrierBlocks < CARRIER_BLOCKS) return;
+    const row = firstRow - (CARRIER_BLOCKS - 1) * BLOCK_ROWS;
+    if (row - this.lastCarrierRow > quietRows) {
+      const noisePower = noise.power.reduce((sum, power) => sum + power) / noise.liveChannels;
+      this.report('carrier', row, carrier.power / noisePower, carrier.cyclesPerRow * layout.rowRateHz);
+    }
+    this.lastCarrierRow = firstRow;
+  }
+
+  reset(): void {
+    this.lastImpulseRow = this.lastCarrierRow = -Infinity;
+    this.carrierBlocks = 0;
+  }
+
+  private report(kind: 'impulse' | 'carrier', row: number, rowSnr: number, dopplerHz?: number): void {
+    const { context } = this;
+    const { radar, layout, clock, rings } = context;
+    const pulse = row * layout.pulsesPerRow;
+    const echo: Echo = {
+      id: echoId(context, pulse, kind),
+      station: radar.receiver.name,
+      link: radar.link.id,
+      time: echoTime(clock.timeUs(pulse)),
+      kind,
+      accepted: false,
+      reason: 'not_underdense',
+      method: 'matched',
+      dopplerHz,
+      snrDb: decibels(rowSnr / layout.pulsesPerRow),
+      features: { gateShare: 1 },
+      ...rings.quality(pulse, pulse + BLOCK_ROWS * layout.pulsesPerRow),
+    };
+    context.report({ echo: tidy(echo) });
+  }
+}

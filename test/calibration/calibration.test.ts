@@ -1,0 +1,161 @@
+import { describe, expect, it } from 'vitest';
+import { Calibrator, type Calibration } from '../../src/calibration/calibration.js';
+import { DriftTracker } from '../../src/calibration/drift-tracker.js';
+import type { Echo } from '../../src/radar/echo.js';
+import { wavelengthM, type Radar } from '../../src/radar/station.js';
+import { RADARS } from '../../src/sim/radars.js';
+import { Random } from '../../src/sim/random.js';
+import { angleApartDeg, madeEchoes, withOffsets } from '../winds/made-echoes.js';
+
+const OFFSETS_DEG = [50, -170, 95, 10, -60, 140];
+
+function withLayout(wavelengths: number[][]): Radar {
+  const { receiver, link } = RADARS.standard;
+  const antennas = wavelengths.map(([east, north]) => ({
+    ...{ eastM: east * wavelengthM(link), northM: north * wavelengthM(link) },
+    ...{ upM: 0, phaseOffsetDeg: 0 },
+  }));
+  return { receiver: { ...receiver, antennas }, link };
+}
+
+function calibrate(radar: Radar, echoes: Echo[], maxEchoes = 1000) {
+  const calibrator = new Calibrator(radar, maxEchoes);
+  for (const echo of echoes) calibrator.add(echo);
+  const work = calibrator.solve();
+  for (let slice = work.next(); ; slice = work.next()) if (slice.done) return slice.value;
+}
+
+/** Each offset is right within four of its own errors, and those are small. */
+function expectOffsets(result: object, offsetsDeg: (number | null)[], reference = 0) {
+  expect(result).toMatchObject({ referenceChannel: reference });
+  const { phaseOffsetsDeg, phaseErrorsDeg } = result as Calibration;
+  phaseOffsetsDeg.forEach((found, channel) => {
+    if (offsetsDeg[channel] === null) return expect(found).toBeNull();
+    const offDeg = angleApartDeg(found!, offsetsDeg[channel] - offsetsDeg[reference]!);
+    expect(Math.abs(offDeg)).toBeLessThanOrEqual(4 * phaseErrorsDeg[channel]!);
+    expect(phaseErrorsDeg[channel]).toBeLessThan(2);
+  });
+}
+
+function scrambled(echoes: Echo[]): Echo[] {
+  const random = new Random('scrambled');
+  const scramble = (echo: Echo) => echo.channels!.map((each) => ({ ...each, phaseDeg: random.uniform(-180, 180) }));
+  return echoes.map((echo) => ({ ...echo, channels: scramble(echo) }));
+}
+
+const standardEchoes = madeEchoes(withOffsets(RADARS.standard, OFFSETS_DEG), 300, { phaseScatterDeg: 3 });
+
+describe('calibration from no knowledge', () => {
+  const triangle = withLayout([
+    [0, 0],
+    [0.55, 0],
+    [0.3, 0.5],
+  ]);
+  const folded = { prfHz: 2144, gates: 35, gateSpacingS: 1 / 2144 / 35, code: [1] };
+
+  it.each<[string, Radar]>([
+    ['a cross', RADARS.standard],
+    ['a bistatic link', RADARS.bistatic],
+    ['a ring with heights', RADARS.ring],
+    ['three antennas', triangle],
+    ['a pulse rate that folds every range', { ...RADARS.standard, link: { ...RADARS.standard.link, ...folded } }],
+  ])('finds the offsets of %s', (_, radar) => {
+    const echoes = madeEchoes(withOffsets(radar, OFFSETS_DEG), 250, { seed: 2, phaseScatterDeg: 2 });
+    expectOffsets(calibrate(radar, echoes), OFFSETS_DEG);
+  });
+
+  it('finds offsets that only tilt the sky, which plane waves cannot show', () => {
+    const tiltDeg = [0, 2 * 36, -2.5 * 36, 0, 0];
+    expectOffsets(calibrate(RADARS.standard, madeEchoes(withOffsets(RADARS.standard, tiltDeg), 200)), tiltDeg);
+  });
+
+  it('uses echoes that were rejected for their direction, and gives the change from the configuration', () => {
+    const reasons = ['phase_misfit', 'ambiguous', 'height_out_of_range'] as const;
+    const rejected = standardEchoes.map((echo, i) => ({ ...echo, accepted: false, reason: reasons[i % 3] }));
+    const result = calibrate(withOffsets(RADARS.standard, [70, -150, 100, 30, -40]), rejected) as Calibration;
+    expectOffsets(result, OFFSETS_DEG);
+    expect(result.echoes).toBeGreaterThan(290);
+    expect(result.phaseScatterDeg).toBeCloseTo(3, 0);
+    expect(result.changesDeg.map((change) => Math.round(change! / 5) * 5 + 0)).toEqual([0, 0, 15, 0, 0]);
+  });
+
+  it('withstands a third of the echoes having random phases', () => {
+    const junk = scrambled(standardEchoes);
+    const echoes = standardEchoes.map((echo, i) => (i % 3 === 0 ? junk[i] : echo));
+    const result = calibrate(RADARS.standard, echoes) as Calibration;
+    expectOffsets(result, OFFSETS_DEG);
+    expect(result.outliers).toBeGreaterThan(80);
+  });
+
+  it('goes on without a dead first channel', () => {
+    const echoes = madeEchoes(withOffsets(RADARS.ring, OFFSETS_DEG), 200);
+    const without = echoes.map((echo) => ({ ...echo, channels: echo.channels!.slice(1) }));
+    expectOffsets(calibrate(RADARS.ring, without), [null, ...OFFSETS_DEG.slice(1)], 1);
+  });
+
+  it('leaves out a channel that holds only noise', () => {
+    const junk = scrambled(madeEchoes(RADARS.ring, 500));
+    const echoes = madeEchoes(withOffsets(RADARS.ring, OFFSETS_DEG), 500).map((echo, i) => {
+      const noise = { ...junk[i].channels![5], phaseErrorDeg: i % 9 === 0 ? 15 : 50 };
+      return { ...echo, channels: echo.channels!.with(5, noise) };
+    });
+    expectOffsets(calibrate(RADARS.ring, echoes), [...OFFSETS_DEG.slice(0, 5), null]);
+  });
+
+  it('keeps the newest echoes only', () => {
+    expect(calibrate(RADARS.standard, standardEchoes, 100)).toMatchObject({ from: standardEchoes[200].time });
+  });
+
+  it.each([100, 400])('gives the new offsets after %i echoes with old ones', (count) => {
+    const result = calibrate(RADARS.standard, [
+      ...standardEchoes.slice(0, 150),
+      ...madeEchoes(RADARS.standard, count, { startUs: 1.6e15 }),
+    ]);
+    expectOffsets(result, OFFSETS_DEG);
+    expect((result as Calibration).outliers).toBeLessThan(10);
+  });
+
+  it.each<[string, Echo[], RegExp]>([
+    [
+      'too few since a jump',
+      [...standardEchoes, ...madeEchoes(RADARS.standard, 30, { startUs: 1.8e15 })],
+      /^the phases jumped at 2027.*too few/,
+    ],
+    ['no echoes', [], /^too few echoes: 0 /],
+    ['too few echoes', standardEchoes.slice(0, 30), /^too few echoes: 30 /],
+    ['clutter', standardEchoes.map((echo) => ({ ...echo, kind: 'aircraft', accepted: false })), /^too few echoes: 0 /],
+    ['random phases', scrambled(standardEchoes.slice(0, 100)), /^no offsets make/],
+    ['one echo over and over', Array(100).fill(standardEchoes[0]), /^too few echoes: 1 /],
+    [
+      'one place over and over',
+      standardEchoes.slice(0, 60).map(({ time }) => ({ ...standardEchoes[0], time })),
+      /^too few echoes/,
+    ],
+    [
+      'antennas on a line',
+      [{ ...standardEchoes[0], accepted: false, reason: 'no_interferometer' }],
+      /three working antennas/,
+    ],
+  ])('gives no offsets for %s', (_, echoes, problem) => {
+    expect(calibrate(RADARS.standard, echoes)).toEqual({ problem: expect.stringMatching(problem) });
+  });
+});
+
+it('tracks drift, in slices, through a restart with new phases', async () => {
+  const tracker = new DriftTracker(withOffsets(RADARS.standard, OFFSETS_DEG));
+  let pauses = 0;
+  const driftAfter = async (echoes: Echo[]) => {
+    for (const echo of echoes) tracker.add(echo);
+    await tracker.update(async () => pauses++);
+    return tracker.drift()?.driftDeg.map((drift) => Math.round(drift! / 10) * 10 + 0);
+  };
+  expect(await driftAfter(standardEchoes.slice(0, 40))).toBeUndefined();
+  expect(pauses).toBe(0);
+  expect(await driftAfter(standardEchoes.slice(40))).toEqual([0, 0, 0, 0, 0]);
+  expect(pauses).toBeGreaterThan(100);
+  const restarted = madeEchoes(withOffsets(RADARS.standard, [50, -50, 95, -80, -30]), 150, {
+    seed: 3,
+    startUs: 1.8e15,
+  });
+  expect(await driftAfter(restarted)).toEqual([0, 120, 0, -90, 30]);
+});

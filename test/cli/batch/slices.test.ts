@@ -1,0 +1,64 @@
+import { expect, it } from 'vitest';
+import { searchSlice } from '../../../src/cli/batch/search-slice.js';
+import { sliceStream } from '../../../src/cli/batch/slices.js';
+import { DEFAULT_DETECTION } from '../../../src/radar/settings.js';
+import { valuesPerPulse } from '../../../src/radar/station.js';
+import { RADARS } from '../../../src/sim/radars.js';
+import { SCENES } from '../../../src/sim/scene.js';
+import { Simulator } from '../../../src/sim/simulator.js';
+import { METHODS, variant } from '../../stream/detect.js';
+
+// Few gates keep it quick, and a pulse period that is no whole number of microseconds keeps it honest.
+const radar = variant(RADARS.standard, { gates: 24, prfHz: 430, firstGateDelayS: 8e-4 });
+const whole = new Simulator(radar, { ...SCENES.cluttered, seconds: 270 }).next(270 * 430);
+const timeUs = (pulse) => whole.timeUs + (pulse * 1e6) / 430;
+
+function part([fromS, toS]) {
+  return {
+    path: `${fromS}`,
+    startUs: timeUs(fromS * 430),
+    endUs: timeUs(toS * 430),
+    *read({ fromUs = -Infinity }) {
+      const first = Math.max(fromS * 430, Math.ceil(((fromUs - whole.timeUs) * 430) / 1e6));
+      for (let pulse = first; pulse < toS * 430; pulse += 100) {
+        const samples = whole.samples.subarray(pulse * valuesPerPulse(radar));
+        yield { timeUs: timeUs(pulse), pulses: Math.min(100, toS * 430 - pulse), samples };
+      }
+    },
+  };
+}
+
+function search(spans, threads, method) {
+  const recordings = spans.map(part);
+  const slices = sliceStream(
+    { radar, recordings, startUs: recordings[0].startUs, endUs: recordings.at(-1).endUs },
+    threads,
+  );
+  const found = { echoes: [], gapPulses: 0 };
+  for (const slice of slices) {
+    const steps = searchSlice(slice, { ...DEFAULT_DETECTION, method }, { echo: (echo) => found.echoes.push(echo) });
+    let step;
+    do step = steps.next();
+    while (!step.done);
+    found.gapPulses += step.value.gapPulses;
+  }
+  expect(slices).toHaveLength(threads);
+  return found;
+}
+
+// Four slices meet at 90, 150 and 210 s.
+// prettier-ignore
+const LAYOUTS = {
+  'one file': [[0, 270]],
+  'short gaps on and near the bounds': [[0, 89], [91, 147], [149, 210], [211, 270]],
+  'a gap longer than the warm-up, over a whole slice': [[0, 55], [160, 270]],
+};
+
+it.each(METHODS.flatMap((method) => Object.keys(LAYOUTS).map((layout) => [method, layout])))(
+  'slices give the echoes and losses of one pipeline: %s, %s',
+  (method, layout) => {
+    const alone = search(LAYOUTS[layout], 1, method);
+    expect(alone.echoes.length).toBeGreaterThan(30);
+    expect(search(LAYOUTS[layout], 4, method)).toEqual(alone);
+  },
+);

@@ -1,0 +1,86 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { RADARS } from '../../../src/sim/radars.js';
+import { scratchFolder, startDaemon, until, specular as specularBeside } from '../../daemon/station/daemon.js';
+import { RADAR, configOf, specular } from './run-specular.js';
+
+const linesOf = (text: string) =>
+  text
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
+
+function expectFound(echoes, truth) {
+  expect(truth[0]).toMatchObject({ kind: 'receiver', channels: expect.any(Array) });
+  const trails = truth.filter(({ kind }) => kind === 'underdense');
+  const found = trails.filter((trail) =>
+    echoes.some(
+      ({ time, pathM }) =>
+        Math.abs(Date.parse(time) - Date.parse(trail.time)) < 150 && Math.abs(pathM - trail.pathM) < 1000,
+    ),
+  );
+  expect(trails.length).toBeGreaterThan(5);
+  // High trails die too fast for a precise Doppler shift, and are rightly rejected.
+  expect(found.length).toBeGreaterThan(0.5 * trails.length);
+}
+
+test('a recording gives the echoes of its truth, with the configuration beside it and without', () => {
+  const stem = join(scratchFolder(), 'scene');
+  const options = ['--radar', 'ring', '--scene', 'strong', '--seconds', '14', '--start', '2031-02-03T04:05'];
+  expect(specular('simulate', '--output', stem, ...options)).toMatchObject({ status: 0, stdout: '' });
+  const echoes = specular('process', `${stem}.sigmf-meta`).echoes();
+  expect(echoes[0].time).toMatch(/^2031-02-03T04:05/);
+  expectFound(echoes, linesOf(readFileSync(`${stem}.truth.jsonl`, 'utf8')));
+  expect(specular('process', `${stem}.sigmf-meta`, '--config', `${stem}.station.json`).echoes()).toEqual(echoes);
+});
+
+test('a daemon finds the echoes of the truth that is printed', async () => {
+  const daemon = await startDaemon();
+  const options = ['--config', daemon.config, '--scene', 'strong', '--seconds', '14.5', '--speed', 'max'];
+  const { stdout } = await specularBeside('simulate', '--to', `tcp://${daemon.tcp}`, ...options);
+  await daemon.reaches('pulses_total', Math.round(14.5 * 625));
+  await until(async () => expectFound(await daemon.echoes(), linesOf(stdout)));
+});
+
+test.each([
+  [[], /give --output for a file, or --to/],
+  [['--output', 'x', '--scene', 'stormy'], /Allowed choices are clean/],
+  [['--to', 'example'], /expected tcp:\/\/HOST:PORT/],
+  [['--output', 'no/such/folder/scene'], /no\/such\/folder/],
+])('%j is refused with its cause', (args, cause) => {
+  expect(specular('simulate', ...args)).toMatchObject({ status: 1, stderr: expect.stringMatching(cause) });
+});
+
+test('evaluate scores both methods, lists their failures and draws the plot', () => {
+  const folder = scratchFolder();
+  const [plot, failures] = [join(folder, 'plot.svg'), join(folder, 'failures.jsonl')];
+  const options = ['--scene', 'clean', '--seconds', '30', '--plot', plot, '--failures', failures];
+  const { status, stdout } = specular(
+    'evaluate',
+    '--config',
+    configOf(folder, { ...RADARS.standard, link: RADAR.link }),
+    ...options,
+  );
+  expect(status).toBe(0);
+  const [matched, thesis] = ['matched', 'thesis'].map((method) => {
+    const cells = stdout
+      .split('\n')
+      .find((line) => line.includes(`| ${method} `))!
+      .split('|');
+    const [trails, good, , bad] = cells.slice(4).map(Number);
+    const listed = linesOf(readFileSync(failures, 'utf8')).filter((line) => line.method === method);
+    expect(listed.filter(({ outcome }) => outcome === 'missed')).toHaveLength(trails - good);
+    expect(listed.filter(({ outcome }) => outcome !== 'missed')).toHaveLength(bad);
+    return good;
+  });
+  expect(thesis).toBeGreaterThan(0);
+  expect(matched).toBeGreaterThan(thesis);
+
+  // In SVG, y runs downward: each curve starts at the axis and ends far above it.
+  const curves = [...readFileSync(plot, 'utf8').matchAll(/points="(.*)"/g)].map(([, points]) =>
+    points.split(/[ ,]/).map(Number),
+  );
+  expect(curves).toHaveLength(2);
+  for (const curve of curves) expect(curve[1] - curve.at(-1)!).toBeGreaterThan(100);
+});
