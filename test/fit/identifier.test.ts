@@ -3,10 +3,11 @@ import { expect, it } from 'vitest';
 import { Identifier } from '../../src/fit/identifier.js';
 import { DEFAULT_DETECTION } from '../../src/radar/settings.js';
 import { RADARS } from '../../src/sim/radars.js';
-import { METHODS, detect, meteor } from '../stream/detect.js';
+import { METHODS, NARROW, detect, meteor } from '../stream/detect.js';
 
-const identifier = new Identifier(RADARS.standard, DEFAULT_DETECTION);
-const cutOf = (method) => detect({ targets: [meteor()] }, { method }).detections.find(({ echo }) => echo.accepted).cut;
+const identifier = new Identifier(NARROW, DEFAULT_DETECTION);
+const cutOf = (method) =>
+  detect({ targets: [meteor()] }, { method, radar: NARROW }).detections.find(({ echo }) => echo.accepted).cut;
 
 it.each(METHODS)('gives a sound record for any damaged %s cut', (method) => {
   const cut = cutOf(method);

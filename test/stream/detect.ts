@@ -53,3 +53,38 @@ export function angleDeg(echo, target) {
   const cosine = dot(toDirection(echo.azimuthDeg, echo.zenithDeg), toDirection(target.azimuthDeg, target.zenithDeg));
   return (Math.acos(Math.min(cosine, 1)) * 180) / Math.PI;
 }
+
+/** A radar that records only some of the standard radar's gates, and costs that much less to simulate and search. */
+export function gatesOf(first, last, radar = RADARS.standard, link = {}) {
+  return variant(radar, { gates: last - first + 1, firstGateDelayS: first * radar.link.gateSpacingS, ...link });
+}
+
+/** The standard radar around gate 90, which is where `meteor()` lies. */
+export const NARROW = gatesOf(80, 105);
+
+/** A copy of a cut, with the phases of its voltages turned by `angleRad(sample, channel)` in every gate. */
+export function turned(cut, angleRad) {
+  const voltages = cut.voltages.slice();
+  const gateValues = 2 * cut.samples * cut.channels;
+  for (let first = 0; first < gateValues; first += 2) {
+    const angle = angleRad(Math.floor(first / 2 / cut.channels), (first / 2) % cut.channels);
+    const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+    for (let at = first; at < voltages.length; at += gateValues) {
+      voltages[at] = cut.voltages[at] * cos - cut.voltages[at + 1] * sin;
+      voltages[at + 1] = cut.voltages[at] * sin + cut.voltages[at + 1] * cos;
+    }
+  }
+  return { ...cut, voltages };
+}
+
+/** A `feed` that passes the samples of five channels through a filter along the gates. */
+export function filtered(taps) {
+  return (run, pipeline) => {
+    const samples = new Float32Array(run.samples.length);
+    taps.forEach((tap, gate) => {
+      const later = run.samples.subarray(10 * gate);
+      for (let at = 0; at < later.length; at++) samples[at] += tap * later[at];
+    });
+    pipeline.push({ ...run, samples });
+  };
+}

@@ -6,7 +6,18 @@ import { RADARS } from '../../src/sim/radars.js';
 import { DEFAULT_SCENE, SCENES } from '../../src/sim/scene.js';
 import { Simulator } from '../../src/sim/simulator.js';
 import { EchoPipeline } from '../../src/stream/echo-pipeline.js';
-import { METHODS, angleDeg, detect, meteor, meteorInGate, timeS, variant } from './detect.js';
+import {
+  METHODS,
+  NARROW,
+  angleDeg,
+  detect,
+  filtered,
+  gatesOf,
+  meteor,
+  meteorInGate,
+  timeS,
+  variant,
+} from './detect.js';
 
 const { standard } = RADARS;
 const VALUES = valuesPerPulse(standard);
@@ -66,8 +77,9 @@ describe.each(METHODS)('method %s', (method) => {
   it('gives the same echoes when int16 turns to float in mid-stream', () => {
     const scene = { targets: [meteor()] };
     const feed = (run, pipeline, index) =>
-      pipeline.push(index < 21 ? run : { ...run, samples: Float32Array.from(run.samples) });
-    expect(detect(scene, { method, feed }).echoes).toEqual(detect(scene, { method }).echoes);
+      pipeline.push(index < 21 ? run : { ...run, samples: new Float32Array(run.samples) });
+    const radar = NARROW;
+    expect(detect(scene, { method, radar, feed }).echoes).toEqual(detect(scene, { method, radar }).echoes);
   });
 
   it('needs only one second of data', () => {
@@ -116,13 +128,7 @@ describe.each(METHODS)('method %s', (method) => {
   });
 
   it('does not take the sidelobes in samples that come decoded for meteors', () => {
-    const { code } = standard.link;
-    const feed = (run, pipeline) => {
-      const decoded = Float32Array.from(run.samples, (_, at) =>
-        code.reduce((sum, chip, k) => sum + chip * (run.samples[at + 10 * k] ?? 0), 0),
-      );
-      pipeline.push({ ...run, samples: decoded });
-    };
+    const feed = filtered(standard.link.code);
     const readAs = variant(standard, { code: [1] });
     const { accepted } = detect({ seconds: 3.5, targets: [meteor({ snrDb: 38 })] }, { method, readAs, feed });
     expect(accepted).toHaveLength(1);
@@ -141,13 +147,16 @@ describe.each(METHODS)('method %s', (method) => {
     const targets = [meteor({ timeS: 6.85, snrDb: 35, decayTimeS: 0.3 })];
     const feed = (run, pipeline, index) => (index / 125 < 7 - gapS || index / 125 >= 7) && pipeline.push(run);
     const scene = { seconds: 10, directWave: true, targets };
-    expect(detect(scene, { method, radar: RADARS.bistatic, feed, pulses: 5 }).accepted).toEqual([]);
+    expect(detect(scene, { method, radar: gatesOf(45, 110, RADARS.bistatic), feed, pulses: 5 }).accepted).toEqual([]);
   });
 
   it('finishes what is pending when time steps back, and starts afresh', () => {
     const feed = (run, pipeline) =>
       pipeline.push(run.timeUs - DEFAULT_SCENE.startUs < 2.9e6 ? run : { ...run, timeUs: run.timeUs - 100e6 });
-    const { accepted } = detect({ seconds: 7, targets: [meteor(), meteor({ timeS: 5 })] }, { method, feed });
+    const { accepted } = detect(
+      { seconds: 7, targets: [meteor(), meteor({ timeS: 5 })] },
+      { method, radar: NARROW, feed },
+    );
     expect(accepted.map((echo) => Math.round(timeS(echo)))).toEqual([-95, 2]);
   });
 
@@ -157,7 +166,7 @@ describe.each(METHODS)('method %s', (method) => {
     ['dead', NaN],
   ])('carries on without a %s channel (all %d)', (state, value) => {
     const feed = (run, pipeline) => {
-      const samples = Float32Array.from(run.samples);
+      const samples = new Float32Array(run.samples);
       for (let at = 0; at < samples.length; at += 12) samples[at] = samples[at + 1] = value;
       pipeline.push({ ...run, samples });
     };
@@ -172,7 +181,10 @@ describe.each(METHODS)('method %s', (method) => {
 
   it('flags only the echoes that came without GPS lock', () => {
     const feed = (run, pipeline) => pipeline.push({ ...run, gpsLocked: run.timeUs - DEFAULT_SCENE.startUs < 4.5e6 });
-    const { accepted } = detect({ seconds: 7, targets: [meteor(), meteor({ timeS: 5 })] }, { method, feed });
+    const { accepted } = detect(
+      { seconds: 7, targets: [meteor(), meteor({ timeS: 5 })] },
+      { method, radar: NARROW, feed },
+    );
     expect(accepted.map(({ gpsLocked }) => gpsLocked)).toEqual([true, false]);
   });
 

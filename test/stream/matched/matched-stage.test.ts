@@ -1,9 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import { RADARS } from '../../../src/sim/radars.js';
 import { SCENES } from '../../../src/sim/scene.js';
-import { angleDeg, detect, meteor, meteorInGate, timeS, variant } from '../detect.js';
+import { angleDeg, detect, filtered, gatesOf, meteor, meteorInGate, timeS, variant } from '../detect.js';
 
 const { standard, bistatic } = RADARS;
+/** Room for a strong echo's sidelobes on both sides of gate 90, and for quiet gates beyond them. */
+const near = gatesOf(70, 115);
 const other = { azimuthDeg: 215, dopplerHz: -9 };
 
 function expectAllFound({ accepted, truth }) {
@@ -24,7 +26,7 @@ describe('finds', () => {
 
   it.each([2, 4, -6])('a weak meteor %d gates from a strong one, in its sidelobe', (apart) => {
     const targets = [meteorInGate(90, { snrDb: 38 }), meteorInGate(90 + apart, { ...other, snrDb: 0, timeS: 2.03 })];
-    expectAllFound(detect({ targets }));
+    expectAllFound(detect({ targets }, { radar: near }));
   });
 
   it.each([140.4, 142.2, 144.1, 146.5, 148.4, 152.5, 159.6, 167.4, 171.6, 175.7, 177.9])(
@@ -36,7 +38,12 @@ describe('finds', () => {
   );
 
   it('a meteor in the gate next to a stronger one', () => {
-    expectAllFound(detect({ targets: [meteorInGate(90, { snrDb: 25 }), meteorInGate(91.3, { ...other, snrDb: 8 })] }));
+    expectAllFound(
+      detect(
+        { targets: [meteorInGate(90, { snrDb: 25 }), meteorInGate(91.3, { ...other, snrDb: 8 })] },
+        { radar: near },
+      ),
+    );
   });
 
   it.each([
@@ -48,11 +55,14 @@ describe('finds', () => {
       meteorInGate(90.3, { snrDb: firstDb }),
       meteorInGate(90.3, { ...second, snrDb: secondDb, timeS: 3 }),
     ];
-    expectAllFound(detect({ seconds: 5, targets }));
+    expectAllFound(detect({ seconds: 5, targets }, { radar: near }));
   });
 
   it.each([0.08, 0.25])('a trail with a second hump after %d s, once', (delayS) => {
-    const { accepted } = detect({ targets: [meteor({ secondHump: { delayS, amplitudeRatio: 0.6 } })] });
+    const { accepted } = detect(
+      { targets: [meteor({ secondHump: { delayS, amplitudeRatio: 0.6 } })] },
+      { radar: near },
+    );
     expect(accepted).toHaveLength(1);
     expect(accepted[0].features.humps).toBe(2);
     expect(accepted[0].dopplerHz).toBeCloseTo(7, 0);
@@ -86,7 +96,7 @@ describe('finds', () => {
     [25_000, 0.04, 0.02],
     [14_000, 0.15, 0.07],
   ])('the Doppler shift and decay behind the rise of a meteoroid at %d m/s', (speedMps, mostHz, mostShare) => {
-    const { accepted } = detect({ targets: [meteor({ snrDb: 35, speedMps, decayTimeS: 0.08 })] });
+    const { accepted } = detect({ targets: [meteor({ snrDb: 35, speedMps, decayTimeS: 0.08 })] }, { radar: near });
     expect(Math.abs(accepted[0].dopplerHz - 7)).toBeLessThan(Math.min(mostHz, 2.5 * accepted[0].dopplerErrorHz));
     expect(Math.abs(accepted[0].decayTimeS / 0.08 - 1)).toBeLessThan(mostShare);
   });
@@ -95,15 +105,18 @@ describe('finds', () => {
 describe('an imperfect array', () => {
   it.each([1, 2, 3, 4, 5, 6])('does not cost a strong echo (seed %d)', (seed) => {
     const flaws = { gainShare: 0.2, phaseErrorDeg: 6, noiseDb: 2, noiseDriftDb: 0 };
-    const { accepted, truth } = detect({ seed, flaws, targets: [meteor({ snrDb: 40, azimuthDeg: 55 * seed })] });
+    const { accepted, truth } = detect(
+      { seed, flaws, targets: [meteor({ snrDb: 40, azimuthDeg: 55 * seed })] },
+      { radar: near },
+    );
     expect(accepted).toHaveLength(1);
     expect(angleDeg(accepted[0], truth[0])).toBeLessThan(2);
     expect(accepted[0].zenithErrorDeg).toBeGreaterThan(0.3);
   });
 
   it('makes even a strong echo ambiguous if it is said to be poorly calibrated', () => {
-    const readAs = variant(standard, {}, { phaseErrorDeg: 30 });
-    const [echo] = detect({ targets: [meteor({ snrDb: 40 })] }, { readAs }).echoes;
+    const readAs = variant(near, {}, { phaseErrorDeg: 30 });
+    const [echo] = detect({ targets: [meteor({ snrDb: 40 })] }, { radar: near, readAs }).echoes;
     expect(echo.reason).toBe('ambiguous');
     expect(echo.alternatives.length).toBeGreaterThan(0);
     expect(
@@ -131,10 +144,13 @@ describe('classifies', () => {
 });
 
 it.each([0.55, 0.75, 0.95])('does not take a plateau of %d s for a slow decay', (durationS) => {
-  const { echoes } = detect({
-    seconds: 5,
-    targets: [meteor({ kind: 'overdense', snrDb: 35, heightM: 92_000, durationS })],
-  });
+  const { echoes } = detect(
+    {
+      seconds: 5,
+      targets: [meteor({ kind: 'overdense', snrDb: 35, heightM: 92_000, durationS })],
+    },
+    { radar: near },
+  );
   expect(echoes.filter(({ snrDb }) => snrDb > 20).map(({ kind }) => kind)).toEqual(['overdense']);
 });
 
@@ -148,18 +164,14 @@ it.each([
 });
 
 it("measures the correlation that a receiver's filter gives neighbouring gates, and raises no alarms by it", () => {
-  const feed = (run, pipeline) =>
-    pipeline.push({
-      ...run,
-      samples: Float32Array.from(run.samples, (value, at) => value + 0.5 * (run.samples[at + 10] ?? 0)),
-    });
+  const feed = filtered([1, 0.5]);
   const { detections } = detect({ seconds: 12, targets: [meteor({ timeS: 8 })] }, { feed });
   expect(detections.length).toBeLessThan(4);
   expect(detections.find(({ echo }) => echo.accepted).cut.gateCorrelation).toBeCloseTo(0.5 / 1.25, 1);
 });
 
 it('raises noise candidates in step with the false-alarm rate, and no more than it', () => {
-  const count = (falseAlarmsPerHour) => detect({ seconds: 40 }, { falseAlarmsPerHour }).echoes.length;
+  const count = (falseAlarmsPerHour) => detect({ seconds: 40 }, { radar: near, falseAlarmsPerHour }).echoes.length;
   const [few, many] = [count(900), count(9000)];
   expect(many).toBeGreaterThan(25);
   expect(many).toBeLessThan(130);
