@@ -3,8 +3,9 @@ import { shapeFault } from './order/pulse-order.js';
 import { FrameSplitter } from '../transport/frame-splitter.js';
 import { HEADER_BYTES, emptyFrame, frameBytes, readDatagram, wantsReceipt } from '../transport/frame.js';
 import { listenTcp, listenUdp, type ByteReader } from '../transport/pulse-listeners.js';
+import type { IngestReporter } from './input-report.js';
 import { roomOn, type LinkInput } from './link-input.js';
-import type { Addresses, IngestReporter, LiveContext, PulseSource } from './pulse-source.js';
+import type { Addresses, LiveContext, PulseSource } from './pulse-source.js';
 
 /** A frame may be as large as a datagram can be, or as a whole pulse of float32 on the largest link. */
 const MIN_FRAME_LIMIT_BYTES = 65_536;

@@ -1,4 +1,8 @@
 import type { LinkStatus, PulseCounts } from '../radar/station-status.js';
+import type { Checkpoint } from './folder/checkpoint.js';
+
+/** How often a thread reports, and the unit in which it measures silence. */
+export const TICK_MS = 250;
 
 /** What the reader of a link's input knows. */
 export interface InputReport extends Omit<LinkStatus, 'link' | 'echoes' | 'signal' | 'calibration'> {
@@ -38,3 +42,15 @@ export const STATION_FAULTS = {
   processing_error: 'processing failed, and starts afresh',
 };
 export type StationFault = keyof typeof STATION_FAULTS;
+
+type LinkFields = { link: number; [field: string]: unknown };
+
+/** Where a source tells of its state and its faults. */
+export interface IngestReporter {
+  log(level: 'info' | 'warn', message: string, fields: LinkFields, count?: number): void;
+  fault(fault: StationFault, fields: Record<string, unknown>): void;
+  send(message: SourceMessage): void;
+}
+
+export type SourceMessage =
+  { type: 'input'; link: number; report: InputReport } | { type: 'checkpoint'; link: number; checkpoint: Checkpoint };

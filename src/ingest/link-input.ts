@@ -4,9 +4,15 @@ import type { Radar } from '../radar/station.js';
 import { formatTime } from '../radar/time.js';
 import { PulseOrder } from './order/pulse-order.js';
 import type { LinkQueue } from './link-queue.js';
-import { PULSE_FAULTS, noPulses, type InputReport, type PulseFault } from './input-report.js';
+import {
+  PULSE_FAULTS,
+  TICK_MS,
+  noPulses,
+  type IngestReporter,
+  type InputReport,
+  type PulseFault,
+} from './input-report.js';
 import { RecentLoss } from './recent-loss.js';
-import { TICK_MS, type IngestReporter } from './pulse-source.js';
 
 /** A sender whose connection was cut has this long to come back before its stream counts as ended. */
 const RECONNECT_TICKS = 1000 / TICK_MS;

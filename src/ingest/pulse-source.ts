@@ -5,11 +5,8 @@ import type { Radar } from '../radar/station.js';
 import type { Address } from '../transport/address.js';
 import type { Admission, Listener } from '../transport/pulse-listeners.js';
 import type { Checkpoint } from './folder/checkpoint.js';
-import type { InputReport, StationFault } from './input-report.js';
+import type { IngestReporter } from './input-report.js';
 import type { LinkInput } from './link-input.js';
-
-/** How often a thread reports, and the unit in which it measures silence. */
-export const TICK_MS = 250;
 
 /** The configuration's `ingest`, as far as the sources read it. */
 export interface IngestSettings {
@@ -33,21 +30,6 @@ export interface PulseSource {
   tick?(): void;
   stop?(): Promise<void>;
 }
-
-/** Where a source tells of its state and its faults. */
-export interface IngestReporter {
-  log(
-    level: 'info' | 'warn',
-    message: string,
-    fields: { link: number; [field: string]: unknown },
-    count?: number,
-  ): void;
-  fault(fault: StationFault, fields: Record<string, unknown>): void;
-  send(message: SourceMessage): void;
-}
-
-export type SourceMessage =
-  { type: 'input'; link: number; report: InputReport } | { type: 'checkpoint'; link: number; checkpoint: Checkpoint };
 
 /** For a source whose sender sets the pace. It runs on the socket thread, and queues its pulses for a link thread. */
 export interface LiveContext {

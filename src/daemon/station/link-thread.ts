@@ -1,7 +1,8 @@
 // A thread that finds the echoes of some links: in batches from the socket thread, or from a stored source.
 import { parentPort, workerData, type MessagePort } from 'node:worker_threads';
+import { TICK_MS } from '../../ingest/input-report.js';
 import type { Batch } from '../../ingest/link-queue.js';
-import { TICK_MS, type PulseSource } from '../../ingest/pulse-source.js';
+import type { PulseSource } from '../../ingest/pulse-source.js';
 import { sourceOf } from '../../ingest/sources.js';
 import { messageOf } from '../../radar/errors.js';
 import { LinkProcessor } from './link-processor.js';

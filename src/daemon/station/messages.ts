@@ -3,8 +3,8 @@
 import type { MessagePort } from 'node:worker_threads';
 import type { IngestConfig } from '../../config/ingest-schema.js';
 import type { Checkpoint } from '../../ingest/folder/checkpoint.js';
-import type { StationFault } from '../../ingest/input-report.js';
-import type { Addresses, SourceMessage } from '../../ingest/pulse-source.js';
+import type { SourceMessage, StationFault } from '../../ingest/input-report.js';
+import type { Addresses } from '../../ingest/pulse-source.js';
 import type { Detection } from '../../radar/cut.js';
 import type { PulseRun } from '../../radar/pulse.js';
 import type { DetectionSettings } from '../../radar/settings.js';

@@ -1,8 +1,9 @@
 // The thread that reads the sockets. It does nothing slow, so neither a fit nor a query nor the disk can hold it up.
 import { parentPort, workerData } from 'node:worker_threads';
+import { TICK_MS } from '../../ingest/input-report.js';
 import { LinkInput } from '../../ingest/link-input.js';
 import { LinkQueue } from '../../ingest/link-queue.js';
-import { TICK_MS, type Addresses, type LiveContext, type PulseSource } from '../../ingest/pulse-source.js';
+import type { Addresses, LiveContext, PulseSource } from '../../ingest/pulse-source.js';
 import { SOURCES, sourceOf } from '../../ingest/sources.js';
 import { messageOf } from '../../radar/errors.js';
 import { allowList, isLoopback, parseAddress } from '../../transport/address.js';

@@ -4,7 +4,7 @@ import { openRecording, recognise } from '../../formats/recordings/open-recordin
 import type { OpenOptions, Recording } from '../../formats/recordings/recording.js';
 import { messageOf } from '../../radar/errors.js';
 import type { Radar } from '../../radar/station.js';
-import type { IngestReporter } from '../pulse-source.js';
+import type { IngestReporter } from '../input-report.js';
 
 /** A recording's place in time. Only this is kept of it, since a folder may hold months of them. */
 export interface Extent {

@@ -1,7 +1,7 @@
 import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import { formatTime } from '../../radar/time.js';
-import { noPulses, type InputReport } from '../input-report.js';
-import { TICK_MS, type PulseProcessor, type PulseSource, type StoredContext } from '../pulse-source.js';
+import { TICK_MS, noPulses, type InputReport } from '../input-report.js';
+import type { PulseProcessor, PulseSource, StoredContext } from '../pulse-source.js';
 import type { Checkpoint } from './checkpoint.js';
 import { FolderCatalog } from './folder-catalog.js';
 import { FolderPass } from './folder-pass.js';
