@@ -36,8 +36,10 @@ test('the metrics that are served, documented and watched are the same', async (
   const served = [...metricsIn(await (await fetch(`${http}/metrics`)).text())];
   expect(served.filter((name) => !documented.includes(name))).toEqual([]);
   // The rest belong to a hub, to NATS or to day files.
-  const sources = readdirSync('src/app', { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith('.ts'));
-  const code = sources.map((name) => read(join('src/app', name))).join();
+  const sources = readdirSync('src/daemon', { recursive: true, encoding: 'utf8' }).filter((name) =>
+    name.endsWith('.ts'),
+  );
+  const code = sources.map((name) => read(join('src/daemon', name))).join();
   expect(documented.filter((name) => !served.includes(name) && !code.includes(`'${name.slice(9)}'`))).toEqual([]);
   const watched = [...metricsIn(read('deploy/alerts.yaml') + read('deploy/grafana-dashboard.json'))];
   expect(watched.filter((name) => !documented.includes(name))).toEqual([]);

@@ -2,28 +2,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { RADARS } from '../../../src/sim/radars.js';
-import { scratchFolder, startDaemon, until, specular as specularBeside } from '../../daemon/station/daemon.js';
+import { scratchFolder } from '../../store/samples.js';
 import { RADAR, configOf, specular } from './run-specular.js';
-
-const linesOf = (text: string) =>
-  text
-    .trim()
-    .split('\n')
-    .map((line) => JSON.parse(line));
-
-function expectFound(echoes, truth) {
-  expect(truth[0]).toMatchObject({ kind: 'receiver', channels: expect.any(Array) });
-  const trails = truth.filter(({ kind }) => kind === 'underdense');
-  const found = trails.filter((trail) =>
-    echoes.some(
-      ({ time, pathM }) =>
-        Math.abs(Date.parse(time) - Date.parse(trail.time)) < 150 && Math.abs(pathM - trail.pathM) < 1000,
-    ),
-  );
-  expect(trails.length).toBeGreaterThan(5);
-  // High trails die too fast for a precise Doppler shift, and are rightly rejected.
-  expect(found.length).toBeGreaterThan(0.5 * trails.length);
-}
+import { expectFound, linesOf } from './truth.js';
 
 test('a recording gives the echoes of its truth, with the configuration beside it and without', () => {
   const stem = join(scratchFolder(), 'scene');
@@ -33,14 +14,6 @@ test('a recording gives the echoes of its truth, with the configuration beside i
   expect(echoes[0].time).toMatch(/^2031-02-03T04:05/);
   expectFound(echoes, linesOf(readFileSync(`${stem}.truth.jsonl`, 'utf8')));
   expect(specular('process', `${stem}.sigmf-meta`, '--config', `${stem}.station.json`).echoes()).toEqual(echoes);
-});
-
-test('a daemon finds the echoes of the truth that is printed', async () => {
-  const daemon = await startDaemon();
-  const options = ['--config', daemon.config, '--scene', 'strong', '--seconds', '14.5', '--speed', 'max'];
-  const { stdout } = await specularBeside('simulate', '--to', `tcp://${daemon.tcp}`, ...options);
-  await daemon.reaches('pulses_total', Math.round(14.5 * 625));
-  await until(async () => expectFound(await daemon.echoes(), linesOf(stdout)));
 });
 
 test.each([

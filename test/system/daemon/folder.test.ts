@@ -2,7 +2,7 @@ import { appendFileSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileS
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { START_US, ud3Bytes } from '../../formats/made-files.js';
-import * as rig from './daemon.js';
+import * as rig from '../../daemon/station/daemon.js';
 
 const { RADAR, until } = rig;
 const FILE_S = 20;

@@ -5,7 +5,7 @@ import Database from 'better-sqlite3';
 import { expect, test } from 'vitest';
 import type { StreamEvent } from '../../../src/client/index.js';
 import { Random } from '../../../src/sim/random.js';
-import { CLI, listen, scratchFolder, specular, startDaemon } from '../station/daemon.js';
+import { CLI, listen, scratchFolder, specular, startDaemon } from '../../daemon/station/daemon.js';
 
 test('SIGKILL at random moments loses no published echo, and leaves a sound archive and no lock', async () => {
   const folder = scratchFolder();

@@ -6,7 +6,7 @@ import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { parseAddress } from '../../../src/transport/address.js';
 import { parseDestination, sendPulses } from '../../../src/transport/send-pulses.js';
-import * as rig from './daemon.js';
+import * as rig from '../../daemon/station/daemon.js';
 
 const { RADAR, until } = rig;
 const QUICK = { ingest: { quietS: 1 } };

@@ -4,7 +4,7 @@ import { readdirSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { expect, onTestFinished, test } from 'vitest';
 import { SpecularClient } from '../../../src/client/index.js';
-import { CLI, scratchFolder, until } from './daemon.js';
+import { CLI, scratchFolder, until } from '../../daemon/station/daemon.js';
 
 test('the demo prints its address, shows a simulated present and past, and leaves nothing behind', async () => {
   const temporary = scratchFolder();

@@ -8,7 +8,7 @@ import { openRecording } from '../../../src/formats/recordings/open-recording.js
 import { SigmfWriter } from '../../../src/formats/recordings/sigmf/sigmf-writer.js';
 import { SCENES } from '../../../src/sim/scene.js';
 import { parseDestination, sendPulses } from '../../../src/transport/send-pulses.js';
-import * as rig from './daemon.js';
+import * as rig from '../../daemon/station/daemon.js';
 
 const { RADAR, until } = rig;
 const runs = rig.runsOf({ seconds: 6, targets: rig.meteorsAt(1.5, 3.2, 5.2) });
