@@ -1,7 +1,9 @@
 import { expect, it } from 'vitest';
+import { Identifier } from '../../src/fit/identifier.js';
 import { KINDS } from '../../src/radar/echo.js';
+import { DEFAULT_DETECTION } from '../../src/radar/settings.js';
 import { RADARS } from '../../src/sim/radars.js';
-import { NARROW, filtered, gatesOf, variant } from '../stream/detect.js';
+import { NARROW, detect, filtered, gatesOf, variant } from '../stream/detect.js';
 import { TINY, eachSeed, expectMostly, strongest, trail, withAntennas } from './situations.js';
 
 const ONE_GATE = gatesOf(90, 90, RADARS.standard, { code: [1] });
@@ -69,6 +71,17 @@ it('gives the class sidelobe to the copies of a strong meteor in samples that co
       expect(reason).toBe('not_underdense');
     }
   }
+});
+
+it.each([
+  ['carrier', 0.2],
+  ['impulse', 0.015],
+])('gives the class %s to what looks like a trail of %d s, if most gates hold it too', (kind, decayTimeS) => {
+  const { detections } = detect({ targets: [trail({ decayTimeS, speedMps: 60_000 })] }, { radar: TINY });
+  const { cut } = detections.find(({ echo }) => echo.kind === 'underdense');
+  const echo = new Identifier(TINY, DEFAULT_DETECTION).identify({ ...cut, seed: { ...cut.seed, gateShare: 0.8 } });
+  expect(echo).toMatchObject({ kind, reason: 'not_underdense' });
+  expect(echo).not.toHaveProperty('heightM');
 });
 
 it('has a situation for every class', () => {

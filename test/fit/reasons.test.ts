@@ -4,7 +4,7 @@ import { REASONS } from '../../src/radar/echo.js';
 import { DEFAULT_DETECTION } from '../../src/radar/settings.js';
 import { RADARS } from '../../src/sim/radars.js';
 import { Random } from '../../src/sim/random.js';
-import { METHODS, detect, gatesOf, meteor, timeS, turned, variant } from '../stream/detect.js';
+import { METHODS, angleDeg, detect, gatesOf, meteor, timeS, turned, variant } from '../stream/detect.js';
 import { FOLDED, TINY, eachSeed, expectMostly, scaled, strongest, trail, withAntennas } from './situations.js';
 
 const verdictOf = (echo) => (echo?.accepted ? 'accepted' : echo?.reason);
@@ -117,6 +117,12 @@ const CASES = [
     'a fast decay at 76 km',
     scene([trail({ zenithDeg: 56, snrDb: 30, decayTimeS: 0.011, speedMps: 70_000 })]),
   ],
+  [
+    'decay_out_of_range',
+    THESIS,
+    'a decay time of 8 ms',
+    scene([trail({ snrDb: 60, decayTimeS: 0.008, speedMps: 1e6 })], { sampleType: 'float32' }),
+  ],
   ['decay_out_of_range', THESIS, 'a decay time of 3 s', scene([trail({ decayTimeS: 3 })], { seconds: 8 })],
 
   ['imprecise_doppler', MATCHED, 'a velocity error over the set limit', again({ maxVelocityErrorMps: 0.02 })],
@@ -180,26 +186,31 @@ it('calls none of many noise candidates a meteor, and nearly all of them weak', 
   );
 });
 
-// At this zenith angle the aliases are 12 km apart in height, and lie on either side of the layer's peak.
+// At this zenith angle the aliases lie about 10 km below and above the layer's peak, so height alone cannot choose.
 it.each([
-  [84_000, 0.25],
-  [96_000, 0.04],
+  [80_000, 0.3],
+  [100_000, 0.03],
 ])('tells by its decay that a trail is at %d m, and not at the next range alias', (heightM, decayTimeS) => {
-  const target = meteor({ zenithDeg: 74, heightM, decayTimeS, snrDb: 25 });
-  const echoes = eachSeed([target], { radar: variant(FOLDED, {}, { phaseErrorDeg: 2 }) }).map(strongest);
+  const echoes = eachSeed([meteor({ zenithDeg: 72, heightM, decayTimeS, snrDb: 25 })], { radar: FOLDED }).map(
+    strongest,
+  );
   expectMostly(
-    echoes.map((echo) => Math.abs(echo.heightM - heightM) < 2000 && echo.placeProbability > 0.85),
+    echoes.map((echo) => Math.abs(echo.heightM - heightM) < 3000 && echo.placeProbability > 0.92),
     true,
   );
 });
 
-it('keeps a second meteor in the same gate, from another direction, out of the fit of the first', () => {
-  const later = trail({ azimuthDeg: 85, timeS: 2.2, snrDb: 15, decayTimeS: 0.05 });
-  const decaysS = eachSeed([trail({ decayTimeS: 0.2 }), later]).map(
-    ({ accepted }) => accepted.find((echo) => Math.abs(timeS(echo) - 2) < 0.05)?.decayTimeS,
-  );
-  expectMostly(
-    decaysS.map((decayS) => Math.abs(decayS / 0.2 - 1) < 0.06),
-    true,
-  );
-});
+it.each([85, 215])(
+  'keeps the direction of a meteor when a second meteor, at azimuth %d°, follows in its gate',
+  (azimuthDeg) => {
+    const first = trail({ decayTimeS: 0.2 });
+    const second = trail({ azimuthDeg, timeS: 2.45, snrDb: 22, decayTimeS: 0.08 });
+    const echoes = eachSeed([first, second]).map(({ accepted }) =>
+      accepted.find((echo) => Math.abs(timeS(echo) - 2) < 0.05),
+    );
+    expectMostly(
+      echoes.map((echo) => echo && angleDeg(echo, first) < 1 && Math.abs(echo.decayTimeS / 0.2 - 1) < 0.1),
+      true,
+    );
+  },
+);

@@ -2,7 +2,7 @@ import { expect } from 'vitest';
 import { RADARS } from '../../src/sim/radars.js';
 import { detect, gatesOf, meteorInGate, variant } from '../stream/detect.js';
 
-export const SEEDS = [1, 2, 3, 4, 5];
+const SEEDS = [1, 2, 3, 4, 5];
 
 /** Eight decoded gates around gate 90: the cheapest radar that still gives a place. */
 export const TINY = gatesOf(87, 94, RADARS.standard, { code: [1] });
@@ -23,8 +23,8 @@ export function scaled(radar, factor) {
 }
 
 /** What `detect` finds of the same targets under each seed. */
-export function eachSeed(targets, { seconds = 4, ...options } = {}) {
-  return SEEDS.map((seed) => detect({ seed, seconds, targets }, { radar: TINY, ...options }));
+export function eachSeed(targets, { seconds = 4, sampleType = 'int16', ...options } = {}) {
+  return SEEDS.map((seed) => detect({ seed, seconds, sampleType, targets }, { radar: TINY, ...options }));
 }
 
 /** By energy, or by peak power where the energy was not measured. */
