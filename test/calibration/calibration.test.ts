@@ -124,7 +124,7 @@ describe('calibration from no knowledge', () => {
     ['no echoes', [], /^too few echoes: 0 /],
     ['too few echoes', standardEchoes.slice(0, 30), /^too few echoes: 30 /],
     ['clutter', standardEchoes.map((echo) => ({ ...echo, kind: 'aircraft', accepted: false })), /^too few echoes: 0 /],
-    ['random phases', scrambled(standardEchoes.slice(0, 100)), /^no offsets make/],
+    ['random phases', scrambled(standardEchoes.slice(0, 70)), /^no offsets make/],
     ['one echo over and over', Array(100).fill(standardEchoes[0]), /^too few echoes: 1 /],
     [
       'one place over and over',

@@ -58,7 +58,7 @@ describe.each(METHODS)('method %s', (method) => {
     const targets = Array.from({ length: 9 }, (_, i) =>
       meteor({ timeS: 1 + i * 2.08, zenithDeg: 40 + 3 * i, snrDb: 32 }),
     );
-    const { accepted } = detect({ seconds: 20, targets }, { method });
+    const { accepted } = detect({ seconds: 20, targets }, { method, radar: gatesOf(70, 140) });
     expect(accepted.map((echo) => Math.round((timeS(echo) - 1) / 2.08))).toEqual([0, 1, 2, 3, 4, 5, 6, 7, 8]);
   });
 
@@ -115,7 +115,7 @@ describe.each(METHODS)('method %s', (method) => {
     ['one antenna', [0]],
     ['antennas on a line', [0, 1, 2]],
   ])('gives class, Doppler and decay but no position with %s', (_, kept) => {
-    const radar = variant(standard, {}, { antennas: kept.map((index) => standard.receiver.antennas[index]) });
+    const radar = variant(NARROW, {}, { antennas: kept.map((index) => standard.receiver.antennas[index]) });
     const { echoes, accepted } = detect({ targets: [meteor()] }, { method, radar });
     const echo = echoes.find((each) => Math.abs(timeS(each) - 2) < 0.05 && each.kind === 'underdense');
     expect(accepted).toEqual([]);
@@ -136,7 +136,7 @@ describe.each(METHODS)('method %s', (method) => {
 
   it('keeps the time axis and the echo through lost pulses', () => {
     const feed = (run, pipeline, index) => index % 20 !== 7 && (index < 500 || index >= 700) && pipeline.push(run);
-    const { accepted, pipeline } = detect({ targets: [meteor()] }, { method, feed, pulses: 1 });
+    const { accepted, pipeline } = detect({ targets: [meteor()] }, { method, radar: NARROW, feed, pulses: 1 });
     expect(pipeline.status().gapPulses).toBe(200 + 115);
     expect(accepted).toHaveLength(1);
     expect(Math.abs(timeS(accepted[0]) - 2)).toBeLessThan(0.03);

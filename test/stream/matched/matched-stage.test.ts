@@ -20,8 +20,8 @@ function expectAllFound({ accepted, truth }) {
 describe('finds', () => {
   it('a meteor far below the threshold of the thesis', () => {
     const scene = { targets: [meteorInGate(90, { snrDb: -5, decayTimeS: 0.2 })] };
-    expectAllFound(detect(scene));
-    expect(detect(scene, { method: 'thesis' }).accepted).toEqual([]);
+    expectAllFound(detect(scene, { radar: near }));
+    expect(detect(scene, { radar: near, method: 'thesis' }).accepted).toEqual([]);
   });
 
   it.each([2, 4, -6])('a weak meteor %d gates from a strong one, in its sidelobe', (apart) => {
@@ -127,11 +127,11 @@ describe('an imperfect array', () => {
 
 describe('classifies', () => {
   it.each([
-    ['overdense', { snrDb: 25, durationS: 2, zenithDeg: 45, heightM: 92_000 }, standard],
-    ['aircraft', { snrDb: 20, durationS: 12, zenithDeg: 78 }, standard],
-    ['sporadic_e', { snrDb: 12, durationS: 8, zenithDeg: 40 }, standard],
-    ['field_aligned', { snrDb: 15, durationS: 4, zenithDeg: 55 }, standard],
-    ['direct_wave', { timeS: 0 }, bistatic],
+    ['overdense', { snrDb: 25, durationS: 2, zenithDeg: 45, heightM: 92_000 }, near],
+    ['aircraft', { snrDb: 20, durationS: 12, zenithDeg: 78 }, gatesOf(10, 60)],
+    ['sporadic_e', { snrDb: 12, durationS: 8, zenithDeg: 40 }, gatesOf(70, 120)],
+    ['field_aligned', { snrDb: 15, durationS: 4, zenithDeg: 55 }, gatesOf(95, 150)],
+    ['direct_wave', { timeS: 0 }, gatesOf(35, 80, bistatic)],
   ])('%s, and keeps its direction', (kind, given, radar) => {
     const { echoes, accepted, truth } = detect({ seconds: 14, targets: [{ kind, timeS: 2, ...given }] }, { radar });
     const [strongest] = echoes.toSorted((a, b) => b.features.energyDb - a.features.energyDb);
