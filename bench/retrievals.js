@@ -1,4 +1,5 @@
 // How near calibration and winds come to the truth, from simulated pulses on. Arguments: seconds a scene, and seeds.
+// A scene needs a few minutes to give the 50 echoes that a calibration takes.
 import { Identifier } from '../dist/fit/identifier.js';
 import { Calibrator } from '../dist/calibration/calibration.js';
 import { solveWinds } from '../dist/winds/winds.js';

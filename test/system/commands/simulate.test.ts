@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { RADARS } from '../../../src/sim/radars.js';
 import { scratchFolder } from '../../store/samples.js';
-import { RADAR, configOf, specular } from './run-specular.js';
-import { expectFound, linesOf } from './truth.js';
+import { RADAR, configOf, specular } from '../../cli/commands/run-specular.js';
+import { expectFound, linesOf } from '../../cli/commands/truth.js';
 
 test('a recording gives the echoes of its truth, with the configuration beside it and without', () => {
   const stem = join(scratchFolder(), 'scene');

@@ -8,7 +8,7 @@ import { trueWindMps } from '../../../src/sim/wind.js';
 import { written } from '../../formats/made-files.js';
 import { angleApartDeg, madeEchoes, withOffsets } from '../../winds/made-echoes.js';
 import { openJournal, scratchFolder, store } from '../../store/samples.js';
-import { configOf, specular } from './run-specular.js';
+import { configOf, specular } from '../../cli/commands/run-specular.js';
 
 const OFFSETS_DEG = [0, 120, -35, 170, -100];
 const START_US = Date.parse('2024-03-01T10:28:00Z') * 1000;
