@@ -1,6 +1,6 @@
 import { toDirection } from '../radar/geometry.js';
 import { wavelengthM } from '../radar/station.js';
-import { RAD_PER_DEG, add, norm, scale, type Vector } from '../radar/wgs84.js';
+import { add, norm, scale, type Vector } from '../radar/wgs84.js';
 import { polar, times, type Complex } from './pulse-field.js';
 import type { Random } from './random.js';
 import type { Placement } from './scene.js';
@@ -10,7 +10,7 @@ import { amplitudeOf, type Place, type Source, type SourceMaker, type Stage } fr
 const TONES = 12;
 
 /** A fluctuation of mean power 1 with a Gaussian spectrum. */
-function fluctuation(random: Random, dopplerHz: number, widthHz: number): (timeS: number) => Complex {
+export function fluctuation(random: Random, dopplerHz: number, widthHz: number): (timeS: number) => Complex {
   const tones = Array.from({ length: TONES }, () => ({
     radPerS: 2 * Math.PI * random.normal(dopplerHz, widthHz),
     phaseRad: random.angleRad(),
@@ -65,7 +65,7 @@ export const aircraft: SourceMaker = ({ geometry, field }, given, random) => {
     },
     emit: () => {
       const at = positionAt(field.timeS);
-      field.addEcho(geometry.pathM(at), field.steering(scale(at, 1 / norm(at))), voltage);
+      field.addEcho(field.taps(geometry.pathM(at)), field.steering(scale(at, 1 / norm(at))), voltage);
     },
   };
 };
@@ -97,7 +97,7 @@ function patchAt(stage: Stage, given: Placement, random: Random, place: Place, d
     const fading = fluctuation(random, truth.dopplerHz, widthHz);
     const envelope = (ageS: number): number => taper(ageS, truth.durationS, riseS, truth.durationS / 2);
     return {
-      pathM: pathM + (index - (count - 1) / 2) * PATCH_STEP_M,
+      taps: stage.field.taps(pathM + (index - (count - 1) / 2) * PATCH_STEP_M),
       steering: stage.field.steering(direction),
       voltage: (sentS: number) => times([amplitude * envelope(sentS - given.timeS), 0], fading(sentS)),
     };
@@ -113,7 +113,7 @@ function patchAt(stage: Stage, given: Placement, random: Random, place: Place, d
       endS: given.timeS + truth.durationS,
       pathSpanM: [pathM - depthM / 2, pathM + depthM / 2],
     },
-    emit: () => scatterers.forEach((each) => stage.field.addEcho(each.pathM, each.steering, each.voltage)),
+    emit: () => scatterers.forEach((each) => stage.field.addEcho(each.taps, each.steering, each.voltage)),
   };
 }
 
@@ -139,11 +139,10 @@ export const sporadicE: SourceMaker = (stage, given, random) => {
 
 /** Plasma turbulence, seen where the ray is square to a dipole's field: it starts at once, with a broad spectrum. */
 export const fieldAligned: SourceMaker = (stage, given, random) => {
-  const { latitudeDeg } = stage.radar.receiver;
-  const dipDeg = Math.atan(2 * Math.tan(Math.abs(latitudeDeg) * RAD_PER_DEG)) / RAD_PER_DEG;
+  const square = stage.squareToField();
   const place = stage.place(given, () => ({
-    azimuthDeg: ((latitudeDeg < 0 ? 180 : 360) + random.uniform(-25, 25)) % 360,
-    zenithDeg: Math.abs(Math.min(dipDeg, 78) + random.uniform(-3, 3)),
+    azimuthDeg: (square.azimuthDeg + random.uniform(-25, 25)) % 360,
+    zenithDeg: Math.abs(square.zenithDeg + random.uniform(-3, 3)),
     heightM: random.uniform(95_000, 115_000),
   }));
   return (
@@ -166,6 +165,7 @@ export const directWave: SourceMaker = (stage, given, random) => {
   const { direction, ...angles } = stage.directionTo(baseline);
   const { snrDb = random.uniform(20, 32), durationS = Number.MAX_VALUE, timeS } = given;
   const steering = stage.field.steering(direction);
+  const taps = stage.field.taps(baselineM);
   const steady = polar(amplitudeOf(snrDb), random.angleRad());
   const scintillation = fluctuation(random, 0, 0.03);
   const voltage = (sentS: number): Complex => {
@@ -182,6 +182,6 @@ export const directWave: SourceMaker = (stage, given, random) => {
       pathM: baselineM,
       pathSpanM: [baselineM, baselineM],
     },
-    emit: () => stage.field.addEcho(baselineM, steering, voltage),
+    emit: () => stage.field.addEcho(taps, steering, voltage),
   };
 };

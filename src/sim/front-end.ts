@@ -1,8 +1,10 @@
 import type { Samples } from '../radar/pulse.js';
 import { valuesPerPulse, type Radar } from '../radar/station.js';
 import { RAD_PER_DEG } from '../radar/wgs84.js';
-import { polar, type Complex } from './pulse-field.js';
+import { NormalNoise } from './normal-noise.js';
+import { polar, type Complex, type PulseField } from './pulse-field.js';
 import { Random } from './random.js';
+import { filterGates } from './receiver-filter.js';
 import type { Scene } from './scene.js';
 import { amplitudeOf } from './stage.js';
 
@@ -18,45 +20,28 @@ export interface ChannelTruth {
 interface Channel extends ChannelTruth {
   response: Complex;
   dc: Complex;
+  /** The output is `z + image × conj(z)`. */
+  image: Complex;
   driftRadPerS: number;
   driftPhaseRad: number;
 }
 
-const LEVELS = 2 ** 16;
-let levels: Float32Array | undefined;
-
-/**
- * Equally likely values of a standard normal variable: its quantiles, out to 4.3. Every sample picks one with
- * 16 fresh random bits, so the table quantises the noise but cannot make it repeat or correlate.
- */
-function normalLevels(): Float32Array {
-  if (levels) return levels;
-  levels = new Float32Array(LEVELS);
-  const step = 2e-5;
-  for (let x = step / 2, below = 0, level = 0; level < LEVELS / 2; x += step) {
-    below += (LEVELS * step * Math.exp((-x * x) / 2)) / Math.sqrt(2 * Math.PI);
-    if (below < level + 0.5) continue;
-    levels[2 * level] = x;
-    levels[2 * level++ + 1] = -x;
-  }
-  return levels;
-}
-
 const INT16_MAX = 32_767;
 
-/** The receiver: each channel's gain, phase, noise and DC offset, and then the converter. */
+/** The receiver: each channel's gain, phase, noise, I/Q image and DC offset, and then the converter. */
 export class FrontEnd {
   private readonly channels: Channel[];
-  private readonly random: Random;
-  private readonly bits: Int32Array;
+  private readonly white: NormalNoise;
+  private readonly filtered: Float64Array;
 
   constructor(
     private readonly radar: Radar,
     private readonly scene: Scene,
+    private readonly field: PulseField,
   ) {
     const { seed, flaws, dcOffset, noiseCounts } = scene;
-    this.random = new Random(seed, 'noise');
-    this.bits = new Int32Array(valuesPerPulse(radar) / 2);
+    this.white = new NormalNoise(new Random(seed, 'noise'), field.noiseGates * radar.receiver.antennas.length);
+    this.filtered = new Float64Array(valuesPerPulse(radar));
     const drawn = radar.receiver.antennas.map((_, index) => {
       const random = new Random(seed, 'channel', index);
       return { random, gain: Math.exp(random.normal(0, flaws.gainShare)), noiseDb: random.normal(0, flaws.noiseDb) };
@@ -73,6 +58,7 @@ export class FrontEnd {
         noiseDb,
         response: polar(counts, phaseErrorDeg * RAD_PER_DEG),
         dc: polar(dcOffset * noiseCounts, random.angleRad()),
+        image: polar(amplitudeOf(scene.imageDb ?? -Infinity), new Random(seed, 'image', index).angleRad()),
         // Far quicker than the sky's daily swing, so that a short scene shows the whole of it.
         driftRadPerS: (2 * Math.PI) / random.uniform(200, 900),
         driftPhaseRad: random.angleRad(),
@@ -84,23 +70,26 @@ export class FrontEnd {
     return this.channels.map(({ gain, phaseOffsetDeg, noiseDb }) => ({ gain, phaseOffsetDeg, noiseDb }));
   }
 
-  /** Turns one pulse's field into samples, from `offset` on. Returns whether the converter overflowed. */
-  convert(field: Float32Array, timeS: number, samples: Samples, offset: number): boolean {
-    const { bits, channels, scene } = this;
-    const normal = normalLevels();
+  /** Turns the field of the present pulse into samples, from `offset` on. Returns whether the converter overflowed. */
+  convert(timeS: number, samples: Samples, offset: number): boolean {
+    const { channels, scene } = this;
+    const field = this.field.values;
+    const stride = 2 * channels.length;
+    const noise = this.drawNoise(stride);
     const whole = samples instanceof Int16Array;
     const sign = this.radar.link.conjugate ? -1 : 1;
     let overflow = false;
-    this.random.fill(bits);
     for (let index = 0; index < channels.length; index++) {
-      const { response, dc, noiseDb, driftRadPerS, driftPhaseRad } = channels[index];
+      const { response, dc, image, noiseDb, driftRadPerS, driftPhaseRad } = channels[index];
       const driftDb = scene.flaws.noiseDriftDb * Math.sin(driftRadPerS * timeS + driftPhaseRad);
       const deviation = scene.noiseCounts * amplitudeOf(noiseDb + driftDb);
       const [re, im, dcI, dcQ] = [response[0], response[1], dc[0], dc[1]];
-      for (let cell = index; cell < bits.length; cell += channels.length) {
-        const at = 2 * cell;
-        let i = field[at] * re - field[at + 1] * im + deviation * normal[bits[cell] & 0xffff] + dcI;
-        let q = sign * (field[at] * im + field[at + 1] * re) + deviation * normal[bits[cell] >>> 16] + dcQ;
+      const [gainI, gainQ, skew] = [1 + image[0], 1 - image[0], image[1]];
+      for (let at = 2 * index; at < field.length; at += stride) {
+        const trueI = field[at] * re - field[at + 1] * im + deviation * noise[at];
+        const trueQ = sign * (field[at] * im + field[at + 1] * re) + deviation * noise[at + 1];
+        let i = gainI * trueI + skew * trueQ + dcI;
+        let q = gainQ * trueQ + skew * trueI + dcQ;
         if (whole) {
           if (Math.abs(i) > INT16_MAX || Math.abs(q) > INT16_MAX) {
             overflow = true;
@@ -116,6 +105,14 @@ export class FrontEnd {
         }
       }
     }
+    for (const gate of this.field.blankedGates) samples.fill(0, offset + gate * stride, offset + (gate + 1) * stride);
     return overflow;
+  }
+
+  private drawNoise(stride: number): Float64Array {
+    const { noiseTaps } = this.field.filter;
+    if (noiseTaps.length === 1) return this.white.draw();
+    filterGates(noiseTaps, this.white.draw(), stride, this.filtered);
+    return this.filtered;
   }
 }

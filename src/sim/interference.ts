@@ -3,7 +3,7 @@ import { polar, type Complex } from './pulse-field.js';
 import type { Random } from './random.js';
 import { amplitudeOf, type SourceMaker } from './stage.js';
 
-function fromHorizon(random: Random): { azimuthDeg: number; zenithDeg: number } {
+export function fromHorizon(random: Random): { azimuthDeg: number; zenithDeg: number } {
   return { azimuthDeg: random.uniform(0, 360), zenithDeg: random.uniform(78, 89) };
 }
 
@@ -29,9 +29,14 @@ export const impulse: SourceMaker = ({ field }, given, random) => {
     }
     return power === 0 ? [0, 0] : polar(Math.sqrt(random.exponential(power)), random.angleRad());
   };
+  const white = new Float64Array(2 * field.noiseGates);
   return {
     target: { ...truth, startS: truth.timeS, endS: Math.max(truth.timeS, ...strokes.map(({ toS }) => toS)) },
-    emit: () => field.addInterference(steering, voltage),
+    emit: () => {
+      for (let gate = 0; gate < field.noiseGates; gate++)
+        [white[2 * gate], white[2 * gate + 1]] = voltage(field.noiseTimeS(gate));
+      field.addNoise(steering, white);
+    },
   };
 };
 
@@ -58,6 +63,6 @@ export const carrier: SourceMaker = ({ field, radar: { link } }, given, random) 
   };
   return {
     target: { ...truth, startS: truth.timeS, endS: truth.timeS + truth.durationS },
-    emit: () => field.addInterference(steering, voltage),
+    emit: () => field.addTone(steering, voltage),
   };
 };

@@ -6,6 +6,7 @@ import { polar, times, type Complex } from './pulse-field.js';
 import { Random } from './random.js';
 import type { Placement, Target } from './scene.js';
 import { amplitudeOf, type Place, type Source, type SourceMaker, type Stage } from './stage.js';
+import { drawTrailFlaws, flawedShape, slidingDirection } from './trail-flaws.js';
 import { TrailShape, glinting, overdenseAmplitude, type Trail } from './trail-shape.js';
 import { trueWindMps } from './wind.js';
 
@@ -25,6 +26,8 @@ const STRONGEST_SNR_DB = 42;
 const WEAKEST_OVERDENSE_SNR_DB = 14;
 /** A trail is followed until it is this far below the noise. */
 const FADED_DB = -40;
+/** In this time, a sliding specular point moves by about a hundredth of a degree. */
+const STEERING_STEP_S = 0.02;
 
 function drawPlace(stage: Stage, given: Placement, random: Random): Place | undefined {
   const { baseline } = stage.geometry;
@@ -91,9 +94,25 @@ function drawMeteor(stage: Stage, given: Placement, random: Random): Meteor | un
   return { place, trail, truth: { ...truth, pathSpanM: [place.pathM, place.pathM] } };
 }
 
-function sourceAt(stage: Stage, place: Place, target: Target, voltage: (sincePeakS: number) => Complex): Source {
-  const steering = stage.field.steering(place.direction);
-  return { target, emit: () => stage.field.addEcho(place.pathM, steering, (sentS) => voltage(sentS - target.timeS)) };
+function sourceAt(
+  { field }: Stage,
+  place: Place,
+  target: Target,
+  voltage: (sincePeakS: number) => Complex,
+  directionAt?: (sincePeakS: number) => Vector,
+): Source {
+  const taps = field.taps(place.pathM);
+  const sent = (sentS: number): Complex => voltage(sentS - target.timeS);
+  let steering = field.steering(place.direction);
+  let steeredS = -Infinity;
+  const emit = (): void => {
+    if (directionAt && field.timeS >= steeredS + STEERING_STEP_S) {
+      steeredS = field.timeS;
+      steering = field.steering(directionAt(steeredS + STEERING_STEP_S / 2 - target.timeS));
+    }
+    field.addEcho(taps, steering, sent);
+  };
+  return { target, emit };
 }
 
 function fadingS(snrDb: number, decayTimeS: number): number {
@@ -109,21 +128,25 @@ export const underdense: SourceMaker = (stage, given, random) => {
   const secondPhaseRad = random.angleRad();
   const drawnHump = { delayS: random.uniform(0.04, 0.25), amplitudeRatio: random.uniform(0.3, 0.9) };
   const hump = given.secondHump ?? (random.uniform() < stage.scene.twoHumpShare ? drawnHump : undefined);
-  const shape = new TrailShape(trail);
+  const flaws = drawTrailFlaws(stage, given, place, trail);
+  const shape = flawedShape(new TrailShape(trail), flaws);
   const target: Target = {
     ...truth,
+    ...flaws,
     ...(hump && { secondHump: hump }),
     snrDb,
     startS: given.timeS + shape.startS,
     endS: given.timeS + (hump?.delayS ?? 0) + fadingS(snrDb, trail.decayTimeS),
   };
-  return sourceAt(stage, place, target, (timeS) => {
-    const drift = polar(amplitudeOf(snrDb), phaseRad + 2 * Math.PI * truth.dopplerHz * timeS);
+  const amplitude = amplitudeOf(snrDb);
+  const voltage = (timeS: number): Complex => {
+    const drift = polar(amplitude, phaseRad + 2 * Math.PI * truth.dopplerHz * timeS);
     const first = shape.at(timeS, drift);
     if (!hump) return first;
     const second = shape.at(timeS - hump.delayS, times(drift, polar(hump.amplitudeRatio, secondPhaseRad)));
     return [first[0] + second[0], first[1] + second[1]];
-  });
+  };
+  return sourceAt(stage, place, target, voltage, slidingDirection(stage, place, flaws, random.angleRad()));
 };
 
 /** Its `timeS` is the end of the Fresnel rise; the echo goes on growing after that. */

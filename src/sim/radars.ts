@@ -16,6 +16,7 @@ function radarAt(site: Site, link: Link, layout: Layout): Radar {
 
 const COAST: Site = { name: 'Simulated coast', latitudeDeg: 54.6, longitudeDeg: 13.4, heightM: 20 };
 const INLAND: Site = { name: 'Simulated inland', latitudeDeg: 53.3, longitudeDeg: 12.2, heightM: 80 };
+const FAR: Site = { name: 'Simulated far inland', latitudeDeg: 50.6, longitudeDeg: 12.4, heightM: 300 };
 const SOUTH: Site = { name: 'Simulated south', latitudeDeg: -34.6, longitudeDeg: 138.5, heightM: 10 };
 
 const JONES_CROSS: Layout = [
@@ -66,6 +67,22 @@ export const RADARS = {
       conjugate: true,
     },
     UNEVEN_RING,
+  ),
+  /** The standard transmitter, heard 450 km away: every meteor's path is longer than the pulse period. */
+  long: radarAt(FAR, { ...STANDARD_LINK, transmitter: COAST }, JONES_CROSS),
+  /** Uncoded pulses at 2144 Hz, summed in fours. Paths fold every 140 km, so near clutter lies on meteors. */
+  folded: radarAt(
+    COAST,
+    {
+      ...STANDARD_LINK,
+      frequencyHz: 36_900_000,
+      prfHz: 536,
+      integrations: 4,
+      gates: 35,
+      gateSpacingS: 1 / (2144 * 35),
+      code: [1],
+    },
+    JONES_CROSS,
   ),
 } satisfies Record<string, Radar>;
 export type RadarName = keyof typeof RADARS;

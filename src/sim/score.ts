@@ -3,7 +3,7 @@ import { toDirection } from '../radar/geometry.js';
 import { aliasPathM, gatePathM, type Link } from '../radar/station.js';
 import { parseTime } from '../radar/time.js';
 import { RAD_PER_DEG, add, norm } from '../radar/wgs84.js';
-import type { Target } from './scene.js';
+import type { BackgroundKind, Target } from './scene.js';
 
 /** An accepted echo is good if it is the first to match an underdense trail this well. */
 const GOOD = { timeS: 0.15, gates: 1.5, angleDeg: 5, dopplerHz: 2 };
@@ -11,7 +11,7 @@ const GOOD = { timeS: 0.15, gates: 1.5, angleDeg: 5, dopplerHz: 2 };
 const SIDELOBE_SNR_DB = 5;
 
 /** What an echo really came from. */
-export type Origin = Exclude<Kind, 'unknown'> | 'noise';
+export type Origin = Exclude<Kind, 'unknown'> | BackgroundKind | 'noise';
 export type Fault = Exclude<Origin, 'underdense'> | 'repeat' | 'wrong_time' | 'wrong_place' | 'wrong_doppler';
 
 export interface Verdict {
@@ -43,11 +43,28 @@ function gatesApart(link: Link, echo: Echo, { pathSpanM = [NaN, NaN] }: Target):
   return Math.max(0, outsideM) / (gatePathM(link, 1) - gatePathM(link, 0));
 }
 
+/** Of the backgrounds in an echo's gate, the one that takes up the fewest gates. */
+function backgroundInGate(link: Link, echo: Echo, backgrounds: Target[]): Target | undefined {
+  const depthM = ({ pathSpanM }: Target): number => pathSpanM![1] - pathSpanM![0];
+  const inGate = backgrounds.filter((each) => gatesApart(link, echo, each) < GOOD.gates);
+  return inGate.sort((a, b) => depthM(a) - depthM(b)).at(0);
+}
+
+/** Of the backgrounds in all gates: sparks for an impulse, or else the nearest in direction, or else the strongest. */
+function backgroundEverywhere(echo: Echo, backgrounds: Target[]): Target | undefined {
+  const ranked = backgrounds
+    .filter(({ pathSpanM }) => !pathSpanM)
+    .sort((a, b) => angleApartDeg(echo, a) - angleApartDeg(echo, b) || b.snrDb - a.snrDb);
+  return ranked.find(({ kind }) => kind === 'mains' && echo.kind === 'impulse') ?? ranked.at(0);
+}
+
 /** The likeliest cause among the targets that were there at the time. */
 function trace(link: Link, echo: Echo, timeS: number, present: Target[]): Pick<Verdict, 'origin' | 'target'> {
   const distance = (target: Target): number =>
     offPeakS(timeS, target) / GOOD.timeS + (gatesApart(link, echo, target) || 0) / GOOD.gates;
-  const nearest = present.toSorted((a, b) => distance(a) - distance(b));
+  // A background is always there, so it is blamed only after what happened at that very time.
+  const backgrounds = present.filter(({ lasting }) => lasting);
+  const nearest = present.filter(({ lasting }) => !lasting).sort((a, b) => distance(a) - distance(b));
   const inGate = nearest.filter((target) => gatesApart(link, echo, target) < GOOD.gates);
   const everywhere = nearest.filter(({ pathSpanM }) => !pathSpanM);
   const trails = inGate.filter(({ kind }) => kind === 'underdense');
@@ -55,14 +72,16 @@ function trace(link: Link, echo: Echo, timeS: number, present: Target[]): Pick<V
     everywhere.find(({ kind }) => kind === echo.kind) ??
     trails.find((trail) => offPeakS(timeS, trail) <= GOOD.timeS) ??
     inGate.find(({ kind }) => kind !== 'underdense') ??
+    backgroundInGate(link, echo, backgrounds) ??
     trails.at(0);
   if (target) return { origin: target.kind, target };
-  const parent = nearest.find(
+  const parent = [...nearest, ...backgrounds].find(
     (each) =>
       each.snrDb > SIDELOBE_SNR_DB && link.code.length > 1 && gatesApart(link, echo, each) < link.code.length + 0.5,
   );
   if (parent) return { origin: 'sidelobe', target: parent };
-  return everywhere.length > 0 ? { origin: everywhere[0].kind, target: everywhere[0] } : { origin: 'noise' };
+  const wide = everywhere.at(0) ?? backgroundEverywhere(echo, backgrounds);
+  return wide ? { origin: wide.kind, target: wide } : { origin: 'noise' };
 }
 
 function outcomeOf(link: Link, { echo, timeS, origin, target }: Verdict, seen: Set<Target>): 'good' | Fault {

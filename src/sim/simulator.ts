@@ -1,5 +1,6 @@
 import type { PulseRun, Samples } from '../radar/pulse.js';
 import { valuesPerPulse, type Radar } from '../radar/station.js';
+import { backgroundSource } from './background/backgrounds.js';
 import { aircraft, directWave, fieldAligned, sporadicE } from './clutter.js';
 import { FrontEnd, type ChannelTruth } from './front-end.js';
 import { carrier, impulse } from './interference.js';
@@ -47,7 +48,7 @@ export class Simulator {
     this.scene = { ...DEFAULT_SCENE, ...scene };
     this.totalPulses = Math.round(this.scene.seconds * radar.link.prfHz);
     this.stage = new Stage(radar, this.scene);
-    this.frontEnd = new FrontEnd(radar, this.scene);
+    this.frontEnd = new FrontEnd(radar, this.scene, this.stage.field);
   }
 
   /** The next pulses. Their samples are overwritten by the call after. */
@@ -66,14 +67,14 @@ export class Simulator {
         const lasting = this.sources.filter(({ target }) => target.endS >= timeS);
         this.sources = lasting.concat(this.sourcesOf(this.nextSecond++));
       }
-      field.values.fill(0);
+      field.clear();
       for (let summed = 0; summed < integrations; summed++) {
         field.timeS = timeS + summed / (prfHz * integrations);
         for (const source of this.sources) {
           if (source.target.startS < timeS + 1 / prfHz && timeS <= source.target.endS) source.emit();
         }
       }
-      overflow = this.frontEnd.convert(field.values, timeS, this.buffer, index * values) || overflow;
+      overflow = this.frontEnd.convert(timeS, this.buffer, index * values) || overflow;
     }
     return { timeUs, pulses, samples: this.buffer.subarray(0, pulses * values), gpsLocked: true, overflow };
   }
@@ -96,7 +97,7 @@ export class Simulator {
   }
 
   private sourcesOf(second: number): Source[] {
-    const { seed, seconds, targets, perHour, directWave } = this.scene;
+    const { seed, seconds, targets, perHour, directWave, background } = this.scene;
     const placements: Placement[] = targets.filter(({ timeS }) => Math.max(0, Math.floor(timeS)) === second);
     if (directWave && second === 0) placements.push({ kind: 'direct_wave', timeS: 0 });
     for (const [kind, rate] of Object.entries(perHour) as [TargetKind, number][]) {
@@ -105,8 +106,15 @@ export class Simulator {
         if (timeS > MARGIN_S && timeS < seconds - MARGIN_S) placements.push({ kind, timeS });
       }
     }
-    return placements
+    const lasting = background.flatMap((given, index) => {
+      if (Math.max(0, Math.floor(given.timeS ?? 0)) !== second) return [];
+      // The stream goes by the kind alone, so that changing a level or adding another kind changes nothing else.
+      const nth = background.slice(0, index).filter(({ kind }) => kind === given.kind).length;
+      return backgroundSource(this.stage, given, new Random(seed, 'background', given.kind, nth)) ?? [];
+    });
+    const passing = placements
       .sort((a, b) => a.timeS - b.timeS)
       .flatMap((given) => MAKERS[given.kind](this.stage, given, new Random(seed, JSON.stringify(given))) ?? []);
+    return [...lasting, ...passing].sort((a, b) => a.target.timeS - b.target.timeS);
   }
 }

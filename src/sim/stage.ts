@@ -1,6 +1,6 @@
 import { LinkGeometry, toAngles, toDirection } from '../radar/geometry.js';
 import { aliasPathM, gatePathM, gatesFillPeriod, type Radar } from '../radar/station.js';
-import { norm, scale, type Vector } from '../radar/wgs84.js';
+import { RAD_PER_DEG, norm, scale, type Vector } from '../radar/wgs84.js';
 import { PulseField } from './pulse-field.js';
 import type { Random } from './random.js';
 import type { Placement, Scene, Target } from './scene.js';
@@ -39,7 +39,7 @@ export class Stage {
     readonly scene: Scene,
   ) {
     this.geometry = new LinkGeometry(radar);
-    this.field = new PulseField(radar, this.geometry);
+    this.field = new PulseField(radar, this.geometry, scene);
   }
 
   /** A place that the gates cover, from `draw`, with whatever was given by hand in place of what was drawn. */
@@ -61,7 +61,14 @@ export class Stage {
     return { direction: scale(local, 1 / norm(local)), ...toAngles(local) };
   }
 
-  private pathToHeightM(direction: Vector, heightM: number): number {
+  /** Towards the nearer pole, where a ray is square to a dipole's field. Near the pole, that is as low as is seen. */
+  squareToField(): Pick<Place, 'azimuthDeg' | 'zenithDeg'> {
+    const { latitudeDeg } = this.radar.receiver;
+    const dipDeg = Math.atan(2 * Math.tan(Math.abs(latitudeDeg) * RAD_PER_DEG)) / RAD_PER_DEG;
+    return { azimuthDeg: latitudeDeg < 0 ? 180 : 360, zenithDeg: Math.min(dipDeg, 78) };
+  }
+
+  pathToHeightM(direction: Vector, heightM: number): number {
     // Height grows with distance above the horizon, so bisection is safe at any zenith angle.
     let [nearM, farM] = [0, 2e6];
     while (farM - nearM > 0.01) {

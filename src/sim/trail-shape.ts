@@ -1,4 +1,5 @@
 import { polar, times, type Complex } from './pulse-field.js';
+import type { Glint } from './scene.js';
 
 /** Lengths are in Fresnel units: a piece of trail `x` from the specular point adds `π x² / 2` of phase lag. */
 export interface Trail {
@@ -68,14 +69,6 @@ export class TrailShape {
       (values[step] + (position - step) * (values[step + 1] - values[step])) / peak;
     return times([between(re), between(im)], factor);
   }
-}
-
-/** A second point of reflection, which appears once the wind has bent a lasting trail. */
-export interface Glint {
-  fromS: number;
-  amplitude: number;
-  /** Relative to the trail's own. */
-  dopplerHz: number;
 }
 
 /** A glint takes about this long to grow a Fresnel zone of its own. */

@@ -48,3 +48,24 @@ it('counts a trail once, and traces rejected echoes without judging them', () =>
     ['underdense', 'repeat'],
   ]);
 });
+
+it('blames a background only for what nothing else explains', () => {
+  const lasting = { ...trail, lasting: true, timeS: 0, startS: 0, endS: 100, snrDb: 0, pathSpanM: undefined };
+  const targets = [
+    trail,
+    { ...lasting, kind: 'summer_layer', pathSpanM: [260_000, 280_000] },
+    { ...lasting, kind: 'sea', pathSpanM: [0, 300_000] },
+    { ...lasting, kind: 'mains', azimuthDeg: 200 },
+    { ...lasting, kind: 'radio_source' },
+  ];
+  const echoes = [
+    echo(10),
+    echo(20),
+    echo(21, { pathM: 100_000 }),
+    echo(22, { pathM: 400_000 }),
+    echo(23, { pathM: 400_000, azimuthDeg: 190 }),
+    echo(24, { pathM: undefined, kind: 'impulse' }),
+  ];
+  const outcomes = judgeEchoes(link, 0, targets, echoes).map(({ outcome }) => outcome);
+  expect(outcomes).toEqual(['good', 'summer_layer', 'sea', 'radio_source', 'mains', 'mains']);
+});

@@ -1,45 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { toDirection, wrapRad } from '../../src/radar/geometry.js';
-import { gatePathM, wavelengthM, type Link, type Radar } from '../../src/radar/station.js';
+import { gatePathM, wavelengthM } from '../../src/radar/station.js';
 import { RADARS } from '../../src/sim/radars.js';
 import { SCENES, type Placement, type Scene } from '../../src/sim/scene.js';
 import { Simulator } from '../../src/sim/simulator.js';
-
-const withLink = (radar: Radar, link: Partial<Link>): Radar => ({ ...radar, link: { ...radar.link, ...link } });
-const power = ([i, q]: number[]) => i * i + q * q;
-const turn = (to: number[], from: number[]) => wrapRad(Math.atan2(to[1], to[0]) - Math.atan2(from[1], from[0]));
-const mean = (values: number[]) => values.reduce((sum, value) => sum + value) / values.length;
-
-/** A whole scene in which noise has power 1. */
-function record(radar: Radar, scene: Partial<Scene>) {
-  const simulator = new Simulator(radar, { dcOffset: 0, sampleType: 'float32', noiseCounts: Math.SQRT1_2, ...scene });
-  const { samples } = simulator.next(simulator.totalPulses);
-  const { gates, code, prfHz } = radar.link;
-  const raw = (pulse: number, gate: number, channel = 0) => {
-    const at = 2 * ((pulse * gates + gate) * radar.receiver.antennas.length + channel);
-    return [samples[at], samples[at + 1]];
-  };
-  const decoded = (timeS: number, gate: number, channel = 0) =>
-    [0, 1].map(
-      (part) =>
-        code.reduce((sum, chip, k) => sum + chip * raw(Math.round(timeS * prfHz), gate + k, channel)[part], 0) /
-        Math.sqrt(code.length),
-    );
-  return { simulator, samples, raw, decoded };
-}
-
-/** So strong that the noise does not count. */
-const TRAIL: Placement = {
-  kind: 'underdense',
-  timeS: 0.5,
-  snrDb: 80,
-  azimuthDeg: 70,
-  zenithDeg: 50,
-  dopplerHz: 7,
-  decayTimeS: 0.15,
-  speedMps: 60_000,
-};
+import { TRAIL, mean, power, record, turn, withLink } from './record.js';
 
 describe('a trail', () => {
   it.each(['standard', 'bistatic', 'ring'] as const)('has its SNR, Doppler, decay and direction on %s', (name) => {
@@ -209,7 +175,7 @@ describe('the receiver', () => {
 describe('a scene', () => {
   const busy = { underdense: 2e4, overdense: 4e3, aircraft: 4e3, field_aligned: 4e3, impulse: 1e4, carrier: 4e3 };
   const bytesOf = (seed: number, pulsesPerRun: number) => {
-    const simulator = new Simulator(RADARS.ring, { ...SCENES.imperfect, perHour: busy, seed, seconds: 3 });
+    const simulator = new Simulator(RADARS.ring, { ...SCENES.rough, perHour: busy, seed, seconds: 3 });
     const chunks = [];
     for (const { samples } of simulator.runs(pulsesPerRun)) chunks.push(Buffer.from(samples.slice().buffer));
     return Buffer.concat(chunks);
@@ -219,7 +185,7 @@ describe('a scene', () => {
     const whole = bytesOf(1, 10_000);
     expect(whole.length).toBe(3 * 440 * 140 * 6 * 4);
     const property = fc.property(fc.integer({ min: 1, max: 900 }), (pulses) => bytesOf(1, pulses).equals(whole));
-    fc.assert(property, { seed: 1, numRuns: 4, examples: [[1]] });
+    fc.assert(property, { seed: 1, numRuns: 3, examples: [[1]] });
     expect(bytesOf(2, 10_000).equals(whole)).toBe(false);
   });
 

@@ -23,9 +23,9 @@ interface Options {
   failures?: string;
 }
 
-const ALL_SCENES: SceneName[] = ['clean', 'strong', 'cluttered', 'imperfect', 'empty'];
+const ALL_SCENES: SceneName[] = ['clean', 'strong', 'cluttered', 'imperfect', 'rough', 'empty'];
 /** Beside the first radar, the others need show only that the hard scenes hold on them too. */
-const HARD_SCENES: SceneName[] = ['cluttered', 'imperfect'];
+const HARD_SCENES: SceneName[] = ['cluttered', 'imperfect', 'rough'];
 
 function evaluate(options: Options): void {
   const { seconds, seeds, failures, plot } = options;

@@ -1,5 +1,6 @@
 import { KINDS, type Echo } from '../../radar/echo.js';
 import { METHODS } from '../../radar/settings.js';
+import { BACKGROUND_KINDS } from '../../sim/background/backgrounds.js';
 import type { Target } from '../../sim/scene.js';
 import { angleApartDeg } from '../../sim/score.js';
 import { badVerdicts, foundTrails, type Trial } from './trial.js';
@@ -89,7 +90,7 @@ function errorsTable(results: Result[]): string {
 
 function confusionTable(results: Result[]): string {
   const verdicts = results.flatMap((result) => result.verdicts);
-  const rows = [...KINDS, 'noise'].flatMap((truth) => {
+  const rows = [...KINDS, ...BACKGROUND_KINDS, 'noise'].flatMap((truth) => {
     const echoes = verdicts.filter(({ origin }) => origin === truth).map(({ echo }) => echo);
     if (echoes.length === 0) return [];
     const counts = KINDS.map((kind) => echoes.filter((echo) => echo.kind === kind).length || '');
