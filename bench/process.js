@@ -7,6 +7,10 @@ import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Block } from '../dist/dsp/decode/block.js';
+import { BlockedGates } from '../dist/dsp/clean/blocked-gates.js';
+import { ChannelWhitener } from '../dist/dsp/clean/channel-whitener.js';
+import { SeaClutter } from '../dist/dsp/clean/sea-clutter.js';
+import { StandingClutter } from '../dist/dsp/clean/standing-clutter.js';
 import { CarrierCanceller } from '../dist/dsp/clean/carrier-canceller.js';
 import { ImpulseWeigher } from '../dist/dsp/clean/impulse-weigher.js';
 import { NoiseTracker } from '../dist/dsp/statistics/noise-tracker.js';
@@ -20,7 +24,7 @@ import { RADARS } from '../dist/sim/radars.js';
 import { EchoPipeline } from '../dist/stream/echo-pipeline.js';
 import { GateRings } from '../dist/stream/gate-rings.js';
 import { Integrator } from '../dist/stream/integrator.js';
-import { MatchedStage } from '../dist/stream/matched/matched-stage.js';
+import { Examiner } from '../dist/stream/matched/examiner.js';
 import { ThesisStage } from '../dist/stream/thesis/thesis-stage.js';
 
 const seconds = Number(process.argv[2] ?? 600);
@@ -28,7 +32,7 @@ const CLI = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
 const REPORT_MEMORY = `data:text/javascript,process.on('exit',()=>console.error('RSS',process.resourceUsage().maxRSS))`;
 const STAGES = {
   'store in the rings': [[GateRings, 'write']],
-  'integrate, DC offset': [[Integrator, 'integrate']],
+  'blank, integrate, DC offset': [[Integrator, 'integrate']],
   'decode, power': [
     [Block, 'decode'],
     [Block, 'measurePower'],
@@ -36,7 +40,11 @@ const STAGES = {
   noise: [[NoiseTracker, 'update']],
   clean: [
     [QuantileCleaner, 'clean'],
+    [BlockedGates, 'leaveOut'],
+    [StandingClutter, 'cancel'],
+    [SeaClutter, 'cancel'],
     [CarrierCanceller, 'cancel'],
+    [ChannelWhitener, 'whiten'],
     [ImpulseWeigher, 'weigh'],
     [SidelobeCanceller, 'cancel'],
   ],
@@ -46,7 +54,7 @@ const STAGES = {
   ],
   'cut and fit': [
     [ThesisStage, 'report'],
-    [MatchedStage, 'identify'],
+    [Examiner, 'examine'],
   ],
 };
 

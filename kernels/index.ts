@@ -1,2 +1,3 @@
 export { filterBank } from './bank';
 export { addFloat32, addInt16, addScaled, correlate, sumPower, toPlanes } from './rows';
+export { crossProducts, mixChannels, spikesFloat32, spikesInt16 } from './noise';

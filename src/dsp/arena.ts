@@ -9,8 +9,13 @@ export interface Kernels {
   correlate(out: number, source: number, step: number, taps: number, length: number, count: number): void;
   sumPower(out: number, row: number, weights: number, channels: number, stride: number): void;
   addScaled(sum: number, source: number, factor: number, count: number): void;
+  spikesInt16: SpikeKernel;
+  spikesFloat32: SpikeKernel;
+  crossProducts(out: number, rows: number, weights: number, count: number, channels: number, stride: number): void;
+  mixChannels(row: number, matrix: number, channels: number, stride: number): void;
   filterBank(out: number, ...buffersAndShape: [...BankBuffers, ...BankShape]): void;
 }
+type SpikeKernel = (out: number, before: number, pulse: number, after: number, group: number, count: number) => void;
 export type BankBuffers = [
   peaks: number,
   scratch: number,

@@ -1,4 +1,6 @@
+import { colouringOf, identity, transform, whiteningOf, type Matrix } from '../dsp/statistics/covariance.js';
 import type { Cut } from '../radar/cut.js';
+import { gateShares, gatheredNoise } from './range-fit.js';
 import { energy, type Series } from './series.js';
 
 /** The channels that were in use when a cut was made. */
@@ -6,39 +8,59 @@ export function liveChannels(cut: Cut): number[] {
   return cut.noisePower.flatMap((power, channel) => (power > 0 ? [channel] : []));
 }
 
-/** The noise power of `(1 - part) × one gate + part × the next`, over that of one gate. */
-export function mixedNoise(part: number, gateCorrelation: number): number {
-  return (1 - part) ** 2 + part ** 2 + 2 * part * (1 - part) * gateCorrelation;
+/** What makes the live channels' background white and of power 1, and what undoes that. Both are over the noise power. */
+export function whiteningFor(cut: Cut): { whitening: Matrix; colouring: Matrix } {
+  const colouring = cut.noiseCovariance ? colouringOf(cut.noiseCovariance) : identity(liveChannels(cut).length);
+  return { whitening: whiteningOf(colouring), colouring };
 }
 
-/** The live channels of a cut at one range, each scaled so that its noise has power 1. */
+/** The live channels of a cut at one range, with a background that is white and of power 1. */
 export class ChannelSeries {
-  readonly channels: number;
   readonly samples: number;
-  /** [sample][channel][I, Q] */
-  readonly values: Float64Array;
 
-  /** A target at a fractional gate is shared between two gates, and is gathered from them in the same shares. */
-  constructor(cut: Cut, gate: number) {
+  /** `values` are [sample][channel][I, Q]. */
+  private constructor(
+    readonly channels: number,
+    readonly values: Float64Array,
+  ) {
+    this.samples = values.length / (2 * channels);
+  }
+
+  /** One gate of the link, from sample `first` up to `end`. */
+  static ofGate(cut: Cut, gate: number, first = 0, end = cut.samples): ChannelSeries {
     const live = liveChannels(cut);
-    const index = Math.floor(gate) - cut.firstGate;
-    const part = gate - Math.floor(gate);
-    const gateValues = cut.samples * cut.channels * 2;
-    const next = part > 0 ? gateValues : 0;
-    this.channels = live.length;
-    this.samples = cut.samples;
-    const values = (this.values = new Float64Array(cut.samples * live.length * 2));
+    const values = new Float64Array((end - first) * live.length * 2);
     const { voltages } = cut;
     live.forEach((channel, place) => {
-      const scale = 1 / Math.sqrt(cut.noisePower[channel] * mixedNoise(part, cut.gateCorrelation ?? 0));
-      const lower = scale * (1 - part);
-      const upper = scale * part;
-      let from = index * gateValues + 2 * channel;
+      const scale = 1 / Math.sqrt(cut.noisePower[channel]);
+      let from = 2 * (((gate - cut.firstGate) * cut.samples + first) * cut.channels + channel);
       for (let to = 2 * place; to < values.length; to += 2 * live.length, from += 2 * cut.channels) {
-        values[to] = lower * voltages[from] + upper * voltages[from + next];
-        values[to + 1] = lower * voltages[from + 1] + upper * voltages[from + next + 1];
+        values[to] = scale * voltages[from];
+        values[to + 1] = scale * voltages[from + 1];
       }
     });
+    return new ChannelSeries(
+      live.length,
+      cut.noiseCovariance ? transform(whiteningFor(cut).whitening, values) : values,
+    );
+  }
+
+  /** A target at a fractional gate is shared between some gates, and is gathered from them in the same shares. */
+  static gathered(
+    cut: Cut,
+    gate: number,
+    seriesOf: (index: number) => Pick<ChannelSeries, 'channels' | 'values'>,
+  ): ChannelSeries {
+    const shares = gateShares(cut, gate);
+    const scale = 1 / Math.sqrt(gatheredNoise(cut, shares));
+    let sum: ChannelSeries | undefined;
+    shares.forEach((share, index) => {
+      if (share === 0) return;
+      const { channels, values } = seriesOf(index);
+      const to = (sum ??= new ChannelSeries(channels, new Float64Array(values.length))).values;
+      for (let at = 0, factor = scale * share; at < to.length; at++) to[at] += factor * values[at];
+    });
+    return sum!;
   }
 
   /** Summed over the channels. */

@@ -34,8 +34,8 @@ const HIGHEST_AIRCRAFT_M = 25_000;
 const SIDELOBE_LIKENESS = 0.4;
 const MOST_GATE_SHARE = 0.3;
 const LONGEST_IMPULSE_S = 0.15;
-/** Tuned on simulated skies: a decay within one sample is an impulse. */
-const SHORTEST_DECAY_SAMPLES = 0.6;
+/** Tuned on simulated leakage: with less of its code than this, an echo's range cannot be told from its sidelobes. */
+const LEAST_COVERAGE = 0.5;
 /** Derived: the transmitter stands still, and its ground wave lands within a gate or so of the baseline. */
 const DIRECT_WAVE = { mostDopplerHz: 1, mostGates: 1.5 };
 
@@ -45,11 +45,12 @@ const noiseEnergies: number[] = [];
 export interface Evidence extends TrailFeatures, Pick<CutSeed, 'gateShare' | 'contrastInRangeDb' | 'sidelobeLikeness'> {
   channels: number;
   dopplerHz: number;
-  /** As if the link were monostatic, like the next two. */
+  /** By the Bragg vector at its most probable place, or else the link's usual one, like the next two. */
   speedMps: number;
   diffusionM2PerS: number;
   spectralWidthMps: number;
-  decaySamples: number;
+  /** The share of its code that the receiver heard. */
+  coverage: number;
   /** From the gate of the direct wave; NaN on a monostatic link. */
   gatesFromDirectWave: number;
   /** The height of the nearest range alias in the best direction; NaN without a direction. */
@@ -67,6 +68,7 @@ export interface Verdict {
 export function classify(evidence: Evidence): Verdict {
   const other = (kind: Kind): Verdict => ({ kind, reason: 'not_underdense' });
   if (!(evidence.energy >= leastEnergy(evidence))) return { kind: 'unknown', reason: 'weak' };
+  if (evidence.trailOverBurst < 0 && !hasForerunner(evidence)) return other('impulse');
   if ((evidence.gateShare ?? 0) > MOST_GATE_SHARE) {
     return other(evidence.durationS < LONGEST_IMPULSE_S ? 'impulse' : 'carrier');
   }
@@ -82,8 +84,9 @@ export function classify(evidence: Evidence): Verdict {
   const plateau =
     evidence.diffusionRatio < PLATEAU.mostDiffusionRatio && evidence.misfitShare > PLATEAU.leastMisfitShare;
   if (alone && fits && !plateau && evidence.diffusionM2PerS > LEAST_DIFFUSION_M2_PER_S) {
-    if (evidence.decaySamples < SHORTEST_DECAY_SAMPLES) return other('impulse');
-    return evidence.seen ? { kind: 'underdense' } : { kind: 'unknown', reason: 'truncated' };
+    return evidence.seen && evidence.coverage >= LEAST_COVERAGE
+      ? { kind: 'underdense' }
+      : { kind: 'unknown', reason: 'truncated' };
   }
 
   const lasting = lastingKind(evidence);

@@ -1,3 +1,4 @@
+import { cell } from '../dsp/statistics/covariance.js';
 import type { Cut } from '../radar/cut.js';
 import type { Alternative, Echo, EchoFeatures, Kind, Reason } from '../radar/echo.js';
 import { wrapRad, type LinkGeometry } from '../radar/geometry.js';
@@ -68,11 +69,15 @@ function channelAmplitudes(cut: Cut, { amplitudes, snr }: Findings): Echo['chann
   if (!amplitudes || !snr) return undefined;
   const live = liveChannels(cut);
   const toPeak = (snr.value * cut.pulsesPerSample * live.length) / energy(amplitudes);
+  const background = (index: number): number => cut.noiseCovariance?.[cell(live.length, index, index)] ?? 1;
   return live.map((channel, index) => ({
     channel,
     amplitude: Math.sqrt(powerAt(amplitudes, index) * toPeak * cut.noisePower[channel]) || 0,
     phaseDeg: wrapRad(phaseAt(amplitudes, index) - phaseAt(amplitudes, 0)) / RAD_PER_DEG,
-    phaseErrorDeg: Math.min(1 / Math.sqrt(2 * powerAt(amplitudes, index)) / RAD_PER_DEG, UNKNOWN_PHASE_DEG),
+    phaseErrorDeg: Math.min(
+      Math.sqrt(background(index) / (2 * powerAt(amplitudes, index))) / RAD_PER_DEG,
+      UNKNOWN_PHASE_DEG,
+    ),
   }));
 }
 

@@ -8,8 +8,9 @@ import { RAD_PER_DEG } from '../radar/wgs84.js';
 import { liveChannels } from './channel-series.js';
 import { toEcho, type Findings, type FitContext } from './findings.js';
 import { identifyByLikelihood } from './matched-identification.js';
-import { channelPhases } from './direction/phases.js';
-import { phaseAt, powerAt } from './series.js';
+import { Wavefront } from './direction/wavefront.js';
+import { phaseAt, powerAt, type Series } from './series.js';
+import { bearingOf, type Bearing } from './direction/position.js';
 import { Sky } from './direction/sky.js';
 import { identifyByThesis } from './thesis/thesis-identification.js';
 import type { EchoMask } from './trail/echo-mask.js';
@@ -30,13 +31,21 @@ export class Identifier {
     return toEcho(this.context, cut, findings);
   }
 
+  /** Where a strong source with these amplitudes in these channels lies, if they can tell. */
+  directionOf(amplitudes: Series, channels: number[]): Bearing | undefined {
+    const { sky, radar } = this.context;
+    if (!sky.resolves(channels)) return undefined;
+    const strong = amplitudes.map((value) => 100 * value);
+    return bearingOf(sky.lobes(new Wavefront(strong, channels, radar.receiver.phaseErrorDeg))[0]);
+  }
+
   explain(cut: Cut): Explanation {
     const { beam, model, amplitudes, peakSample } = this.examine(cut);
     const samples = beam ? Array.from(cut.weights.keys()).filter((n) => cut.weights[n] > 0) : [];
     const amplitudeOf = (series: Float64Array, n: number): number => Number(Math.sqrt(powerAt(series, n)).toFixed(3));
     const phaseOf = (series: Float64Array, n: number): number => Number((phaseAt(series, n) / RAD_PER_DEG).toFixed(1));
     const channels = liveChannels(cut);
-    const { sky } = this.context;
+    const { sky, radar } = this.context;
     return {
       series: {
         timeS: samples.map((n) => Number(((n - peakSample) / cut.sampleRateHz).toFixed(6))),
@@ -45,7 +54,10 @@ export class Identifier {
         modelAmplitude: samples.map((n) => (model && powerAt(model, n) > 0 ? amplitudeOf(model, n) : null)),
         modelPhaseDeg: samples.map((n) => (model && powerAt(model, n) > 0 ? phaseOf(model, n) : null)),
       },
-      ...(amplitudes && sky.resolves(channels) && { sky: sky.map(channelPhases(amplitudes, channels)) }),
+      ...(amplitudes &&
+        sky.resolves(channels) && {
+          sky: sky.map(new Wavefront(amplitudes, channels, radar.receiver.phaseErrorDeg, cut.noiseCovariance)),
+        }),
     };
   }
 

@@ -1,15 +1,18 @@
+import { codeResponse } from '../dsp/decode/code.js';
 import type { Cut } from '../radar/cut.js';
 import type { Alternative, Reason } from '../radar/echo.js';
 import { toAngles } from '../radar/geometry.js';
 import { SPEED_OF_LIGHT_MPS, aliasPathM, gatePathM } from '../radar/station.js';
 import { norm } from '../radar/wgs84.js';
-import { liveChannels, mixedNoise } from './channel-series.js';
+import { liveChannels } from './channel-series.js';
 import { classify, type Evidence, type Verdict } from './classifier.js';
 import { decibels, type Findings, type FitContext } from './findings.js';
 import { lastingMask, trailMask } from './trail/echo-mask.js';
-import { channelPhases } from './direction/phases.js';
+import { Wavefront } from './direction/wavefront.js';
+import { gatheredGain } from './range-fit.js';
+import { averageDoppler } from './trail/phase-bend.js';
 import { diffusionRatio, placeEcho, type Place, type Placement } from './direction/placement.js';
-import { phaseResidualDeg, positionOf, type Position } from './direction/position.js';
+import { positionOf, type Position } from './direction/position.js';
 import { peakOf, powerAt, type Estimate } from './series.js';
 import { measureFeatures, type TrailFeatures } from './trail/trail-features.js';
 import { peakLoss } from './trail/trail-model.js';
@@ -30,7 +33,7 @@ const PEAK_POWER_ERROR = 0.05;
 /** Tuned on simulated skies: a weak echo's errors exceed the likelihood's curvature by this over its energy. */
 const NONLINEAR_ENERGY = 15;
 /** Tuned on simulated skies: a less precise echo is so short that its rise's chirp can put it several hertz off. */
-const MOST_DOPPLER_ERROR_HZ = 0.85;
+const MOST_DOPPLER_ERROR_HZ = 1.05;
 /**
  * Tuned on simulated skies: the rise is a chirp. In an echo that decays within a Fresnel unit, an uncertain speed
  * leaves its phase this uncertain over a decay time, beyond what the likelihood's curvature shows. It falls as the
@@ -42,26 +45,30 @@ type TrailEstimates = Required<Pick<Findings, 'peakSample' | 'snr'>> & { doppler
 
 /** Method `matched`: a likelihood fit, the classifier, and the most probable place. */
 export function identifyByLikelihood(context: FitContext, cut: Cut): Findings {
-  const { link } = context.radar;
-  const trail = searchTrail(cut, link);
+  const { link, receiver } = context.radar;
+  const codeCorrelation = codeResponse(link.code)[1] ?? 0;
+  const trail = searchTrail(cut, context.geometry, codeCorrelation);
   const features = measureFeatures(cut, trail);
-  const estimates = estimatesOf(cut, trail, features);
+  const estimates = estimatesOf(cut, trail, features, gatheredGain(cut, trail.gate.value, codeCorrelation));
   const channels = liveChannels(cut);
   const range = { gate: trail.gate.value, pathErrorM: trail.gate.error * SPEED_OF_LIGHT_MPS * link.gateSpacingS };
-  const phases = context.sky.resolves(channels) ? channelPhases(trail.amplitudes, channels) : undefined;
+  const wavefront = context.sky.resolves(channels)
+    ? new Wavefront(trail.amplitudes, channels, receiver.phaseErrorDeg, cut.noiseCovariance)
+    : undefined;
+  const lobes = wavefront ? context.sky.lobes(wavefront) : [];
 
-  const asMeteor = phases && placeEcho(context, phases, range, estimates.decayTimeS);
+  const asMeteor = wavefront && placeEcho(context, wavefront, lobes, range, estimates.decayTimeS);
   const [nearestPathM] = context.geometry.aliasesM(range.gate);
   const nearest = asMeteor && positionOf(context.geometry, asMeteor.bestLobe, nearestPathM, range.pathErrorM);
   const place = asMeteor?.places[0];
   const sure = place?.inLayer && place.probability >= context.settings.minPlaceProbability;
   const verdict = classify({
-    ...evidenceOf(context, cut, trail, features, estimates),
+    ...evidenceOf(context, cut, trail, features, estimates, place?.inLayer ? norm(place.braggRadPerM) : undefined),
     nearestHeightM: nearest?.heightM ?? NaN,
     diffusionRatio: sure ? diffusionRatio(place, estimates.decayTimeS.value) : NaN,
   });
   const underdense = verdict.kind === 'underdense';
-  const placement = underdense ? asMeteor : phases && placeEcho(context, phases, range);
+  const placement = underdense ? asMeteor : wavefront && placeEcho(context, wavefront, lobes, range);
   const located = locate(verdict, placement, nearest);
 
   return {
@@ -95,34 +102,40 @@ export function identifyByLikelihood(context: FitContext, cut: Cut): Findings {
       gateShare: cut.seed.gateShare,
       sidelobeLikeness: cut.seed.sidelobeLikeness,
       humps: trail.humps.length,
-      phaseResidualDeg: located.lobe && phaseResidualDeg(located.lobe),
+      phaseResidualDeg: located.lobe && context.sky.phaseResidualDeg(wavefront!, located.lobe.direction),
     },
   };
 }
 
-function estimatesOf(cut: Cut, { humps, model, gate }: Trail, features: TrailFeatures): TrailEstimates {
-  const [{ cyclesPerSample, cyclesError, decayTime, logDecayError, fresnelRate }] = humps;
-  const cycles = cyclesPerSample - Math.round(cyclesPerSample);
+function estimatesOf(
+  cut: Cut,
+  { humps, bent, speedDoubt }: Trail,
+  features: TrailFeatures,
+  gateGain: number,
+): TrailEstimates {
+  const [{ onset, decayTime, logDecayError, fresnelRate }] = humps;
   // What the model leaves unexplained disturbs the fit as noise does.
   const widening = Math.sqrt(Math.max(features.misfitPower / USUAL_MISFIT_POWER, 1)) || 1;
   const curving = 1 + NONLINEAR_ENERGY / features.energy;
   const decayTimeS = decayTime / cut.sampleRateHz;
   const chirpError = CHIRP_ERROR_CYCLES / (fresnelRate * decayTime ** 2);
+  const model = humps[0].echo.map((value, at) => value + (humps[1]?.echo[at] ?? 0));
   const peakSample = peakOf(model);
+  const doppler = averageDoppler(bent, Math.max(peakSample - onset, 0), widening ** 2);
+  const cycles = doppler.value - Math.round(doppler.value);
   // Undo the gain of the channels and of the pulses that were averaged, and the loss between two gates.
   const halfTurn = Math.PI * cycles || Number.EPSILON;
   const pulseGain = Math.sin(halfTurn) ** 2 / Math.sin(halfTurn / cut.pulsesPerSample) ** 2 / cut.pulsesPerSample;
-  const gateLoss = mixedNoise(gate.value - Math.floor(gate.value), cut.gateCorrelation ?? 0);
   const snr =
     (powerAt(model, peakSample) * peakLoss(humps[0], cut.pulsesPerSample)) /
-    (liveChannels(cut).length * pulseGain * gateLoss);
+    (liveChannels(cut).length * pulseGain * gateGain);
   return {
     peakSample,
     // A damped tone's amplitude at its start is known to 1/√E of itself, the decay being unknown too.
     snr: { value: snr, error: snr * Math.hypot((2 * widening) / Math.sqrt(features.energy), PEAK_POWER_ERROR) },
     dopplerHz: {
       value: cycles * cut.sampleRateHz,
-      error: Math.hypot(cyclesError * widening * curving, chirpError) * cut.sampleRateHz,
+      error: Math.hypot(doppler.error * curving, speedDoubt * widening * curving, chirpError) * cut.sampleRateHz,
     },
     decayTimeS: { value: decayTimeS, error: decayTimeS * logDecayError * widening * curving },
   };
@@ -134,8 +147,8 @@ function evidenceOf(
   trail: Trail,
   features: TrailFeatures,
   estimates: TrailEstimates,
+  bragg = geometry.usualBraggRadPerM,
 ): Omit<Evidence, 'nearestHeightM' | 'diffusionRatio'> {
-  const bragg = 2 * geometry.wavenumberRadPerM;
   const aliases = (gatePathM(link, trail.gate.value) - geometry.baselineM) / aliasPathM(link);
   const fromDirectWaveM = (aliases - Math.round(aliases)) * aliasPathM(link);
   return {
@@ -144,7 +157,7 @@ function evidenceOf(
     channels: trail.amplitudes.length / 2,
     dopplerHz: estimates.dopplerHz.value,
     speedMps: (2 * Math.PI * Math.abs(estimates.dopplerHz.value)) / bragg,
-    decaySamples: trail.humps[0].decayTime,
+    coverage: cut.coverage?.[Math.round(trail.gate.value) - cut.firstGate] ?? 1,
     diffusionM2PerS: 1 / (estimates.decayTimeS.value * bragg ** 2),
     spectralWidthMps: (2 * Math.PI * features.spectralWidthHz) / bragg,
     gatesFromDirectWave: geometry.monostatic ? NaN : fromDirectWaveM / (SPEED_OF_LIGHT_MPS * link.gateSpacingS),

@@ -1,36 +1,105 @@
+import { RangeResponse } from '../dsp/decode/range-response.js';
 import type { Cut } from '../radar/cut.js';
-import { energy, overlap, type Estimate, type Series } from './series.js';
+import { overlap, type Estimate, type Series } from './series.js';
 
 /** Derived: the standard error of a range that is known only as a gate. */
 const WHOLE_GATE_ERROR = Math.sqrt(1 / 12);
-/** Derived: the detector steps by half a gate, and noise can move its choice by one more step. */
-const MOST_SHIFT_GATES = 0.75;
+/** Derived: in resolution cells, the detector steps by a half, and noise can move its choice by one more step. */
+const MOST_SHIFT_CELLS = 0.75;
+/** Tuned on simulated receivers: in resolution cells, what the unknown shape of a filter that is not matched adds. */
+const FILTER_SHAPE_ERROR = 0.012;
+/** Limit: the search takes this many steps to either side, and narrows by as much this many times. */
+const SEARCH = { steps: 8, rounds: 4 };
 
-/**
- * The fractional gate that fits best, from each gate's matched-filter outputs. A receiver matched to one chip
- * shares a target at `g + p` between the gates as `1 - p` and `p`. The sum and the difference of the two have
- * independent noise, and the angle between them gives `p`.
- */
-export function fitGate(cut: Cut, outputs: readonly Series[], firstGate = cut.firstGate): Estimate {
-  const correlation = cut.gateCorrelation ?? 0;
-  const stretch = Math.sqrt((1 + correlation) / (1 - correlation));
-  let best = { value: cut.seed.gate, error: WHOLE_GATE_ERROR, found: -1 };
-  for (let index = 0; index + 1 < outputs.length; index++) {
-    const gate = firstGate + index;
-    const least = Math.max(cut.seed.gate - MOST_SHIFT_GATES - gate, 0);
-    const most = Math.min(cut.seed.gate + MOST_SHIFT_GATES - gate, 1);
-    if (least > most) continue;
-    const sum = outputs[index].map((value, i) => (outputs[index + 1][i] + value) / Math.sqrt(2 + 2 * correlation));
-    const gap = outputs[index].map((value, i) => (outputs[index + 1][i] - value) / Math.sqrt(2 - 2 * correlation));
-    const sumEnergy = energy(sum);
-    const gapEnergy = energy(gap);
-    const cross = overlap(sum, gap).re;
-    const free = (1 + stretch * Math.tan(Math.atan2(2 * cross, sumEnergy - gapEnergy) / 2)) / 2;
-    const part = Math.max(least, Math.min(most, free));
-    const slope = (2 * part - 1) / stretch;
-    const found = (sumEnergy + 2 * slope * cross + slope ** 2 * gapEnergy) / (1 + slope ** 2);
-    const error = (stretch * (1 + slope ** 2)) / (2 * Math.sqrt(2 * found));
-    if (found > best.found) best = { value: gate + part, error, found };
+/** For each gate of a cut, its share of a target at a fractional gate, before decoding. */
+export function gateShares(cut: Cut, gate: number, firstGate = cut.firstGate, gates = cut.gates): number[] {
+  const response = RangeResponse.of(cut);
+  const shares = [];
+  for (let index = 0; index < gates; index++) {
+    const apart = firstGate + index - gate;
+    shares.push(Math.abs(apart) > response.reachGates + 0.5 ? 0 : response.at(apart));
   }
-  return best;
+  return shares;
+}
+
+/** `aᵀ K b`, where K correlates neighbouring gates by `correlation`, and farther ones if they are `smooth`. */
+function product(a: readonly number[], b: readonly number[], correlation: number, smooth: boolean): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) {
+    for (let j = 0; j < b.length; j++) {
+      const apart = Math.abs(i - j);
+      if (apart < 2 || smooth)
+        sum += a[i] * b[j] * (apart === 0 ? 1 : apart === 1 ? correlation : correlation ** (apart * apart));
+    }
+  }
+  return sum;
+}
+
+/** The noise power of a sum of gates, over that of one gate. */
+export function gatheredNoise(cut: Cut, shares: readonly number[]): number {
+  return product(shares, shares, cut.gateCorrelation ?? 0, cut.filterGates !== undefined);
+}
+
+/** Decoding spreads a target to the next gate as it spreads white noise. `ofCode` is that share, by the code alone. */
+function spreadOf(cut: Cut, ofCode: number): number {
+  return cut.filterGates === undefined ? (cut.gateCorrelation ?? 0) : ofCode;
+}
+
+/** The SNR of a target that is gathered from its gates, over the SNR in one gate if it lay on that gate. */
+export function gatheredGain(cut: Cut, gate: number, codeCorrelation: number): number {
+  const shares = gateShares(cut, gate);
+  const heard = shares.map((share, index) => share * (cut.coverage?.[index] ?? 1));
+  const amplitude = product(shares, heard, spreadOf(cut, codeCorrelation), false) / RangeResponse.of(cut).at(0);
+  return amplitude ** 2 / gatheredNoise(cut, shares);
+}
+
+/** The fractional gate whose shares gather most energy from the gates' matched-filter outputs. */
+export function fitGate(
+  cut: Cut,
+  outputs: readonly Series[],
+  codeCorrelation = 0,
+  firstGate = cut.firstGate,
+): Estimate {
+  if (outputs.length < 2) return { value: cut.seed.gate, error: WHOLE_GATE_ERROR };
+  const spread = spreadOf(cut, codeCorrelation);
+  const cross = outputs.map((a) => outputs.map((b) => overlap(a, b).re));
+  const sharesAt = (gate: number): number[] => gateShares(cut, gate, firstGate, outputs.length);
+  const found = (gate: number): number => {
+    const shares = sharesAt(gate);
+    let sum = 0;
+    for (let i = 0; i < shares.length; i++)
+      for (let j = 0; j < shares.length; j++) sum += shares[i] * shares[j] * cross[i][j];
+    return sum / product(shares, shares, spread, false);
+  };
+
+  const { resolutionGates, filterGates } = RangeResponse.of(cut);
+  const least = Math.max(cut.seed.gate - MOST_SHIFT_CELLS * resolutionGates, firstGate);
+  const most = Math.min(cut.seed.gate + MOST_SHIFT_CELLS * resolutionGates, firstGate + outputs.length - 1);
+  let best = { gate: cut.seed.gate, energy: -1 };
+  for (
+    let round = 0, step = (MOST_SHIFT_CELLS * resolutionGates) / SEARCH.steps;
+    round < SEARCH.rounds;
+    round++, step /= SEARCH.steps
+  ) {
+    for (let middle = best.gate, index = -SEARCH.steps; index <= SEARCH.steps; index++) {
+      const gate = Math.max(least, Math.min(most, middle + index * step));
+      const energy = found(gate);
+      if (energy > best.energy) best = { gate, energy };
+    }
+  }
+
+  // Noise moves the estimate through the part of the shares' slope that no change of amplitude can stand in for.
+  const shares = sharesAt(best.gate);
+  const side = best.gate < most ? 1e-4 : -1e-4;
+  const slope = sharesAt(best.gate + side).map((share, i) => (share - shares[i]) / side);
+  const along = product(slope, shares, spread, false) / product(shares, shares, spread, false);
+  const across = slope.map((value, i) => value - along * shares[i]);
+  const power = best.energy / product(shares, shares, spread, false);
+  const fromNoise = Math.sqrt(gatheredNoise(cut, across) / (2 * power)) / product(across, across, spread, false);
+  // Where a part of the code is blocked, the gates do not have the shares that the fit expects.
+  const blocked = Math.max(
+    ...(cut.coverage ?? [1]).map((share, i) => (Math.abs(firstGate + i - best.gate) <= 1 ? 1 - share : 0)),
+  );
+  const fromShape = filterGates > 0 ? FILTER_SHAPE_ERROR * resolutionGates : 0;
+  return { value: best.gate, error: Math.hypot(fromNoise, fromShape, blocked * WHOLE_GATE_ERROR) };
 }

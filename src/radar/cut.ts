@@ -41,6 +41,17 @@ export interface Cut {
   noisePower: number[];
   /** Of the noise in neighbouring gates; 0 if absent. */
   gateCorrelation?: number;
+  /** The standard deviation of the receiver's filter, in gates, if it is wider than one matched to a chip. */
+  filterGates?: number;
+  /**
+   * The covariance of the background at the candidate's range and Doppler shift, over the noise power: the lower
+   * triangle of [channel][channel][re, im], for the channels in use. If absent, they are independent.
+   */
+  noiseCovariance?: number[];
+  /** For each of its gates, the share of the code that the receiver heard. Absent if that is all of it. */
+  coverage?: number[];
+  /** If slow clutter was filtered out at the seed's gate: the edge of the stop band, and the share of the code affected. */
+  highPass?: { stopHz: number; share: number };
   seed: CutSeed;
   gpsLocked?: boolean;
   overflow?: boolean;

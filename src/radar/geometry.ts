@@ -1,3 +1,4 @@
+import { METEOR_LAYER, usualDiffusionM2PerS } from './atmosphere.js';
 import { aliasPathM, gatePathM, wavelengthM, type Radar } from './station.js';
 import { LocalAxes, RAD_PER_DEG, add, dot, norm, scale, toEcef, toGeodetic } from './wgs84.js';
 import type { Geodetic, Vector } from './wgs84.js';
@@ -76,6 +77,19 @@ export class LinkGeometry {
     const incident = add(point, this.baseline, -1);
     const bragg = scale(add(direction, incident, 1 / norm(incident)), -this.wavenumberRadPerM);
     return new LocalAxes(this.toGeodetic(point)).toLocal(this.axes.toEcef(bragg));
+  }
+
+  /**
+   * The length of the Bragg vector of a usual meteor, which is as far to the side of the link's middle as it is high.
+   * It is 2k on a monostatic link, and shrinks as the link grows longer and the scatter more glancing.
+   */
+  get usualBraggRadPerM(): number {
+    const offAxisM = Math.SQRT2 * METEOR_LAYER.heightM;
+    return (2 * this.wavenumberRadPerM * offAxisM) / Math.hypot(offAxisM, this.baselineM / 2);
+  }
+
+  get usualDecayTimeS(): number {
+    return 1 / (usualDiffusionM2PerS(METEOR_LAYER.heightM) * this.usualBraggRadPerM ** 2);
   }
 
   /** Every path that folds onto a gate and could end on a meteor above the horizon, shortest first. */

@@ -28,7 +28,7 @@ export const DEFAULT_DETECTION: Readonly<DetectionSettings> = {
   maxRadialVelocityMps: 250,
   falseAlarmsPerHour: 100,
   minPlaceProbability: 0.95,
-  maxVelocityErrorMps: 4,
+  maxVelocityErrorMps: 5,
   maxCandidatesPerS: 40,
 };
 

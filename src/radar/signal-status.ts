@@ -1,5 +1,20 @@
 export type ChannelState = 'ok' | 'dead' | 'saturated';
 
+/** What the `matched` method has learnt of a site from the last seconds of its samples. */
+export interface Background {
+  /** Gates, as they are received, that are clipped or blanked in every pulse. They are left out. */
+  gatesLeftOut: number[];
+  /** Gates in which a layer, the sea or other lasting clutter is filtered out, or raises the threshold at some Doppler shift. */
+  clutteredGates: number[];
+  /** The share of the samples that were blanked as sparks, from 0 to 1. */
+  blankedShare: number;
+  /** The share of the noise power that comes from its strongest direction, from 0 to 1. Absent with few gates or one channel. */
+  directionalNoiseShare?: number;
+  /** That direction, if the share is plain and the antennas can tell it. */
+  noiseAzimuthDeg?: number;
+  noiseZenithDeg?: number;
+}
+
 /** What a link's pipeline knows of its samples. Counts run from the pipeline's making. */
 export interface SignalStatus {
   /** For each channel, of one pulse after decoding, in the receiver's units squared. Empty in the first second. */
@@ -12,6 +27,8 @@ export interface SignalStatus {
   nonFiniteValues: number;
   /** Candidates dropped unfitted in a storm. */
   shedCandidates: number;
+  /** Absent in the first second, and with the `thesis` method. */
+  background?: Background;
 }
 
 /** The counts in a `SignalStatus`, which add up over pipelines. */

@@ -1,6 +1,5 @@
 import { Arena } from '../dsp/arena.js';
 import { BLOCK_ROWS, Block, blockLayout } from '../dsp/decode/block.js';
-import { codeResponse } from '../dsp/decode/code.js';
 import { NoiseTracker } from '../dsp/statistics/noise-tracker.js';
 import type { Detection } from '../radar/cut.js';
 import { InputError } from '../radar/errors.js';
@@ -59,11 +58,11 @@ export class EchoPipeline {
     const heldBlocks = Math.max(this.primingBlocks + 1, this.blocksIn(keepS), this.blocksIn(Method.rawS) + 4);
     const heldPulses = heldBlocks * this.blockPulses;
     const clock = (this.clock = new PulseClock(link.prfHz, this.blockPulses));
-    const noise = (this.noise = new NoiseTracker(layout, codeResponse(link.code)[1] ?? 0));
+    const noise = (this.noise = new NoiseTracker(layout, link.code));
     this.painter = new RangeTimePainter(link.id, layout);
     [this.rings, this.integrator, this.block, this.stage] = Arena.holding(`link ${link.id}`, (arena) => {
       const rings = new GateRings(arena, this.pulseValues, heldPulses, Math.ceil(3 * LONGEST_ECHO_S * link.prfHz));
-      const integrator = new Integrator(arena, rings, layout, link.conjugate);
+      const integrator = new Integrator(arena, rings, layout, link.conjugate, Method.blanksSparks);
       const stage = new Method({ radar, settings, arena, layout, rings, clock, integrator, noise, report });
       return [rings, integrator, new Block(arena, layout, link.code), stage] as const;
     });
@@ -104,6 +103,7 @@ export class EchoPipeline {
       gapPulses: this.gapPulses,
       nonFiniteValues: this.integrator.nonFiniteValues,
       shedCandidates: this.stage.shed,
+      ...(this.measured && this.stage.background && { background: this.stage.background() }),
     };
   }
 
@@ -134,8 +134,9 @@ export class EchoPipeline {
   }
 
   private start(timeUs: number): void {
+    const firstPulse = this.clock.start(timeUs);
     for (const part of [this.rings, this.integrator, this.noise, this.stage]) part.reset();
-    this.rings.skip(this.clock.start(timeUs));
+    this.rings.skip(firstPulse);
     this.nextBlock = 0;
     this.running = true;
   }
@@ -177,7 +178,6 @@ export class EchoPipeline {
     this.stage.prepare?.(block);
     block.decode();
     noise.update(block, this.integrator.saturated);
-    block.measurePower(noise.power, noise.liveChannels);
     this.stage.detect(block);
     if (!uncleaned) return;
     const startUs = this.clock.timeUs(block.firstRow * block.layout.pulsesPerRow);

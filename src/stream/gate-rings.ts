@@ -57,6 +57,11 @@ export class GateRings {
     return (pulse % this.capacity) * this.pulseValues;
   }
 
+  /** The same as an address in the arena. */
+  address(pulse: number): number {
+    return address(this.floats) + this.samples.BYTES_PER_ELEMENT * this.offset(pulse);
+  }
+
   /** Adds `count` values of a pulse, from value `from` on, to the floats at an address. Returns how many were not finite. */
   addTo(sum: number, pulse: number, from: number, count: number): number {
     const index = this.offset(pulse) + from;

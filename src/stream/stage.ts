@@ -4,6 +4,7 @@ import type { Block, BlockLayout } from '../dsp/decode/block.js';
 import type { NoiseTracker } from '../dsp/statistics/noise-tracker.js';
 import type { Detection } from '../radar/cut.js';
 import type { DetectionSettings } from '../radar/settings.js';
+import type { Background } from '../radar/signal-status.js';
 import type { Link, Radar } from '../radar/station.js';
 import type { GateRings } from './gate-rings.js';
 import type { Integrator } from './integrator.js';
@@ -30,8 +31,10 @@ export interface Stage {
   readonly drainRows: number;
   /** Works on `block.raw`, before it is decoded and its noise is measured. */
   prepare?(block: Block): void;
-  /** Takes a decoded block, and leaves `block.power` cleaned. */
+  /** Takes a decoded block, and leaves its cleaned power in `block.power`. */
   detect(block: Block): void;
+  /** What it has learnt of the site. */
+  background?(): Background;
   reset(): void;
 }
 
@@ -39,6 +42,7 @@ export interface Stage {
 export interface StageMaker {
   /** How far back it reads the rings. */
   rawS: number;
+  blanksSparks: boolean;
   /** Gates past either end of the pulse that its blocks hold. */
   margin(link: Link): number;
   new (context: StageContext): Stage;

@@ -2,8 +2,9 @@ import { describe, expect, it } from 'vitest';
 import { Arena, address } from '../../src/dsp/arena.js';
 import { BLOCK_ROWS, blockLayout } from '../../src/dsp/decode/block.js';
 import { DopplerFilters } from '../../src/dsp/detect/doppler-filters.js';
-import { FILTER_SHAPES } from '../../src/dsp/detect/onset-detector.js';
+import { filterShapes } from '../../src/dsp/detect/filter-shapes.js';
 import { RowRing } from '../../src/dsp/detect/row-ring.js';
+import { transform } from '../../src/dsp/statistics/covariance.js';
 import { RADARS } from '../../src/sim/radars.js';
 import { Random } from '../../src/sim/random.js';
 import { variant } from '../stream/detect.js';
@@ -85,48 +86,96 @@ describe.each([0, 1, 3, 8, 13, 37])('against its plain twin, on %d values', (cou
     kernels.sumPower(address(out), address(row), address(weights), 3, stride);
     expectClose(out, plain);
   });
-});
 
-it.each(FILTER_SHAPES)('the filter bank of $length rows equals a plain sum', (shape) => {
-  const { antennas } = RADARS.standard.receiver;
-  const layout = blockLayout(variant(RADARS.standard, { gates: 7 }, { antennas: antennas.slice(0, 3) }), 5, 2);
-  const ring = new RowRing(arena, layout, 3 * BLOCK_ROWS);
-  for (let firstRow = 0; firstRow < 4 * BLOCK_ROWS; firstRow += BLOCK_ROWS) {
-    const weights = Float32Array.from({ length: BLOCK_ROWS }, () => random.uniform(0, 1));
-    ring.append({ firstRow, voltages: noise(BLOCK_ROWS * layout.rowValues) }, weights);
-  }
-  const tracked = { power: Float64Array.of(2, 0, 0.5), gateCorrelation: 0.25 };
-  const filters = new DopplerFilters(arena, layout, shape);
-  const firstRow = 100 - shape.length;
-  filters.run(ring, firstRow, tracked);
+  it.each(['spikesInt16', 'spikesFloat32'])('%s', (name) => {
+    const Type = name === 'spikesInt16' ? Int16Array : Float32Array;
+    const [before, own, after] = [0, 1, 2].map(() => {
+      const { buffer, byteOffset } = arena.floats(200);
+      const values = new Type(buffer, byteOffset, 200);
+      values.forEach((_, at) => (values[at] = Math.round(random.normal(0, 30))));
+      return values;
+    });
+    const [out, group, values] = [noise(16), 20, 5 * count];
+    const plain = out.map((value, index) => (index * group < values ? 0 : value));
+    for (let at = 0; at < values; at++) plain[Math.floor(at / group)] += (own[at] - before[at]) * (own[at] - after[at]);
+    kernels[name](address(out), before.byteOffset, own.byteOffset, after.byteOffset, group, values);
+    expectClose(out, plain);
+  });
 
-  const plain = (halfGate, bin) => {
-    const gates = halfGate % 2 ? [(halfGate - 1) / 2, (halfGate + 1) / 2] : [halfGate / 2];
-    let total = 0;
-    for (const channel of [0, 2]) {
-      let [re, im, noisePower] = [0, 0, 0];
-      for (let n = 0; n < shape.length; n++) {
-        const tap = ring.weight(firstRow + n) * Math.exp(-n / shape.decayRows);
-        const angle = (-2 * Math.PI * bin * n) / filters.bins;
-        noisePower += tap * Math.exp(-n / shape.decayRows) * tracked.power[channel] * (halfGate % 2 ? 2.5 : 1);
-        for (const gate of gates) {
-          const at = ring.offset(firstRow + n) + 2 * channel * layout.stride + layout.margin + gate;
-          const [x, y] = [ring.voltages[at], ring.voltages[at + layout.stride]];
-          re += tap * (x * Math.cos(angle) - y * Math.sin(angle));
-          im += tap * (x * Math.sin(angle) + y * Math.cos(angle));
+  it('crossProducts', () => {
+    const [out, rows, weights, stride] = [noise(13 * 160), noise(5 * 6 * 160), noise(5), 4 * count];
+    const plain = out.slice().fill(0, 0, 12 * stride);
+    for (let i = 0, pair = 0; i < 3; i++) {
+      for (let j = 0; j <= i; j++, pair += 2 * stride) {
+        for (let at = 0; at < 5 * stride; at++) {
+          const [row, column] = [Math.floor(at / stride), at % stride];
+          const [a, b, c, d] = [2 * i, 2 * i + 1, 2 * j, 2 * j + 1].map(
+            (plane) => rows[(6 * row + plane) * stride + column],
+          );
+          plain[pair + column] += weights[row] * (a * c + b * d);
+          plain[pair + stride + column] += weights[row] * (b * c - a * d);
         }
       }
-      total += (re * re + im * im) / noisePower;
     }
-    return total;
-  };
-  expect(filters.halfGates).toBe(13);
-  for (let halfGate = 0; halfGate < filters.halfGates; halfGate++) {
-    const outputs = Array.from({ length: filters.bins }, (_, bin) => filters.output(0, halfGate, bin));
-    expectClose(
-      outputs,
-      outputs.map((_, bin) => plain(halfGate, bin)),
-    );
-    expect(filters.peak(halfGate)).toBe(Math.max(...outputs));
-  }
+    kernels.crossProducts(address(out), address(rows), address(weights), 5, count && 3, stride);
+    expectClose(out, plain);
+  });
+
+  it('mixChannels', () => {
+    const [row, matrix, stride] = [noise(7 * 160), noise(18), 4 * count];
+    const plain = row.slice();
+    for (let column = 0; column < stride; column++) {
+      const vector = Float64Array.from({ length: 6 }, (_, plane) => row[plane * stride + column]);
+      transform(Float64Array.from(matrix), vector).forEach((value, plane) => (plain[plane * stride + column] = value));
+    }
+    kernels.mixChannels(address(row), address(matrix), 3, stride);
+    expectClose(row, plain);
+  });
 });
+
+it.each([...filterShapes(0.126, 125), ...filterShapes(0.06, 40)])(
+  'the filter bank of $length rows equals a plain sum',
+  (shape) => {
+    const { antennas } = RADARS.standard.receiver;
+    const layout = blockLayout(variant(RADARS.standard, { gates: 7 }, { antennas: antennas.slice(0, 3) }), 5, 2);
+    const ring = new RowRing(arena, layout, 3 * BLOCK_ROWS);
+    for (let firstRow = 0; firstRow < 4 * BLOCK_ROWS; firstRow += BLOCK_ROWS) {
+      const weights = Float32Array.from({ length: BLOCK_ROWS }, () => random.uniform(0, 1));
+      ring.append({ firstRow, voltages: noise(BLOCK_ROWS * layout.rowValues) }, weights, []);
+    }
+    const tracked = { power: Float64Array.of(2, 0, 0.5), gateCorrelation: 0.25 };
+    const filters = new DopplerFilters(arena, layout, shape);
+    const firstRow = 100 - shape.length;
+    filters.run(ring, firstRow, tracked);
+
+    const plain = (halfGate, bin) => {
+      const gates = halfGate % 2 ? [(halfGate - 1) / 2, (halfGate + 1) / 2] : [halfGate / 2];
+      let total = 0;
+      for (const channel of [0, 2]) {
+        let [re, im, noisePower] = [0, 0, 0];
+        for (let n = 0; n < shape.length; n++) {
+          const tap = ring.weight(firstRow + n) * Math.exp(-n / shape.decayRows);
+          const angle = (-2 * Math.PI * bin * n) / filters.bins;
+          noisePower += tap * Math.exp(-n / shape.decayRows) * tracked.power[channel] * (halfGate % 2 ? 2.5 : 1);
+          for (const gate of gates) {
+            const at = ring.offset(firstRow + n) + 2 * channel * layout.stride + layout.margin + gate;
+            const [x, y] = [ring.voltages[at], ring.voltages[at + layout.stride]];
+            re += tap * (x * Math.cos(angle) - y * Math.sin(angle));
+            im += tap * (x * Math.sin(angle) + y * Math.cos(angle));
+          }
+        }
+        total += (re * re + im * im) / noisePower;
+      }
+      return total;
+    };
+    expect(filters.halfGates).toBe(13);
+    for (let halfGate = 0; halfGate < filters.halfGates; halfGate++) {
+      const outputs = Array.from({ length: filters.bins }, (_, bin) => filters.output(0, halfGate, bin));
+      expectClose(
+        outputs,
+        outputs.map((_, bin) => plain(halfGate, bin)),
+      );
+      expect(filters.peak(halfGate)).toBe(Math.max(...outputs));
+    }
+  },
+);

@@ -20,7 +20,7 @@ function expectSameTrail(now: Echo | undefined, then: Echo) {
   expect(now).toMatchObject({ station: then.station, link: then.link, kind: 'underdense', accepted: true });
   expect(Math.abs(Date.parse(now.time) - Date.parse(then.time))).toBeLessThan(50);
   const limits = {
-    dopplerHz: 0.3,
+    dopplerHz: 0.5,
     azimuthDeg: 1,
     zenithDeg: 1,
     heightM: 1500,

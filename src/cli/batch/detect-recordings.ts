@@ -8,6 +8,7 @@ import { WARM_UP_S, type DetectionSettings } from '../../radar/settings.js';
 import { SIGNAL_LOSSES, type SignalStatus } from '../../radar/signal-status.js';
 import { fail, failInput } from '../open-files.js';
 import { Progress, warn } from '../progress.js';
+import { RepeatedEvents } from './repeated-events.js';
 import { searchSlice } from './search-slice.js';
 import type { SliceOrder, SliceResult } from './slice-thread.js';
 import { secondsOf, sliceStream, type Slice } from './slices.js';
@@ -80,6 +81,7 @@ export async function* detectRecordings(
     .slice(1, threads)
     .map(() => new Worker(new URL('./slice-thread.js', import.meta.url), { resourceLimits }));
   const progress = new Progress('detecting', totalS);
+  const events = new RepeatedEvents();
   let doneS = 0;
   let statuses: SignalStatus[] = [];
 
@@ -94,8 +96,10 @@ export async function* detectRecordings(
       for (const [index, { stream, slice }] of round.entries()) {
         const echoes = index === 0 ? here : collect(searches[index - 1]);
         let next = await echoes.next();
-        for (; !next.done; next = await echoes.next())
-          yield stream.recordings[0].unsited ? unsited(next.value) : next.value;
+        for (const [recording] = stream.recordings; !next.done; next = await echoes.next()) {
+          if (recording.format === 'cev' && events.isRepeat(next.value, stream.radar.link)) continue;
+          yield recording.unsited ? unsited(next.value) : next.value;
+        }
         statuses.push(next.value);
         if (slice.toUs < Infinity) continue;
         warnOfLosses(stream, statuses);

@@ -1,6 +1,7 @@
 import FFT from 'fft.js';
 import { BLOCK_ROWS, MANY_GATES, type Block, type BlockLayout } from '../decode/block.js';
 import { median } from '../statistics/median.js';
+import type { BlockedGates } from './blocked-gates.js';
 
 /** Limit: the rows of a block in which carriers are looked for. */
 const PROBED_ROWS = [5, 16, 27];
@@ -8,6 +9,9 @@ const PROBED_ROWS = [5, 16, 27];
 const LINE_OVER_MEDIAN = 4;
 /** Tuned on simulated skies: gates this far over the median, without the carrier, hold an echo and are not fitted. */
 const ECHO_OVER_MEDIAN = 3;
+/** Derived: fitted over all rows, noise stays under this many times its mean. It is measured this many tones away. */
+const LINE_OVER_NOISE = 2;
+const NEIGHBOUR_TONES = 3;
 /** Limit: carriers in a block, and passes of the fit for each. */
 const MOST_CARRIERS = 4;
 const REFINEMENTS = 3;
@@ -55,27 +59,47 @@ export class CarrierCanceller {
     this.threshold = 1 + (LINE_OVER_MEDIAN - 1) * Math.sqrt(5 / Math.min(layout.channels, 5));
   }
 
-  cancel(block: Block): void {
+  cancel(block: Block, deaf: BlockedGates): void {
     this.strongest.power = 0;
     if (this.layout.gates < MANY_GATES) return;
     for (let found = 0; found < MOST_CARRIERS; found++) {
       let radPerGate = this.findLine(block);
       if (Number.isNaN(radPerGate)) return;
-      this.fitted.fill(1);
+      for (let gate = 0; gate < this.fitted.length; gate++) this.fitted[gate] = deaf.isBlocked(gate) ? 0 : 1;
       let turn = this.fit(block, radPerGate);
       let power = 0;
       for (let pass = 0; pass < REFINEMENTS; pass++) {
         radPerGate += turn;
         this.fit(block, radPerGate);
-        const floor = this.leaveOutEchoes(block);
+        const floor = this.leaveOutEchoes(block, deaf);
         turn = this.fit(block, radPerGate);
-        power = this.amplitudes.reduce((sum, value) => sum + value * value, 0) / BLOCK_ROWS / this.layout.channels;
+        power = this.fittedPower();
         // Lightning, or a strong echo of a code with a peaked spectrum, can look like a line but leaves none.
-        if (power * this.layout.gates < 2 * floor) return;
+        if (power * this.layout.gates < LINE_OVER_NOISE * floor) return;
       }
+      if (!this.standsOut(block, radPerGate, power)) return;
       this.subtract(block);
+      deaf.silence(block);
       if (power > this.strongest.power) this.describe(power);
     }
+  }
+
+  private fittedPower(): number {
+    let sum = 0;
+    for (const value of this.amplitudes) sum += value * value;
+    return sum / BLOCK_ROWS / this.layout.channels;
+  }
+
+  /** A receiver's filter shapes the noise over the band, so a line must also stand over the tones on either side. */
+  private standsOut(block: Block, radPerGate: number, power: number): boolean {
+    const step = (2 * Math.PI * NEIGHBOUR_TONES) / this.layout.gates;
+    let beside = 0;
+    for (let side = -1; side <= 1; side += 2) {
+      this.fit(block, radPerGate + side * step);
+      beside += this.fittedPower() / 2;
+    }
+    this.fit(block, radPerGate);
+    return power > LINE_OVER_NOISE * beside;
   }
 
   /** The angle a gate of the strongest line, or NaN. */
@@ -99,7 +123,13 @@ export class CarrierCanceller {
     let peak = 0;
     for (let bin = 1; bin < spectrum.length; bin++) if (spectrum[bin] > spectrum[peak]) peak = bin;
     this.ranked.set(spectrum);
-    return spectrum[peak] > this.threshold * median(this.ranked) ? (2 * Math.PI * peak) / spectrum.length : NaN;
+    if (!(spectrum[peak] > this.threshold * median(this.ranked))) return NaN;
+    const near = Math.min(Math.ceil((2 * NEIGHBOUR_TONES * spectrum.length) / gates), spectrum.length >> 1);
+    for (let step = 0; step < 2 * near; step++)
+      this.ranked[step] = spectrum[(peak - near + step) & (spectrum.length - 1)];
+    return spectrum[peak] > this.threshold * median(this.ranked, 2 * near)
+      ? (2 * Math.PI * peak) / spectrum.length
+      : NaN;
   }
 
   /** Fits the amplitudes of a tone, and returns the change of angle that would fit better. */
@@ -147,7 +177,7 @@ export class CarrierCanceller {
   }
 
   /** Returns the median power of what the tone leaves. */
-  private leaveOutEchoes({ raw }: Block): number {
+  private leaveOutEchoes({ raw }: Block, deaf: BlockedGates): number {
     const { tone, amplitudes, leftOver } = this;
     const { gates, margin, stride } = this.layout;
     leftOver.fill(0);
@@ -162,7 +192,9 @@ export class CarrierCanceller {
     }
     this.ranked.set(leftOver);
     const floor = median(this.ranked, gates);
-    for (let gate = 0; gate < gates; gate++) this.fitted[gate] = leftOver[gate] <= ECHO_OVER_MEDIAN * floor ? 1 : 0;
+    for (let gate = 0; gate < gates; gate++) {
+      this.fitted[gate] = leftOver[gate] <= ECHO_OVER_MEDIAN * floor && !deaf.isBlocked(gate) ? 1 : 0;
+    }
     return (2 * floor) / amplitudes.length;
   }
 

@@ -1,7 +1,7 @@
 import { BLOCK_ROWS, type Block, type BlockLayout } from '../decode/block.js';
 import { codeResponse } from '../decode/code.js';
 import { quantileByChannels } from '../statistics/noise-law.js';
-import type { NoiseTracker } from '../statistics/noise-tracker.js';
+import type { Noise } from '../statistics/noise-tracker.js';
 
 /** Tuned on simulated skies: a peak that noise reaches more often than this has no sidelobes worth subtracting. */
 const FALSE_TARGET = 1e-4;
@@ -39,7 +39,7 @@ export class SidelobeCanceller {
   }
 
   /** Keeps `block.power`, which has been scaled by `weights`, in step with the voltages. */
-  cancel(block: Block, weights: Float32Array, noise: NoiseTracker): void {
+  cancel(block: Block, weights: Float32Array, noise: Noise): void {
     if (this.sidelobes.length === 0) return;
     const { taken } = this;
     const { gates, cyclic } = this.layout;

@@ -50,6 +50,10 @@ export function blockLayout({ receiver, link }: Radar, pulsesPerRow: number, mar
   };
 }
 
+export function blocksIn({ rowRateHz }: BlockLayout, seconds: number): number {
+  return Math.ceil((seconds * rowRateHz) / BLOCK_ROWS);
+}
+
 /** `to - from` in gates, the shorter way round where the gates are cyclic. */
 export function gateStep({ gates, cyclic }: BlockLayout, from: number, to: number): number {
   return cyclic ? to - from - gates * Math.round((to - from) / gates) : to - from;
@@ -61,6 +65,8 @@ export class Block {
   firstRow = 0;
   /** For each row, the share of its pulses that came. */
   readonly presence = new Float32Array(BLOCK_ROWS);
+  /** For each gate, the share of its code that the receiver hears. */
+  readonly coverage: Float32Array;
   /** Integrated, less the DC offset. */
   readonly raw: Float32Array;
   /** Decoded. */
@@ -75,6 +81,7 @@ export class Block {
     readonly layout: BlockLayout,
     code: readonly number[],
   ) {
+    this.coverage = new Float32Array(layout.gates).fill(1);
     this.raw = arena.floats(BLOCK_ROWS * layout.rowValues);
     this.voltages = arena.floats(BLOCK_ROWS * layout.rowValues);
     this.power = arena.floats(BLOCK_ROWS * layout.stride);

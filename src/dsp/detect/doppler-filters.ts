@@ -1,16 +1,9 @@
 import { address, type Arena, type BankBuffers, type BankShape } from '../arena.js';
 import type { BlockLayout } from '../decode/block.js';
-import type { NoiseTracker } from '../statistics/noise-tracker.js';
+import type { Noise } from '../statistics/noise-tracker.js';
+import { ClutterMap } from './clutter-map.js';
+import type { FilterShape } from './filter-shapes.js';
 import type { RowRing } from './row-ring.js';
-
-/** One decay time of the bank, in rows. */
-export interface FilterShape {
-  /** A power of two, at least 4. */
-  length: number;
-  decayRows: number;
-  /** From one window to the next. It divides `length`. */
-  hop: number;
-}
 
 /** Gates are filtered four at a time. A cyclic link needs one more, for the half-step that wraps around. */
 function quadsOf({ gates, cyclic }: BlockLayout): number {
@@ -41,6 +34,7 @@ export class DopplerFilters {
   private readonly scales: Float32Array;
   /** Where each Doppler bin lies in the kernel's bit-reversed output. */
   private readonly binOffsets: Int32Array;
+  private readonly clutter: ClutterMap;
   private newest = 0;
 
   constructor(
@@ -54,6 +48,7 @@ export class DopplerFilters {
     this.windowsBack = length / hop + 1;
     this.quads = quadsOf(layout);
     this.outputs = Array.from({ length: this.windowsBack + 1 }, () => arena.floats(this.quads * this.bins * 8));
+    this.clutter = new ClutterMap(arena, shape, this.outputs[0].length, layout.rowRateHz);
     this.peaks = arena.floats(this.quads * 8);
     const scratch = arena.floats(32 * length * layout.channels);
     const rows = arena.floats(length);
@@ -78,7 +73,7 @@ export class DopplerFilters {
   }
 
   /** Filters the window that starts at a row. */
-  run(ring: RowRing, firstRow: number, noise: NoiseTracker): void {
+  run(ring: RowRing, firstRow: number, noise: Noise): void {
     const { window, taps, twiddles, scales, rows } = this;
     const { length } = this.shape;
     const { channels, margin } = this.layout;
@@ -101,6 +96,7 @@ export class DopplerFilters {
     this.newest = (this.newest + 1) % this.outputs.length;
     this.gains[this.newest] = tapSum ** 2 / windowEnergy || 0;
     this.arena.kernels.filterBank(address(this.outputs[this.newest]), ...this.bankArguments);
+    this.clutter.add(this.outputs[this.newest], ring.origin + firstRow);
   }
 
   /** The share of a steady tone's output that gaps and impulses left of the window `age` windows ago. */
@@ -116,17 +112,23 @@ export class DopplerFilters {
 
   /** The output `age` windows ago. Bins wrap around; past the gates there is nothing. */
   output(age: number, halfGate: number, bin: number): number {
-    if (halfGate < 0 || halfGate >= this.halfGates) return 0;
-    const gate = (halfGate + 1) >> 1;
-    const output = this.outputs[this.slot(age)];
-    return output[
-      (gate >> 2) * this.bins * 8 + this.binOffsets[bin & (this.bins - 1)] + (halfGate & 1) * 4 + (gate & 3)
-    ];
+    return halfGate < 0 || halfGate >= this.halfGates ? 0 : this.outputs[this.slot(age)][this.index(halfGate, bin)];
+  }
+
+  /** What an output has held for some seconds beyond the noise of so many channels. */
+  clutterEnergy(halfGate: number, bin: number, channels: number): number {
+    return this.clutter.excess(this.index(halfGate, bin), channels);
   }
 
   reset(): void {
     for (const output of this.outputs) output.fill(0);
     this.gains.fill(this.fullGain);
+    this.clutter.reset();
+  }
+
+  private index(halfGate: number, bin: number): number {
+    const gate = (halfGate + 1) >> 1;
+    return (gate >> 2) * this.bins * 8 + this.binOffsets[bin & (this.bins - 1)] + (halfGate & 1) * 4 + (gate & 3);
   }
 
   private slot(age: number): number {

@@ -1,28 +1,24 @@
 import type { Arena } from '../arena.js';
 import { MANY_GATES, type BlockLayout } from '../decode/block.js';
-import { DopplerFilters, type FilterShape } from './doppler-filters.js';
+import { DopplerFilters } from './doppler-filters.js';
+import type { FilterShape } from './filter-shapes.js';
 import { beamNoise, medianScatter, quantileByChannels } from '../statistics/noise-law.js';
-import type { NoiseTracker } from '../statistics/noise-tracker.js';
+import type { Noise } from '../statistics/noise-tracker.js';
 import type { RowRing } from './row-ring.js';
 import { median } from '../statistics/median.js';
-
-/**
- * Derived: a filter whose decay time is off by a factor r keeps 4r / (1 + r)² of an echo's energy. These steps keep
- * about 85 % or more, from 20 ms to half a second on a usual link. The middle one is cut short because that halves the
- * bank's cost and loses under 1 % of the echoes. Hops are at most half a decay time.
- */
-export const FILTER_SHAPES: readonly FilterShape[] = [
-  { length: 8, decayRows: 4, hop: 2 },
-  { length: 16, decayRows: 14, hop: 4 },
-  { length: 64, decayRows: 36, hop: 16 },
-];
 
 /** Tuned on simulated skies: an onset is this many times what its filter held just before. Tails are not. */
 const ONSET_RISE = 2;
 /** Tuned on simulated skies: no rise is told from a window that gaps left less than this share of its gain. */
 const LEAST_EARLIER_GAIN = 0.4;
+/** Tuned on simulated gaps: a window with less than this share of its gain lies in a gap, and has no onset. */
+const LEAST_GAIN = 0.15;
 /** Tuned on simulated skies: a filter's threshold follows its median over gates from this many deviations up. */
 const COMMON_RISE = 3;
+/** Derived: fluctuating clutter passes this many times its mean energy in one look out of 20,000. */
+const CREST_OVER_MEAN = 10;
+/** Tuned on simulated layers: a spell of clutter goes on through a pause this long. */
+const CLUTTER_PAUSE_S = 10;
 
 /** A window in which a filter passed the threshold. */
 export interface Onset {
@@ -36,6 +32,8 @@ export interface Onset {
 
 /** The matched detector: a bank of filters over Doppler, decay time and half gates, with a set false-alarm rate. */
 export class OnsetDetector {
+  /** For each gate, the first and the last row of the spell in which lasting clutter has raised its threshold. */
+  private readonly clutterSpells: { first: Float64Array; last: Float64Array };
   private readonly filters: DopplerFilters[];
   private readonly nextRows: number[];
   /** By the number of working channels. */
@@ -47,12 +45,13 @@ export class OnsetDetector {
   constructor(
     arena: Arena,
     private readonly layout: BlockLayout,
-    private readonly noise: NoiseTracker,
+    private readonly noise: Noise,
+    shapes: readonly FilterShape[],
     falseAlarmsPerHour: number,
     private readonly onOnset: (onset: Onset) => void,
   ) {
-    this.filters = FILTER_SHAPES.map((shape) => new DopplerFilters(arena, layout, shape));
-    this.nextRows = FILTER_SHAPES.map(() => 0);
+    this.filters = shapes.map((shape) => new DopplerFilters(arena, layout, shape));
+    this.nextRows = shapes.map(() => 0);
     // Each output counts as a trial of its own. Neighbours overlap, so the true rate is somewhat lower.
     const trialsPerRow = this.filters.reduce(
       (sum, { bins, halfGates, shape }) => sum + (bins * halfGates) / shape.hop,
@@ -63,12 +62,30 @@ export class OnsetDetector {
     this.thresholds = summed(quantileByChannels(1 - Math.min(falseAlarm, 0.5), layout.channels));
     this.noiseMedians = summed(quantileByChannels(0.5, layout.channels));
     this.commonRises = new Float32Array(Math.max(...this.filters.map(({ bins }) => bins)));
+    this.clutterSpells = { first: new Float64Array(layout.gates), last: new Float64Array(layout.gates) };
     this.ranked = new Float32Array(layout.wholeGates);
   }
 
   /** The energy that a filter must find. */
   get threshold(): number {
     return this.thresholds[this.noise.liveChannels];
+  }
+
+  get longestDecayRows(): number {
+    return this.filters[this.filters.length - 1].shape.decayRows;
+  }
+
+  /** The row since which a gate has been cluttered, or infinity if it is not at this row. */
+  clutteredSince(gate: number, row: number): number {
+    const { first, last } = this.clutterSpells;
+    return row - last[gate] < CLUTTER_PAUSE_S * this.layout.rowRateHz ? first[gate] : Infinity;
+  }
+
+  /** The most that lasting clutter in a gate adds, now and then, to the filter that found an onset. */
+  crestEnergy({ shape, cyclesPerRow }: Onset, gate: number): number {
+    const filters = this.filters.find((each) => each.shape === shape)!;
+    const bin = Math.round(cyclesPerRow * filters.bins);
+    return CREST_OVER_MEAN * filters.clutterEnergy(2 * gate, bin, this.noise.liveChannels);
   }
 
   /** Runs every window that the ring now holds whole. */
@@ -82,16 +99,20 @@ export class OnsetDetector {
     }
   }
 
-  reset(): void {
+  /** The windows lie on a grid that is fixed in Unix time, in which the ring's row 0 is `origin`. */
+  reset(origin: number): void {
     for (const filters of this.filters) filters.reset();
-    this.nextRows.fill(0);
+    this.filters.forEach(
+      ({ shape: { hop } }, index) => (this.nextRows[index] = Math.ceil(origin / hop) * hop - origin),
+    );
+    this.clutterSpells.last.fill(-Infinity);
   }
 
   private search(filters: DopplerFilters, row: number): void {
     const { threshold } = this;
     const { bins, halfGates, shape } = filters;
     const earlierGain = filters.gain(filters.windowsBack) / filters.gain(0);
-    if (!(earlierGain > LEAST_EARLIER_GAIN)) return;
+    if (!(earlierGain > LEAST_EARLIER_GAIN && filters.gain(0) > LEAST_GAIN)) return;
     const leastRise = ONSET_RISE / Math.min(earlierGain, 1);
     let searched = false;
     for (let halfGate = 0; halfGate < halfGates; halfGate++) {
@@ -103,12 +124,20 @@ export class OnsetDetector {
       for (let bin = 0; bin < bins; bin++) {
         const output = filters.output(0, halfGate, bin);
         if (output <= energy || !isOnset(filters, halfGate, bin, leastRise)) continue;
+        const clutter = filters.clutterEnergy(halfGate, bin, this.noise.liveChannels);
+        if (clutter > 0) this.noteClutter(halfGate >> 1, row);
+        if (output <= threshold + CREST_OVER_MEAN * clutter) continue;
         best = bin;
         energy = output;
       }
       if (best < 0 || energy <= threshold * this.commonRise(filters, best)) continue;
       this.onOnset({ row, gate: halfGate / 2, cyclesPerRow: best / bins - Math.round(best / bins), shape, energy });
     }
+  }
+
+  private noteClutter(gate: number, row: number): void {
+    this.clutterSpells.first[gate] = Math.min(this.clutteredSince(gate, row), row);
+    this.clutterSpells.last[gate] = row;
   }
 
   /** Interference that the cancellers left shows as a rise of one Doppler bin in most gates. */

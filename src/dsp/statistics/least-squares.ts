@@ -13,6 +13,7 @@ export interface LeastSquaresFit {
   parameters: Float64Array;
   /** Standard errors, each with the other parameters left free. Infinite where the data do not fix them. */
   errors: Float64Array;
+  covariance: Float64Array[];
   chiSquare: number;
 }
 
@@ -131,9 +132,9 @@ export function leastSquares(
     if (descent.step() <= tolerance) break;
   }
   const { parameters, normal, chiSquare } = descent;
-  const errors = parameters.map((_, i) => {
-    const unit = new Float64Array(parameters.length).fill(1, i, i + 1);
-    return Math.sqrt(solve(normal, unit, 0)[i]) || Infinity;
-  });
-  return { parameters, errors, chiSquare };
+  const covariance = Array.from(parameters, (_, i) =>
+    solve(normal, new Float64Array(parameters.length).fill(1, i, i + 1), 0),
+  );
+  const errors = parameters.map((_, i) => Math.sqrt(covariance[i][i]) || Infinity);
+  return { parameters, errors, covariance, chiSquare };
 }

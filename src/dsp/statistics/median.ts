@@ -32,3 +32,10 @@ export function median(values: Values, count = values.length): number {
   for (let i = 1; i < upper; i++) if (values[i] > below) below = values[i];
   return (below + values[upper]) / 2;
 }
+
+/** The value that a third of the first `count` values lie below, which it reorders. */
+export function lowerThird(values: Values, count = values.length): number {
+  const rank = Math.floor(count / 3);
+  select(values, count, rank);
+  return values[rank];
+}

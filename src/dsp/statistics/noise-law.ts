@@ -25,3 +25,8 @@ export function medianScatter(channels: number, gates: number): number {
 export function beamNoise(excess: number, channels: number): number {
   return 1 + (channels * excess) / Math.LN2;
 }
+
+/** The normal distribution function to 2e-4, as a logistic of a cubic. */
+export function normalShare(deviations: number): number {
+  return 1 / (1 + Math.exp(-1.5976 * deviations * (1 + 0.04417 * deviations ** 2)));
+}

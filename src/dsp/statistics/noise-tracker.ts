@@ -1,32 +1,46 @@
 import type { ChannelState } from '../../radar/signal-status.js';
-import { BLOCK_ROWS, MANY_GATES, type Block, type BlockLayout } from '../decode/block.js';
+import { BLOCK_ROWS, MANY_GATES, blocksIn, type Block, type BlockLayout } from '../decode/block.js';
+import { codeResponse } from '../decode/code.js';
+import { LEAST_FILTER_CORRELATION, RangeResponse, filterWidthGates } from '../decode/range-response.js';
 import { median } from './median.js';
 import { SlidingMedian } from './sliding-median.js';
 
 /** Derived: with 8 gates probed in each row, this window holds 6,000 samples, which give the noise to 2.5 %. */
 const WINDOW_S = 6;
 const PROBES_PER_ROW = 8;
+/** Derived: noise keeps a stretch's power within this factor of the usual; beyond it, there is a target or a gap. */
+const QUIET_STRETCH = 1.3;
+/** Derived: so many pairs of gates beside each probe give their correlation to 0.005, on five channels. */
+const PAIRS_PER_STRETCH = 3;
 /** Derived: noise is this far over its median once in 4,000 samples, so what is louder is left out as a target. */
 const LOUD_OVER_MEDIAN = 12;
 /** Tuned on simulated lightning: noise that rises this much, for longer than a flash, is believed at once. */
 const NOISE_STEP = { rise: 1.4, lastingS: 0.6 };
 /** Tuned on simulated skies: a channel 25 dB under the others has lost its antenna or its amplifier. */
 const DEAD_SHARE = 0.003;
-/** Tuned on simulated skies: a smaller departure from the code's own correlation is an error of measurement. */
-const LEAST_CORRELATION_CHANGE = 0.1;
 /** Limit: the range fit divides by one minus the correlation. */
 const MOST_CORRELATION = 0.9;
 
+/** The noise of the rows that are being worked on. */
+export interface Noise {
+  /** For each channel, of one row; 0 if the channel is out of use. */
+  readonly power: Float64Array;
+  readonly liveChannels: number;
+  /** The correlation of the noise in neighbouring gates, from the code or from the receiver's filter. */
+  readonly gateCorrelation: number;
+}
+
 /** Each channel's noise power after integration and decoding, as a running median of block medians. */
-export class NoiseTracker {
-  /** Of one row; 0 for a channel that is out of use. */
+export class NoiseTracker implements Noise {
   readonly power: Float64Array;
   /** The same, but also for the channels that are out of use. */
   readonly measuredPower: Float64Array;
   readonly states: ChannelState[];
   liveChannels = 0;
-  /** The correlation of the noise in neighbouring gates, from the code or from the receiver's filter. */
   gateCorrelation: number;
+  /** What that correlation says of the receiver's filter. */
+  response = new RangeResponse();
+  private readonly codeResponse: number[];
   private readonly windows: SlidingMedian[];
   private readonly correlations: SlidingMedian;
   private readonly probes = new Float32Array(BLOCK_ROWS * PROBES_PER_ROW);
@@ -35,9 +49,9 @@ export class NoiseTracker {
 
   constructor(
     private readonly layout: BlockLayout,
-    private readonly codeCorrelation: number,
+    code: readonly number[],
   ) {
-    const blocks = Math.ceil((WINDOW_S * layout.rowRateHz) / BLOCK_ROWS);
+    const blocks = blocksIn(layout, WINDOW_S);
     this.power = new Float64Array(layout.channels);
     this.measuredPower = new Float64Array(layout.channels);
     this.loudBlocks = new Uint32Array(layout.channels);
@@ -45,7 +59,8 @@ export class NoiseTracker {
     this.states = new Array<ChannelState>(layout.channels).fill('ok');
     this.windows = this.states.map(() => new SlidingMedian(blocks));
     this.correlations = new SlidingMedian(blocks);
-    this.gateCorrelation = codeCorrelation;
+    this.codeResponse = codeResponse(code);
+    this.gateCorrelation = this.codeResponse[1] ?? 0;
   }
 
   update(block: Block, saturated: Uint8Array): void {
@@ -72,9 +87,12 @@ export class NoiseTracker {
     }
 
     this.correlations.add(manyGates ? this.blockCorrelation(block) : NaN);
-    const differs = Math.abs(this.correlations.value - this.codeCorrelation) > LEAST_CORRELATION_CHANGE;
-    const believed = differs ? this.correlations.value : this.codeCorrelation;
+    const ofCode = this.codeResponse[1] ?? 0;
+    const believed =
+      Math.abs(this.correlations.value - ofCode) > LEAST_FILTER_CORRELATION ? this.correlations.value : ofCode;
     this.gateCorrelation = Math.max(-MOST_CORRELATION, Math.min(MOST_CORRELATION, believed));
+    const filterGates = believed > ofCode ? filterWidthGates(this.gateCorrelation, this.codeResponse) : 0;
+    if (filterGates !== this.response.filterGates) this.response = new RangeResponse(filterGates);
   }
 
   reset(): void {
@@ -84,7 +102,7 @@ export class NoiseTracker {
   }
 
   /** `median |s|² / ln 2` (thesis, equation 2). */
-  private blockPower({ voltages, presence }: Block, channel: number): number {
+  private blockPower({ voltages, presence, coverage }: Block, channel: number): number {
     const { stride, rowValues, margin } = this.layout;
     const gates = this.layout.wholeGates;
     const perRow = Math.min(gates, PROBES_PER_ROW);
@@ -93,8 +111,9 @@ export class NoiseTracker {
     let count = 0;
     for (let row = 0; row < BLOCK_ROWS; row++) {
       if (presence[row] === 0) continue;
-      let at = row * rowValues + 2 * channel * stride + margin + (row % slack);
-      for (let probe = 0; probe < perRow; probe++, at += step) {
+      for (let probe = 0, gate = row % slack; probe < perRow; probe++, gate += step) {
+        if (coverage[gate] < 1) continue;
+        const at = row * rowValues + 2 * channel * stride + margin + gate;
         const re = voltages[at];
         const im = voltages[at + stride];
         this.probes[count++] = (re * re + im * im) * presence[row];
@@ -109,21 +128,27 @@ export class NoiseTracker {
   private blockCorrelation({ voltages }: Block): number {
     const { stride, rowValues, margin, channels, wholeGates } = this.layout;
     const step = Math.floor((wholeGates - 1) / PROBES_PER_ROW);
+    const spacing = Math.ceil(step / PAIRS_PER_STRETCH);
+    let stretches = 0;
     for (let stretch = 0; stretch < PROBES_PER_ROW; stretch++) {
       let product = 0;
       let power = 0;
+      let pairs = 0;
       for (let plane = 0; plane < 2 * channels; plane++) {
         const weight = this.power[plane >> 1] > 0 ? 1 / this.power[plane >> 1] : 0;
         for (let row = 0; row < BLOCK_ROWS; row++) {
-          const at = row * rowValues + plane * stride + margin + stretch * step + (row % step);
-          product += weight * voltages[at] * voltages[at + 1];
-          power += weight * (voltages[at] * voltages[at] + voltages[at + 1] * voltages[at + 1]);
+          const first = row * rowValues + plane * stride + margin + stretch * step;
+          for (let at = first + (row % spacing); at < first + step; at += spacing) {
+            pairs += 1 / channels;
+            product += weight * voltages[at] * voltages[at + 1];
+            power += weight * (voltages[at] * voltages[at] + voltages[at + 1] * voltages[at + 1]);
+          }
         }
       }
-      if (power === 0) return NaN;
-      this.probes[stretch] = (2 * product) / power;
+      const overNoise = power / (pairs * this.liveChannels);
+      if (overNoise > 1 / QUIET_STRETCH && overNoise < QUIET_STRETCH) this.probes[stretches++] = (2 * product) / power;
     }
-    return median(this.probes, PROBES_PER_ROW);
+    return median(this.probes, stretches);
   }
 
   private keepBelow(level: number, count: number): number {

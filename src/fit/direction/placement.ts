@@ -3,9 +3,9 @@ import { METEOR_LAYER, usualDiffusionM2PerS } from '../../radar/atmosphere.js';
 import { norm } from '../../radar/wgs84.js';
 import type { FitContext } from '../findings.js';
 import type { Estimate } from '../series.js';
-import type { ChannelPhase } from './phases.js';
 import { bearingOf, positionOf, type Position } from './position.js';
 import type { Lobe } from './sky.js';
+import type { Wavefront } from './wavefront.js';
 
 /** Tuned on simulated skies: now and then the calibration is this much worse than stated. */
 const WORSE_CALIBRATION = { widening: 2, probability: 0.05 };
@@ -72,25 +72,25 @@ function prior({ settings }: FitContext, position: Position, decayTimeS: Estimat
  */
 export function placeEcho(
   context: FitContext,
-  phases: readonly ChannelPhase[],
+  wavefront: Wavefront,
+  lobes: Lobe[],
   range: { gate: number; pathErrorM: number },
   decayTimeS?: Estimate,
 ): Placement {
   const { sky, geometry, settings } = context;
-  const lobes = sky.lobes(phases);
-  const freedom = phases.length - 3;
-  const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
-  const stated = sum(sky.concentrations(phases));
-  const wide = sky.concentrations(phases, WORSE_CALIBRATION.widening);
-  const wideChiSquare = ({ residualsRad }: Lobe): number =>
-    sum(residualsRad.map((residual, i) => 2 * wide[i] * (1 - Math.cos(residual))));
-  const wideOdds = WORSE_CALIBRATION.probability * (sum(wide) / stated) ** (freedom / 2);
-  const scale = Math.min(...lobes.map(wideChiSquare), -2 * lobes[0].logLikelihood) / 2;
+  const spare = wavefront.channels.length - 3;
+  const wide = wavefront.weighting(WORSE_CALIBRATION.widening);
+  const wideFit = ({ direction }: Lobe): number =>
+    sky.at(wavefront, direction, WORSE_CALIBRATION.widening).logLikelihood;
+  const wideOdds =
+    WORSE_CALIBRATION.probability * (wide.concentration / wavefront.weighting().concentration) ** (spare / 2);
+  const wideFits = lobes.map(wideFit);
+  const scale = Math.max(...wideFits, lobes[0].logLikelihood);
 
   const places: Place[] = [];
   let best = 0;
-  for (const lobe of lobes) {
-    const likelihood = Math.exp(lobe.logLikelihood + scale) + wideOdds * Math.exp(scale - wideChiSquare(lobe) / 2);
+  for (const [index, lobe] of lobes.entries()) {
+    const likelihood = Math.exp(lobe.logLikelihood - scale) + wideOdds * Math.exp(wideFits[index] - scale);
     if (likelihood < NEGLIGIBLE * best) continue;
     let outside = false;
     for (const pathM of geometry.aliasesM(range.gate)) {
@@ -105,14 +105,14 @@ export function placeEcho(
       places.push({ ...position, inLayer, probability });
     }
   }
-  const total = sum(places.map(({ probability }) => probability));
+  const total = places.reduce((sum, { probability }) => sum + probability, 0);
   for (const place of places) place.probability /= total;
   places.sort((a, b) => b.probability - a.probability);
   const chosen = places[0]?.lobe ?? lobes[0];
   return {
     bestLobe: lobes[0],
-    noiseErrorDeg: bearingOf(chosen).zenithErrorDeg * Math.sqrt(stated / sum(sky.concentrations(phases, 0))),
+    noiseErrorDeg: bearingOf(sky.at(wavefront, chosen.direction, 0)).zenithErrorDeg,
     places,
-    fitProbability: freedom > 0 ? 1 - chiSquareCdf(wideChiSquare(chosen), freedom) : 1,
+    fitProbability: spare > 0 ? 1 - chiSquareCdf(-2 * wideFit(chosen), wide.freedom) : 1,
   };
 }

@@ -47,8 +47,3 @@ export function positionOf(geometry: LinkGeometry, lobe: Lobe, pathM: number, pa
   const braggRadPerM = geometry.braggRadPerM(lobe.direction, pathM);
   return { ...place, lobe, pathM, pathErrorM, heightErrorM, braggRadPerM };
 }
-
-/** The worst antenna pair's departure from the plane wave. */
-export function phaseResidualDeg({ residualsRad }: Lobe): number {
-  return (Math.max(...residualsRad) - Math.min(...residualsRad)) / RAD_PER_DEG;
-}

@@ -1,8 +1,10 @@
+import { cell, timesAdjoint, transform } from '../../dsp/statistics/covariance.js';
 import type { Explanation } from '../../radar/cut.js';
 import { wrapRad, type LinkGeometry } from '../../radar/geometry.js';
 import type { Receiver } from '../../radar/station.js';
 import { RAD_PER_DEG, type Vector } from '../../radar/wgs84.js';
-import type { ChannelPhase } from './phases.js';
+import { addScaled, energy, overlap, phaseAt } from '../series.js';
+import type { Wavefront } from './wavefront.js';
 
 /** Limit: the grid of directions keeps each phase within this of a grid point's, and gives this many lobes. */
 const GRID_PHASE_RAD = 0.5;
@@ -12,6 +14,8 @@ const MOST_LOBES = 64;
 const HOPELESS_LOG_LIKELIHOOD = 30;
 /** Tuned on simulated skies: antennas within this many radians of phase of a line give one angle only. */
 const LEAST_WIDTH_RAD = 0.3;
+/** Limit: the grid search passes over correlations of the noise that change an array's gain by less than this. */
+const LEAST_SHARED_NOISE = 0.1;
 /** Limit: steps towards a lobe's peak, and points along the side of a plotted sky. */
 const REFINEMENTS = 5;
 const MAP_SIZE = 81;
@@ -28,8 +32,8 @@ export interface Lobe {
   direction: Vector;
   /** Minus half the misfit's chi-square. */
   logLikelihood: number;
-  /** Of each channel's phase from the plane wave. */
-  residualsRad: number[];
+  /** By the east and north direction cosines. */
+  gradient: [number, number];
   /** Of the direction cosines. */
   covariance: Moments;
 }
@@ -39,7 +43,7 @@ function above(east: number, north: number): Vector {
   return [east / reach, north / reach, Math.sqrt(Math.max(1 - east * east - north * north, 0))];
 }
 
-/** Searches the whole sky for the plane waves that fit an echo's phases, for any array. */
+/** Searches the whole sky for the plane waves that fit an echo's wavefront, for any array. */
 export class Sky {
   /** Antenna positions in radians of phase. */
   private readonly positions: Vector[];
@@ -47,7 +51,6 @@ export class Sky {
   /** [north][east][channel][cos, sin] */
   private readonly steering: Float32Array;
   private readonly fits: Float32Array;
-  private readonly calibrationRad2: number;
 
   constructor(
     receiver: Receiver,
@@ -55,7 +58,6 @@ export class Sky {
   ) {
     const k = geometry.wavenumberRadPerM;
     this.positions = receiver.antennas.map(({ eastM, northM, upM }) => [k * eastM, k * northM, k * upM]);
-    this.calibrationRad2 = (receiver.phaseErrorDeg * RAD_PER_DEG) ** 2;
     const spans = this.positions.flatMap((a) => this.positions.map((b) => Math.hypot(...a.map((x, i) => x - b[i]))));
     const radius = spans.reduce((most, span) => Math.max(most, span)) / 2;
     const side = Math.ceil((Math.SQRT2 * radius) / GRID_PHASE_RAD) + 1;
@@ -79,18 +81,12 @@ export class Sky {
     return (ee + nn) / 2 - Math.hypot((ee - nn) / 2, en) > LEAST_WIDTH_RAD ** 2;
   }
 
-  /** The inverse variance of each phase: noise, and `widening` times the calibration's standard error. */
-  concentrations(phases: readonly ChannelPhase[], widening = 1): number[] {
-    return phases.map(({ varianceRad2 }) => 1 / (varianceRad2 + widening ** 2 * this.calibrationRad2));
-  }
-
   /** The best first. */
-  lobes(phases: readonly ChannelPhase[]): Lobe[] {
-    const weights = this.concentrations(phases);
+  lobes(wavefront: Wavefront): Lobe[] {
     const found: Lobe[] = [];
-    const least = this.scanGrid(phases, weights) * Math.cos(GRID_PHASE_RAD) - HOPELESS_LOG_LIKELIHOOD;
+    const least = this.scanGrid(wavefront) * Math.cos(GRID_PHASE_RAD) ** 2 - HOPELESS_LOG_LIKELIHOOD;
     for (const point of this.gridPeaks(least)) {
-      const lobe = this.refine(phases, weights, this.gridDirection(point, this.side));
+      const lobe = this.refine(wavefront, this.gridDirection(point, this.side));
       const [east, north] = lobe.direction;
       const known = found.some(
         ({ direction }) => Math.hypot(direction[0] - east, direction[1] - north) < 2 / this.side,
@@ -98,21 +94,65 @@ export class Sky {
       if (!known) found.push(lobe);
     }
     found.sort((a, b) => b.logLikelihood - a.logLikelihood);
-    return found.filter((lobe) => lobe.logLikelihood > found[0].logLikelihood - HOPELESS_LOG_LIKELIHOOD);
+    return found.filter((lobe) => !(lobe.logLikelihood < found[0].logLikelihood - HOPELESS_LOG_LIKELIHOOD));
   }
 
-  /** How well a plane wave from one given direction fits. */
-  at(phases: readonly ChannelPhase[], direction: Vector): Lobe {
-    return this.evaluate(phases, this.concentrations(phases), direction);
+  /** How well a plane wave from one given direction fits, with `widening` times the calibration's standard error. */
+  at(wavefront: Wavefront, direction: Vector, widening = 1): Lobe {
+    const { channels, magnitudes } = wavefront;
+    const { whitening, measured } = wavefront.weighting(widening);
+    // The wave, and its derivatives by the east and the north direction cosine.
+    const size = 2 * channels.length;
+    const waves = new Float64Array(3 * size);
+    const steepness = 1 / Math.max(direction[2], 0.05);
+    for (let i = 0; i < channels.length; i++) {
+      const phase = this.geometry.phaseRad(channels[i], direction);
+      const position = this.positions[channels[i]];
+      waves[2 * i] = magnitudes[i] * Math.cos(phase);
+      waves[2 * i + 1] = magnitudes[i] * Math.sin(phase);
+      for (let axis = 0; axis < 2; axis++) {
+        const slope = position[axis] - position[2] * direction[axis] * steepness;
+        waves[(axis + 1) * size + 2 * i] = -slope * waves[2 * i + 1];
+        waves[(axis + 1) * size + 2 * i + 1] = slope * waves[2 * i];
+      }
+    }
+    transform(whitening, waves);
+    const [wave, east, north] = [waves.subarray(0, size), waves.subarray(size, 2 * size), waves.subarray(2 * size)];
+    // The wave's complex amplitude is free, so only what it cannot take up counts.
+    const waveEnergy = energy(wave);
+    for (const slope of [east, north]) {
+      const { re, im } = overlap(wave, slope);
+      addScaled(slope, wave, -re / waveEnergy, -im / waveEnergy);
+    }
+    const found = overlap(wave, measured);
+    const [re, im] = [found.re / waveEnergy, found.im / waveEnergy];
+    const power = re * re + im * im;
+    const [toEast, toNorth] = [overlap(east, measured), overlap(north, measured)];
+    const [ee, en, nn] = [energy(east), overlap(east, north).re, energy(north)];
+    const scale = 1 / (2 * power * (ee * nn - en * en));
+    return {
+      direction,
+      logLikelihood: power * waveEnergy - energy(measured),
+      gradient: [2 * (re * toEast.re + im * toEast.im), 2 * (re * toNorth.re + im * toNorth.im)],
+      covariance: { ee: nn * scale, en: -en * scale, nn: ee * scale },
+    };
   }
 
-  map(phases: readonly ChannelPhase[]): NonNullable<Explanation['sky']> {
-    const best = this.lobes(phases)[0].logLikelihood;
+  /** The worst antenna pair's departure from a plane wave. */
+  phaseResidualDeg({ amplitudes, channels }: Wavefront, direction: Vector): number {
+    const offsets = channels.map((channel, i) => phaseAt(amplitudes, i) - this.geometry.phaseRad(channel, direction));
+    const sum = (part: (angle: number) => number): number => offsets.reduce((total, offset) => total + part(offset), 0);
+    const common = Math.atan2(sum(Math.sin), sum(Math.cos));
+    const residuals = offsets.map((offset) => wrapRad(offset - common));
+    return (Math.max(...residuals) - Math.min(...residuals)) / RAD_PER_DEG;
+  }
+
+  map(wavefront: Wavefront): NonNullable<Explanation['sky']> {
+    const best = this.lobes(wavefront)[0].logLikelihood;
     const logLikelihood = Array.from({ length: MAP_SIZE ** 2 }, (_, point) => {
       const direction = this.gridDirection(point, MAP_SIZE);
-      return direction[2] > 0
-        ? Math.round(10 * Math.min(this.at(phases, direction).logLikelihood - best, 0)) / 10
-        : null;
+      if (direction[2] === 0) return null;
+      return Math.round(10 * Math.min(this.at(wavefront, direction).logLikelihood - best, 0)) / 10;
     });
     return { size: MAP_SIZE, logLikelihood };
   }
@@ -122,21 +162,41 @@ export class Sky {
     return above((2 * (point % side)) / (side - 1) - 1, (2 * Math.floor(point / side)) / (side - 1) - 1);
   }
 
-  /** Fills `fits`, and returns the largest. */
-  private scanGrid(phases: readonly ChannelPhase[], weights: readonly number[]): number {
+  /** Fills `fits` with the energy that a plane wave explains, `|aᴴ P z|² / aᴴ P a`, and returns the largest. */
+  private scanGrid(wavefront: Wavefront): number {
     const { fits, steering } = this;
-    const cos = phases.map(({ phaseRad }, i) => weights[i] * Math.cos(phaseRad));
-    const sin = phases.map(({ phaseRad }, i) => weights[i] * Math.sin(phaseRad));
-    const columns = phases.map(({ channel }) => 2 * channel);
+    const { channels, magnitudes } = wavefront;
+    const { whitening, measured, precision } = wavefront.weighting();
+    const size = channels.length;
+    const weighted = timesAdjoint(whitening, measured).map((value, at) => value * magnitudes[at >> 1]);
+    const pairs = precision.map(
+      (value, at) => value * magnitudes[Math.floor(at / (2 * size))] * magnitudes[(at >> 1) % size],
+    );
+    const columns = Int32Array.from(channels, (channel) => 2 * channel);
+    let [own, shared] = [0, 0];
+    for (let i = 0; i < size; i++) {
+      own += pairs[cell(size, i, i)];
+      for (let j = 0; j < i; j++) shared += 2 * Math.hypot(pairs[cell(size, i, j)], pairs[cell(size, i, j) + 1]);
+    }
+    const correlated = shared > LEAST_SHARED_NOISE * own;
     let best = 0;
     for (let point = 0, at = 0; point < fits.length; point++, at += 2 * this.positions.length) {
       let re = 0;
       let im = 0;
-      for (let i = 0; i < columns.length; i++) {
-        re += cos[i] * steering[at + columns[i]] + sin[i] * steering[at + columns[i] + 1];
-        im += sin[i] * steering[at + columns[i]] - cos[i] * steering[at + columns[i] + 1];
+      let gain = own;
+      for (let i = 0; i < size; i++) {
+        const cos = steering[at + columns[i]];
+        const sin = steering[at + columns[i] + 1];
+        re += weighted[2 * i] * cos + weighted[2 * i + 1] * sin;
+        im += weighted[2 * i + 1] * cos - weighted[2 * i] * sin;
+        for (let j = 0, pair = 2 * i * size; correlated && j < i; j++, pair += 2) {
+          const otherCos = steering[at + columns[j]];
+          const otherSin = steering[at + columns[j] + 1];
+          gain +=
+            2 * (pairs[pair] * (cos * otherCos + sin * otherSin) - pairs[pair + 1] * (cos * otherSin - sin * otherCos));
+        }
       }
-      fits[point] = Math.sqrt(re * re + im * im);
+      fits[point] = (re * re + im * im) / gain || 0;
       if (fits[point] > best) best = fits[point];
     }
     return best;
@@ -157,55 +217,18 @@ export class Sky {
   }
 
   /** Gauss-Newton steps in the direction cosines. */
-  private refine(phases: readonly ChannelPhase[], weights: readonly number[], start: Vector): Lobe {
-    let lobe = this.evaluate(phases, weights, start);
+  private refine(wavefront: Wavefront, start: Vector): Lobe {
+    let lobe = this.at(wavefront, start);
     for (let step = 0; step < REFINEMENTS; step++) {
-      const slopes = this.slopes(phases, lobe.direction);
-      let east = 0;
-      let north = 0;
-      lobe.residualsRad.forEach((residual, i) => {
-        east += weights[i] * Math.sin(residual) * slopes[i][0];
-        north += weights[i] * Math.sin(residual) * slopes[i][1];
-      });
+      const [east, north] = lobe.gradient;
       const { ee, en, nn } = lobe.covariance;
       const moved = above(lobe.direction[0] + ee * east + en * north, lobe.direction[1] + en * east + nn * north);
-      const next = this.evaluate(phases, weights, moved);
+      const next = this.at(wavefront, moved);
       const gain = next.logLikelihood - lobe.logLikelihood;
       if (gain > 0) lobe = next;
-      if (!(gain > 1e-4)) break;
+      if (!(gain > 1e-3)) break;
     }
     return lobe;
-  }
-
-  /** The phase common to all channels is free, and takes its best value. */
-  private evaluate(phases: readonly ChannelPhase[], weights: readonly number[], direction: Vector): Lobe {
-    const offsets = phases.map(({ channel, phaseRad }) => phaseRad - this.geometry.phaseRad(channel, direction));
-    let re = 0;
-    let im = 0;
-    let total = 0;
-    offsets.forEach((offset, i) => {
-      re += weights[i] * Math.cos(offset);
-      im += weights[i] * Math.sin(offset);
-      total += weights[i];
-    });
-    const common = Math.atan2(im, re);
-    const { ee, en, nn } = scatter(this.slopes(phases, direction), weights);
-    const determinant = ee * nn - en * en;
-    return {
-      direction,
-      logLikelihood: Math.sqrt(re * re + im * im) - total,
-      residualsRad: offsets.map((offset) => wrapRad(offset - common)),
-      covariance: { ee: nn / determinant, en: -en / determinant, nn: ee / determinant },
-    };
-  }
-
-  /** How each phase changes with the east and north direction cosines. */
-  private slopes(phases: readonly ChannelPhase[], { 0: east, 1: north, 2: up }: Vector): Vector[] {
-    return phases.map(({ channel }) => {
-      const { 0: x, 1: y, 2: z } = this.positions[channel];
-      const tilt = z / Math.max(up, 0.05);
-      return [x - tilt * east, y - tilt * north, 0];
-    });
   }
 }
 

@@ -6,8 +6,8 @@ import { fitAutocorrelation } from './autocorrelation-fit.js';
 import { ChannelSeries, liveChannels } from '../channel-series.js';
 import { fitCoherences } from './coherence-fit.js';
 import { decibels, type Findings, type FitContext } from '../findings.js';
-import { channelPhases } from '../direction/phases.js';
-import { phaseResidualDeg, positionOf } from '../direction/position.js';
+import { Wavefront } from '../direction/wavefront.js';
+import { positionOf } from '../direction/position.js';
 import { fitGate } from '../range-fit.js';
 import { riseAndFall, type RiseAndFall } from './rise-and-fall.js';
 import { addScaled, dampedTone, energy, overlap, type Estimate, type Series } from '../series.js';
@@ -37,7 +37,7 @@ function shapeFault(shape: RiseAndFall, sampleRateHz: number): Reason | undefine
 export function identifyByThesis(context: FitContext, cut: Cut): Findings {
   const { gate } = cut.seed;
   const rateHz = cut.sampleRateHz;
-  const series = new ChannelSeries(cut, gate);
+  const series = ChannelSeries.ofGate(cut, gate);
   const step = coherentPulses(context.radar.link, context.settings);
   const shape = riseAndFall(series, cut.weights, step);
   const peakSnr = {
@@ -87,9 +87,8 @@ export function identifyByThesis(context: FitContext, cut: Cut): Findings {
     beam,
     model,
   };
-  const placed = place(context, cut, series, shape, amplitudes, range);
-  if (placed.lobe) fitted.features.phaseResidualDeg = phaseResidualDeg(placed.lobe);
-  return { ...fitted, ...placed };
+  const { phaseResidualDeg, ...placed } = place(context, cut, series, shape, amplitudes, range);
+  return { ...fitted, ...placed, features: { ...fitted.features, phaseResidualDeg } };
 }
 
 /** The thesis stops at whole gates. The gates on either side tell where between them the trail lies. */
@@ -97,9 +96,9 @@ function rangeOf(cut: Cut, tone: Series, amplitudes: Series): Estimate {
   const { gate } = cut.seed;
   const gates = [gate - 1, gate, gate + 1].filter((each) => each >= cut.firstGate && each < cut.firstGate + cut.gates);
   const outputs = gates.map((each) =>
-    each === gate ? amplitudes : new ChannelSeries(cut, each).filter(tone, cut.weights),
+    each === gate ? amplitudes : ChannelSeries.ofGate(cut, each).filter(tone, cut.weights),
   );
-  return fitGate(cut, outputs, gates[0]);
+  return fitGate(cut, outputs, 0, gates[0]);
 }
 
 function place(
@@ -109,16 +108,17 @@ function place(
   shape: RiseAndFall,
   amplitudes: Series,
   range: Estimate,
-): Pick<Findings, 'reason' | 'lobe' | 'position'> {
+): Pick<Findings, 'reason' | 'lobe' | 'position'> & { phaseResidualDeg?: number } {
   const channels = liveChannels(cut);
   if (!sky.resolves(channels)) return { reason: 'no_interferometer' };
   // Equation 23 gives a start only for an ideal cross. The best lobe in the whole sky does so for any array.
-  const phases = channelPhases(amplitudes, channels);
-  const start = sky.lobes(phases)[0].direction;
+  const wavefront = new Wavefront(amplitudes, channels, radar.receiver.phaseErrorDeg);
+  const start = sky.lobes(wavefront)[0].direction;
   const span = { first: shape.peak, count: shape.fall };
   const { direction, misfitRad } = fitCoherences(series, span, channels, geometry, start);
   if (direction[2] === 0) return { reason: 'phase_misfit' };
-  const lobe = sky.at(phases, direction);
+  const lobe = sky.at(wavefront, direction);
+  const seen = { lobe, phaseResidualDeg: sky.phaseResidualDeg(wavefront, direction) };
 
   const pathErrorM = range.error * SPEED_OF_LIGHT_MPS * radar.link.gateSpacingS;
   const positions = geometry
@@ -126,7 +126,7 @@ function place(
     .map((pathM) => positionOf(geometry, lobe, pathM, pathErrorM))
     .filter(({ heightM }) => heightM > settings.minHeightM && heightM < settings.maxHeightM);
   const position = positions.length === 1 ? positions[0] : undefined;
-  if (!(misfitRad < MOST_PAIR_MISFIT_RAD)) return { reason: 'phase_misfit', lobe, position };
-  if (!position) return { reason: positions.length === 0 ? 'height_out_of_range' : 'ambiguous', lobe };
-  return { lobe, position };
+  if (!(misfitRad < MOST_PAIR_MISFIT_RAD)) return { reason: 'phase_misfit', ...seen, position };
+  if (!position) return { reason: positions.length === 0 ? 'height_out_of_range' : 'ambiguous', ...seen };
+  return { ...seen, position };
 }

@@ -1,3 +1,4 @@
+import { RangeResponse } from '../../dsp/decode/range-response.js';
 import type { Cut } from '../../radar/cut.js';
 import { liveChannels } from '../channel-series.js';
 import { addScaled, dampedTone, energy, overlap, powerAt, type Series } from '../series.js';
@@ -6,8 +7,6 @@ import type { Trail } from './trail-search.js';
 
 /** Tuned on simulated skies: this near an echo's onset or end, an onset from its direction is the same echo. */
 const SAME_ECHO_S = 0.2;
-/** Tuned on simulated skies: a receiver spreads a target a little past the two gates that it lies between. */
-const TRAIL_REACH_GATES = 1.5;
 /** Tuned on simulated skies: an echo that outlasts its cut is not reported again for this long. */
 const GOING_ON_S = 5;
 /** Derived: after this many more decay times, a four-hundredth of the tail's energy is left. */
@@ -17,6 +16,7 @@ const TAIL_DECAY_TIMES = 3;
 export interface EchoMask {
   /** From the start of its cut. */
   samples: number;
+  /** Of the live channels, in units of their noise. */
   amplitudes: Series;
   /** Between these samples, an onset from its direction is a part of it. */
   ownFrom: number;
@@ -26,16 +26,20 @@ export interface EchoMask {
 }
 
 /** Of an echo that the model fits. */
-export function trailMask(cut: Cut, { humps, amplitudes, model, weights, gateOutputs, gate }: Trail): EchoMask {
+export function trailMask(
+  cut: Cut,
+  { humps, amplitudes, whitened, model, weights, gateOutputs, gate }: Trail,
+): EchoMask {
   const onsets = humps.map(({ onset }) => onset);
   const rise = Math.max(SAME_ECHO_S * cut.sampleRateHz, riseReach(humps[0]));
   const live = liveChannels(cut);
   const modelNorm = Math.sqrt(weights.reduce((sum, weight, n) => sum + weight * powerAt(model, n), 0));
-  const scale = 1 / (energy(amplitudes) * modelNorm);
+  const scale = 1 / (energy(whitened) * modelNorm);
   const voltages = gateOutputs.map((outputs, index) => {
     const inBeam = new Float64Array(amplitudes.length);
-    const { re, im } = overlap(amplitudes, outputs);
-    if (Math.abs(cut.firstGate + index - gate.value) < TRAIL_REACH_GATES)
+    const { re, im } = overlap(whitened, outputs);
+    // A real receiver spreads a target a little farther than its model does.
+    if (Math.abs(cut.firstGate + index - gate.value) < RangeResponse.of(cut).reachGates + 0.5)
       addScaled(inBeam, amplitudes, re * scale, im * scale);
     const byChannel = new Float64Array(2 * cut.channels);
     inBeam.forEach((value, i) => {

@@ -1,8 +1,9 @@
+import type { Cut } from '../../radar/cut.js';
 import type { ChannelSeries } from '../channel-series.js';
 import { powerAt, type Series } from '../series.js';
 
-/** Tuned on simulated pairs of meteors: samples on either side, and standard deviations, that show a second source. */
-const SMOOTHING_SAMPLES = 4;
+/** Tuned on simulated pairs of meteors: the time on either side, and standard deviations, that show a second source. */
+const SMOOTHING_S = 0.032;
 const SIGNIFICANCE = 5;
 /** Tuned on simulated skies: the share of an echo's own power that may show in each of the other beams. */
 const OWN_LEAK = 0.03;
@@ -13,7 +14,12 @@ const DISTURBANCE = 4;
  * Sample weights that set aside the times at which another source shares the echo's gate. What comes from
  * another direction shows outside the echo's beam, which tells how much of it to expect inside.
  */
-export function discountForeignEchoes(series: ChannelSeries, beam: Series, weights: Float32Array): Float64Array {
+export function discountForeignEchoes(
+  series: ChannelSeries,
+  beam: Series,
+  { weights, sampleRateHz }: Cut,
+): Float64Array {
+  const side = Math.ceil(SMOOTHING_S * sampleRateHz);
   const discounted = Float64Array.from(weights);
   const otherBeams = series.channels - 1;
   if (otherBeams === 0) return discounted;
@@ -23,8 +29,8 @@ export function discountForeignEchoes(series: ChannelSeries, beam: Series, weigh
     sums[n + 1] = sums[n] + weights[n] * ((series.powerAt(n) - inside) / otherBeams - OWN_LEAK * inside);
   }
   for (let n = 0; n < series.samples; n++) {
-    const first = Math.max(n - SMOOTHING_SAMPLES, 0);
-    const end = Math.min(n + SMOOTHING_SAMPLES + 1, series.samples);
+    const first = Math.max(n - side, 0);
+    const end = Math.min(n + side + 1, series.samples);
     const excess = (sums[end] - sums[first]) / (end - first) - 1;
     if (excess > SIGNIFICANCE / Math.sqrt(otherBeams * (end - first))) discounted[n] /= 1 + DISTURBANCE * excess;
   }

@@ -2,8 +2,8 @@ import type { Cut } from '../../radar/cut.js';
 import { energy, meanOf, powerAt, scanTone, type Series } from '../series.js';
 import type { Trail } from './trail-search.js';
 
-/** Tuned on simulated skies: the decay time of a probe filter at the echo's Doppler shift, ±4 Hz on a usual link. */
-const PROBE_SAMPLES = 5;
+/** Tuned on simulated skies: the decay time of a probe filter at the echo's Doppler shift, which is ±4 Hz wide. */
+const PROBE_S = 0.04;
 /** Tuned on simulated skies: taken off the probe's output, whose mean over a second of noise stays below 2.2. */
 const PROBE_NOISE = 1.2;
 /** Derived: the probe finds this much in noise 1 time in 400. */
@@ -21,12 +21,21 @@ const DECORRELATED = 0.6;
 /** Tuned on simulated skies: the standard deviations of noise that are not held against a fit. */
 const MISFIT_ALLOWANCE = 3;
 
+/** Tuned on simulated lightning: the longest burst that is held against a trail. */
+const LONGEST_BURST_S = 0.02;
+
+/** Derived: the ringing of the filter against slow clutter falls by 15 dB in this many cycles of its stop band's edge, if so many samples came. */
+const RINGING_CYCLES = 0.6;
+const UNBROKEN = 0.9;
+
 /** What the classifier goes by. `EchoFeatures` describes them. Ratios are linear here, and NaN if not measured. */
 export interface TrailFeatures {
   energy: number;
   contrastBefore: number;
   contrastAfter: number;
   misfitShare: number;
+  /** The log of the odds that it is a trail, and not a burst of noise that lasts a few samples. */
+  trailOverBurst: number;
   /** How much more the residual holds around the echo's Doppler shift than noise would, within its life. */
   misfitPower: number;
   riseTimeS: number;
@@ -85,42 +94,70 @@ function envelopeOf(
   return { start: first + start, rise, peak: first + smooth.indexOf(peakPower) };
 }
 
+/** The log-likelihood that is gained by calling so many samples, of this energy, Gaussian with their own power. */
+function evidenceOf(found: number, samples: number): number {
+  return found > samples ? found - samples - samples * Math.log(found / samples) : 0;
+}
+
+/** An impulse is white, so it is all power and no coherence. This is the best account of that kind near an onset. */
+function burstEvidence({ beam, weights }: Trail, onset: number, rateHz: number): number {
+  const longest = Math.ceil(LONGEST_BURST_S * rateHz);
+  let best = 0;
+  for (let first = Math.max(Math.round(onset) - longest, 0); first <= onset + longest; first++) {
+    for (let n = first, found = 0; n < Math.min(first + longest, weights.length); n++) {
+      found += weights[n] * powerAt(beam, n);
+      best = Math.max(best, evidenceOf(found, n - first + 1));
+    }
+  }
+  return best;
+}
+
 export function measureFeatures(cut: Cut, trail: Trail): TrailFeatures {
   const { sampleRateHz: rateHz, samples } = cut;
   const { cyclesPerSample, decayTime } = trail.humps[0];
+  const probe = Math.max(PROBE_S * rateHz, 1);
   const onsets = trail.humps.map(({ onset }) => onset);
   const onset = Math.min(...onsets);
   const lastOnset = Math.max(...onsets);
-  const echoEnergy = energy(trail.amplitudes);
+  const echoEnergy = energy(trail.whitened);
 
-  const left = scanTone(trail.residual, trail.fitWeights, PROBE_SAMPLES, cyclesPerSample);
-  const contrast = (first: number, end: number): number =>
-    echoEnergy / Math.max(meanOf(left, first, end) - PROBE_NOISE, 1);
-  const lifeEnd = Math.min(lastOnset + 3 * decayTime + PROBE_SAMPLES, samples);
-  const misfitPower = meanOf(left, onset - PROBE_SAMPLES, lifeEnd);
+  const left = scanTone(trail.residual, trail.fitWeights, probe, cyclesPerSample);
+  const contrast = (probed: Float64Array, first: number, end: number): number =>
+    echoEnergy / Math.max(meanOf(probed, first, end) - PROBE_NOISE, 1);
+  const riseStart = Math.max(Math.round(onset - BEFORE_ONSET_S * rateHz), 0);
+  const before = scanTone(trail.residual, trail.weights.subarray(0, riseStart), probe, cyclesPerSample);
+  const lifeEnd = Math.min(lastOnset + 3 * decayTime + probe, samples);
+  const misfitPower = meanOf(left, onset - probe, lifeEnd);
   // A steady tone of power 1 gives the probe twice its decay time, which is also how far apart its outputs are independent.
-  const looks = (lifeEnd - onset + PROBE_SAMPLES) / (2 * PROBE_SAMPLES);
+  const looks = (lifeEnd - onset + probe) / (2 * probe);
   const misfitEnergy = (misfitPower - 1) * looks - MISFIT_ALLOWANCE * Math.sqrt(looks);
 
-  const heard = scanTone(trail.beam, trail.weights, PROBE_SAMPLES, cyclesPerSample);
+  const heard = scanTone(trail.beam, trail.weights, probe, cyclesPerSample);
   const span = activeSpan(heard, onset, LONGEST_FADE_S * rateHz);
   const envelope = envelopeOf(trail.beam, trail.weights, span);
   const there = Array.from(cut.weights, (weight) => Math.sign(weight));
   const shareThere = (first: number, end: number): number =>
     (meanOf(there, first, end) * (Math.min(end, samples) - Math.max(first, 0))) / (end - first);
   const view = Math.max(ONSET_VIEW_S * rateHz, 2);
+  // The filter against slow clutter rings after a gap, much as a trail would.
+  const settled =
+    !cut.highPass || shareThere(onset - RINGING_CYCLES * (rateHz / cut.highPass.stopHz), onset) > UNBROKEN;
   return {
     energy: echoEnergy,
-    contrastBefore: contrast(0, onset - BEFORE_ONSET_S * rateHz - PROBE_SAMPLES),
-    contrastAfter: contrast(lastOnset + 2 * decayTime, samples),
+    contrastBefore: contrast(before, 0, riseStart - probe),
+    contrastAfter: contrast(left, lastOnset + 2 * decayTime, samples),
     misfitShare: Math.max(misfitEnergy, 0) / echoEnergy,
     misfitPower,
+    trailOverBurst: evidenceOf(echoEnergy, 1) - Math.log(1 + decayTime) - burstEvidence(trail, onset, rateHz),
     riseTimeS: envelope.rise / rateHz,
     durationS: Math.max(span[1] - envelope.start, 1) / rateHz,
     lastSample: span[1],
     loudestSample: envelope.peak,
     startsInCut: span[0] > LONGEST_FADE_S * rateHz && shareThere(envelope.start - 2 * view, envelope.start) > MOSTLY,
     spectralWidthHz: spectralWidthHz(trail.beam, cut.weights, rateHz),
-    seen: shareThere(onset - 2 * view, onset) > MOSTLY && shareThere(onset, onset + Math.max(view, decayTime)) > MOSTLY,
+    seen:
+      settled &&
+      shareThere(onset - 2 * view, onset) > MOSTLY &&
+      shareThere(onset, onset + Math.max(view, decayTime)) > MOSTLY,
   };
 }

@@ -1,18 +1,27 @@
-import { METEOR_LAYER, usualDiffusionM2PerS } from '../../radar/atmosphere.js';
+import { HighPass } from '../../dsp/clean/high-pass.js';
+import { transform } from '../../dsp/statistics/covariance.js';
 import type { Cut } from '../../radar/cut.js';
-import { wavelengthM, type Link } from '../../radar/station.js';
-import { ChannelSeries } from '../channel-series.js';
+import type { LinkGeometry } from '../../radar/geometry.js';
+import { ChannelSeries, whiteningFor } from '../channel-series.js';
 import { discountForeignEchoes } from './foreign-echoes.js';
 import { fitGate } from '../range-fit.js';
-import { addScaled, dampedTone, scanTone, type Estimate, type Series } from '../series.js';
+import { addScaled, scanTone, type Estimate, type Series } from '../series.js';
 import { fitTrail, type FittedHump, type TrailData, type TrailFit } from './trail-fit.js';
+import type { Bend, BentDoppler } from './phase-bend.js';
+import { seedAmplitudes, seedHump } from './seed.js';
 import { riseReach, type Hump } from './trail-model.js';
 
 /** Tuned on simulated skies: a usual meteoroid at a usual range gives the centre of the prior on the rise. */
 const USUAL_SPEED_MPS = 32_000;
 const USUAL_RANGE_M = 150_000;
-/** Derived: the onset is looked for within one and a half of the detector's longest hops. */
-const ONSET_SEARCH_SAMPLES = 24;
+/** Cited: a wind shear of 10 m/s/km changes the radial velocity of a trail 130 km away by about this much. */
+const USUAL_DRIFT_MPS2 = 13;
+/** Tuned on simulated trails: the spread of the phase's early swing. */
+const USUAL_SWING_RAD = 0.7;
+/** Derived: two more parameters gain this much log-likelihood from noise once in twenty times. */
+const PLAIN_BEND = 3;
+/** Derived: the onset is looked for within this many usual decay times, one and a half of the detector's longest hops. */
+const ONSET_SEARCH_DECAY_TIMES = 1.5;
 /** Tuned on simulated skies: rises depart from the model by this share of the amplitude. */
 const RISE_MODEL_ERROR = 0.03;
 /** Tuned on simulated skies: that error has halved in power this many Fresnel units from the specular point. */
@@ -23,8 +32,8 @@ const SECOND_HUMP = { leastEnergy: 18, leastShare: 0.003 };
 const ONE_TRAIL = { mostDelayS: 0.5, mostDopplerHz: 4 };
 /** Tuned on simulated skies: nearer than this, two humps cannot be told from one whose rise is a little off. */
 const LEAST_HUMP_DELAY_S = 0.025;
-/** Limit: Doppler shifts at which a second hump is looked for. */
-const DOPPLER_SEARCH_STEPS = 48;
+/** Limit: the Doppler shifts at which a second hump is looked for: so many, so far apart at most. */
+const DOPPLER_SEARCH = { steps: 48, stepHz: 2.6 };
 /** Tuned on simulated skies: below this decay time in Fresnel units, these multiples of the usual speed are tried. */
 const CHIRP_DECAY_UNITS = 3;
 const OTHER_SPEEDS = [0.3, 0.55, 1.5];
@@ -32,8 +41,10 @@ const OTHER_SPEEDS = [0.3, 0.55, 1.5];
 /** The best underdense trail in a cut. Whether it is a good one is for the classifier to say. */
 export interface Trail {
   gate: Estimate;
-  /** Each channel's and each gate's matched-filter output. */
+  /** Each channel's matched-filter output, in units of its noise. */
   amplitudes: Series;
+  /** The same with the background whitened, and that for each gate. */
+  whitened: Series;
   gateOutputs: Series[];
   beam: Series;
   /** The cut's weights, less where another source shares the gate. */
@@ -43,19 +54,12 @@ export interface Trail {
   /** The trail's own, the one with more energy first. */
   humps: FittedHump[];
   model: Series;
+  /** The first hump's Doppler shift if its phase may bend, whether or not `model` does. */
+  bent: BentDoppler;
+  /** How far the Doppler shift lies from that of other meteoroid speeds that fit, in cycles a sample. */
+  speedDoubt: number;
   /** What is left of the beam without the trail, and without any second meteor from the same direction. */
   residual: Series;
-}
-
-function seedHump({ seed, sampleRateHz }: Cut): Pick<Hump, 'decayTime' | 'cyclesPerSample'> {
-  return { decayTime: (seed.decayTimeS ?? 0.1) * sampleRateHz, cyclesPerSample: (seed.dopplerHz ?? 0) / sampleRateHz };
-}
-
-/** Each channel's output of the filter that found a candidate. */
-export function seedAmplitudes(cut: Cut, series = new ChannelSeries(cut, cut.seed.gate)): Series {
-  const { decayTime, cyclesPerSample } = seedHump(cut);
-  const tone = dampedTone(cut.samples, cut.seed.sample, decayTime, cyclesPerSample);
-  return series.filter(tone.fill(0, 2 * Math.round(cut.seed.sample + 2.5 * decayTime)), cut.weights);
 }
 
 function indexOfLargest(values: Float64Array): number {
@@ -99,10 +103,11 @@ function discountRise(weights: Float64Array, humps: readonly FittedHump[]): Floa
  * A trail that decays as fast as it is laid is heard mostly by its chirp, and speed and Doppler shift can stand
  * in for each other. Other speeds are then tried too, and those that fit nearly as well widen the Doppler error.
  */
-function fitAtEachSpeed(data: TrailData, start: Hump): TrailFit {
+function fitAtEachSpeed(data: TrailData, start: Hump): TrailFit & { speedDoubt: number } {
   const fit = fitTrail(data, [start]);
   const [hump] = fit.humps;
-  if (hump.decayTime * Math.min(hump.fresnelRate, data.usualFresnelRate) > CHIRP_DECAY_UNITS) return fit;
+  if (hump.decayTime * Math.min(hump.fresnelRate, data.usualFresnelRate) > CHIRP_DECAY_UNITS)
+    return { ...fit, speedDoubt: 0 };
   const others = OTHER_SPEEDS.map((factor) =>
     fitTrail(data, [
       { ...hump, fresnelRate: factor * data.usualFresnelRate, decayTime: hump.decayTime * Math.min(factor, 1) },
@@ -117,7 +122,11 @@ function fitAtEachSpeed(data: TrailData, start: Hump): TrailFit {
     total += odds;
     spread += odds * (humps[0].cyclesPerSample - best.cyclesPerSample) ** 2;
   }
-  return { ...fits[0], humps: [{ ...best, cyclesError: Math.sqrt(best.cyclesError ** 2 + spread / total) }] };
+  return { ...fits[0], speedDoubt: Math.sqrt(spread / total) };
+}
+
+function bendOf({ bent }: FittedHump): Bend | undefined {
+  return bent && { drift: bent.values[1], swing: bent.values[2] };
 }
 
 function residualOf(beam: Series, fit: TrailFit): Series {
@@ -130,11 +139,12 @@ function residualOf(beam: Series, fit: TrailFit): Series {
 function addSecondHump(data: TrailData, fit: TrailFit): { fit: TrailFit; own: FittedHump[] } {
   const [hump] = fit.humps;
   const single = { fit, own: [hump] };
+  const step = Math.min(1 / DOPPLER_SEARCH.steps, DOPPLER_SEARCH.stepHz / data.sampleRateHz);
   const second = bestTone(data, residualOf(data.beam, fit), {
     decayTimes: [Math.min(hump.decayTime, data.usualDecayTime / 2)],
     cycles: Array.from(
-      { length: DOPPLER_SEARCH_STEPS },
-      (_, step) => hump.cyclesPerSample + step / DOPPLER_SEARCH_STEPS - 0.5,
+      { length: DOPPLER_SEARCH.steps },
+      (_, index) => hump.cyclesPerSample + step * (index - DOPPLER_SEARCH.steps / 2),
     ),
     first: hump.onset - ONE_TRAIL.mostDelayS * data.sampleRateHz,
     end: data.weights.length,
@@ -145,7 +155,7 @@ function addSecondHump(data: TrailData, fit: TrailFit): { fit: TrailFit; own: Fi
     second.onset - hump.onset < ONE_TRAIL.mostDelayS * data.sampleRateHz &&
     Math.abs(second.cyclesPerSample - hump.cyclesPerSample) * data.sampleRateHz < ONE_TRAIL.mostDopplerHz;
   const start = oneTrail ? { ...hump, onset: second.onset } : second;
-  const both = fitTrail(data, [hump, start], oneTrail);
+  const both = fitTrail(data, [hump, start], { oneTrail, bend: bendOf(hump) });
   const [a, b] = both.humps;
   // What began within the rise of a stronger hump was a piece of that rise.
   if (!oneTrail) return { fit: both, own: [b.energy > a.energy && Math.abs(a.onset - b.onset) < riseReach(b) ? b : a] };
@@ -154,50 +164,74 @@ function addSecondHump(data: TrailData, fit: TrailFit): { fit: TrailFit; own: Fi
 }
 
 /** Maximises the likelihood by turns over the channels' amplitudes, the range, and the trail's shape in time. */
-export function searchTrail(cut: Cut, link: Link): Trail {
-  const wavelength = wavelengthM(link);
-  const usualDecayS = (wavelength / (4 * Math.PI)) ** 2 / usualDiffusionM2PerS(METEOR_LAYER.heightM);
-  const gates = Array.from({ length: cut.gates }, (_, index) => new ChannelSeries(cut, cut.firstGate + index));
-  const listen = (series: ChannelSeries, amplitudes: Series): TrailData => {
-    const beam = series.beam(amplitudes);
-    return {
-      beam,
-      weights: discountForeignEchoes(series, beam, cut.weights),
-      sampleRateHz: cut.sampleRateHz,
-      pulsesPerSample: cut.pulsesPerSample,
-      usualFresnelRate: (2 * USUAL_SPEED_MPS) / Math.sqrt(wavelength * USUAL_RANGE_M) / cut.sampleRateHz,
-      usualDecayTime: usualDecayS * cut.sampleRateHz,
-    };
+export function searchTrail(cut: Cut, geometry: LinkGeometry, codeCorrelation: number): Trail {
+  const { sampleRateHz, pulsesPerSample } = cut;
+  const wavelengthM = (2 * Math.PI) / geometry.wavenumberRadPerM;
+  const rangeM = Math.hypot(USUAL_RANGE_M, geometry.baselineM / 2);
+  const usual = {
+    usualFresnelRate: (2 * USUAL_SPEED_MPS) / Math.sqrt(wavelengthM * rangeM) / sampleRateHz,
+    usualDecayTime: geometry.usualDecayTimeS * sampleRateHz,
+    usualBend: {
+      drift: (USUAL_DRIFT_MPS2 * geometry.usualBraggRadPerM) / (2 * Math.PI * sampleRateHz ** 2),
+      swing: USUAL_SWING_RAD,
+    },
   };
-  const locate = (
-    shape: Series,
-    weights: Float64Array,
-  ): Pick<Trail, 'gate' | 'gateOutputs' | 'amplitudes'> & { series: ChannelSeries } => {
+  const highPass = cut.highPass && new HighPass(cut.highPass.stopHz / sampleRateHz);
+  const filter = highPass && ((shape: Series): void => highPass.apply(shape, cut.highPass!.share));
+  const gates = Array.from({ length: cut.gates }, (_, index) => ChannelSeries.ofGate(cut, cut.firstGate + index));
+  const listen = (gate: number, amplitudes: Series): TrailData => {
+    const series = ChannelSeries.gathered(cut, gate, (index) => gates[index]);
+    const beam = series.beam(amplitudes);
+    const weights = discountForeignEchoes(series, beam, cut);
+    return { beam, weights, sampleRateHz, pulsesPerSample, filter, ...usual };
+  };
+  const locate = (shape: Series, weights: Float64Array): Pick<Trail, 'gate' | 'gateOutputs' | 'whitened'> => {
     const gateOutputs = gates.map((series) => series.filter(shape, weights));
-    const gate = fitGate(cut, gateOutputs);
-    const series = new ChannelSeries(cut, gate.value);
-    return { gate, gateOutputs, series, amplitudes: series.filter(shape, weights) };
+    const gate = fitGate(cut, gateOutputs, codeCorrelation);
+    const whitened = ChannelSeries.gathered(cut, gate.value, (index) => ({
+      channels: gates[0].channels,
+      values: gateOutputs[index],
+    })).values;
+    return { gate, gateOutputs, whitened };
   };
 
-  const seeded = new ChannelSeries(cut, cut.seed.gate);
-  const rough = listen(seeded, seedAmplitudes(cut, seeded));
+  const rough = listen(cut.seed.gate, seedAmplitudes(cut));
   const { decayTime, cyclesPerSample } = seedHump(cut);
   const start = bestTone(rough, rough.beam, {
     decayTimes: [decayTime / 2, decayTime, decayTime * 2],
     cycles: [-1, 0, 1].map((step) => cyclesPerSample + step / (12 * decayTime)),
-    first: cut.seed.sample - ONSET_SEARCH_SAMPLES,
-    end: cut.seed.sample + ONSET_SEARCH_SAMPLES,
+    first: cut.seed.sample - ONSET_SEARCH_DECAY_TIMES * usual.usualDecayTime,
+    end: cut.seed.sample + ONSET_SEARCH_DECAY_TIMES * usual.usualDecayTime,
   });
-  const first = fitTrail(rough, [start]);
+  const first = fitTrail(rough, [start], { rough: true });
 
   const located = locate(first.model, rough.weights);
-  const { weights, ...sharp } = listen(located.series, located.amplitudes);
+  const { weights, ...sharp } = listen(located.gate.value, located.whitened);
   const data = { ...sharp, weights: discountRise(weights, first.humps) };
-  const { fit, own } = addSecondHump(data, fitAtEachSpeed(data, first.humps[0]));
+  const steady = fitAtEachSpeed(data, first.humps[0]);
+  const bending = fitTrail(data, steady.humps, { bend: { drift: 0, swing: 0 }, rough: true });
+  const { fit, own } = addSecondHump(data, bending.logPosterior > steady.logPosterior + PLAIN_BEND ? bending : steady);
 
   const model = own[0].model.slice();
   if (own.length > 1) addScaled(model, own[1].model, 1, 0);
   const found = locate(model, weights);
-  const residual = residualOf(data.beam, fit);
-  return { ...found, beam: data.beam, weights, fitWeights: data.weights, humps: own, model, residual };
+  return {
+    ...found,
+    amplitudes: transform(whiteningFor(cut).colouring, found.whitened.slice()),
+    beam: data.beam,
+    weights,
+    fitWeights: data.weights,
+    humps: own,
+    model,
+    bent: own[0].bent ?? (fit === steady ? bending : bendOwn(data, fit, own)).humps[0].bent!,
+    speedDoubt: steady.speedDoubt,
+    residual: residualOf(data.beam, fit),
+  };
+}
+
+/** Fits a trail's main hump again, with a bend, once any other hump is taken out. */
+function bendOwn(data: TrailData, fit: TrailFit, [hump]: FittedHump[]): TrailFit {
+  const beam = residualOf(data.beam, fit);
+  addScaled(beam, hump.model, 1, 0);
+  return fitTrail({ ...data, beam }, [hump], { bend: { drift: 0, swing: 0 }, rough: true });
 }

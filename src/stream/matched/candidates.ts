@@ -1,21 +1,16 @@
 import { gateStep, type BlockLayout } from '../../dsp/decode/block.js';
-import { FILTER_SHAPES, type Onset } from '../../dsp/detect/onset-detector.js';
+import type { FilterShape } from '../../dsp/detect/filter-shapes.js';
+import type { Onset } from '../../dsp/detect/onset-detector.js';
+import type { NoiseTracker } from '../../dsp/statistics/noise-tracker.js';
 
 const MOST_PENDING = 1024;
-/** Noise can move a target's peak by one of the detector's steps. */
-const SAME_TARGET_GATES = 0.5;
-/** The filters' windows for one rise start within this of each other. A sharp rise leaks into every Doppler bin. */
-const SAME_RISE_ROWS = 1.5 * Math.max(...FILTER_SHAPES.map(({ hop }) => hop));
-
-/** Targets nearer than this share a gate. */
-const NEIGHBOUR_GATES = 1.5;
-/** A strong trail is heard while its meteoroid is still coming: some rows earlier for each e-fold of energy. */
-const LEAD_ROWS_PER_E_FOLD = 8;
-
-/** In order of time, so that an echo is fitted from its start; but a strong echo goes before its own forerunner. */
-export function fitOrder(a: Onset, b: Onset): number {
-  return a.row - b.row - LEAD_ROWS_PER_E_FOLD * Math.log(a.energy / b.energy);
-}
+/** In resolution cells: noise can move a target's peak by one of the detector's steps, and nearer targets share a gate. */
+const SAME_TARGET_CELLS = 0.5;
+const NEIGHBOUR_CELLS = 1.5;
+/** The filters' windows for one rise start within this many of the longest hops. A sharp rise leaks into every Doppler bin. */
+const SAME_RISE_HOPS = 1.5;
+/** A strong trail shows while its meteoroid is still coming: this much earlier for each e-fold of energy. */
+const LEAD_S_PER_E_FOLD = 0.064;
 
 /** Onsets that wait for their echo to end. Of the many windows that one echo fills, only the best is given out. */
 export class Candidates {
@@ -24,8 +19,19 @@ export class Candidates {
   private pending: Onset[] = [];
   /** Given out, but their rise may still have weaker windows pending. */
   private taken: Onset[] = [];
+  private readonly sameRiseRows: number;
 
-  constructor(private readonly layout: BlockLayout) {}
+  constructor(
+    private readonly layout: BlockLayout,
+    private readonly noise: NoiseTracker,
+    shapes: readonly FilterShape[],
+  ) {
+    this.sameRiseRows = SAME_RISE_HOPS * Math.max(...shapes.map(({ hop }) => hop));
+  }
+
+  /** In order of time, so that an echo is fitted from its start; but a strong echo goes before its own forerunner. */
+  readonly fitOrder = (a: Onset, b: Onset): number =>
+    a.row - b.row - LEAD_S_PER_E_FOLD * this.layout.rowRateHz * Math.log(a.energy / b.energy);
 
   /**
    * Only windows of one length compete here. A long window that just reaches a strong echo would otherwise
@@ -70,15 +76,18 @@ export class Candidates {
   }
 
   private goesBefore(other: Onset, onset: Onset): boolean {
-    const near = Math.abs(gateStep(this.layout, other.gate, onset.gate)) <= NEIGHBOUR_GATES;
-    return near && fitOrder(other, onset) < 0;
+    return this.cellsApart(other, onset) <= NEIGHBOUR_CELLS && this.fitOrder(other, onset) < 0;
+  }
+
+  private cellsApart(a: Onset, b: Onset): number {
+    return Math.abs(gateStep(this.layout, a.gate, b.gate)) / this.noise.response.resolutionGates;
   }
 
   private outdoes(rival: Onset, onset: Onset): boolean {
     return (
       rival.energy > onset.energy &&
-      Math.abs(rival.row - onset.row) <= SAME_RISE_ROWS &&
-      Math.abs(gateStep(this.layout, rival.gate, onset.gate)) <= SAME_TARGET_GATES
+      Math.abs(rival.row - onset.row) <= this.sameRiseRows &&
+      this.cellsApart(rival, onset) <= SAME_TARGET_CELLS
     );
   }
 }

@@ -1,24 +1,32 @@
 import type { Onset } from '../../dsp/detect/onset-detector.js';
-import type { RowRing } from '../../dsp/detect/row-ring.js';
+import { colouringOf, covarianceAfter, identity, submatrix, type Matrix } from '../../dsp/statistics/covariance.js';
+import { liveChannels } from '../../fit/channel-series.js';
+import { tidy } from '../../fit/findings.js';
 import type { Cut } from '../../radar/cut.js';
 import { echoId, type StageContext } from '../stage.js';
+import type { CleanRows } from './clean-rows.js';
 
-/** The cleaned rows from `firstRow` on, as far as they go, in the gates that an onset's target may lie between. */
-export function integratedCut(context: StageContext, ring: RowRing, onset: Onset, firstRow: number): Cut {
+/** The cleaned rows from `firstRow` on, as far as they go, in the gates that an onset's target may reach. */
+export function integratedCut(context: StageContext, rows: CleanRows, onset: Onset, firstRow: number): Cut {
+  const { ring } = rows;
   const { layout, rings, clock, noise } = context;
   const { channels, pulsesPerRow, margin } = layout;
   const [lowest, highest] = layout.cyclic ? [-margin, layout.gates + margin - 1] : [0, layout.gates - 1];
-  const firstGate = Math.max(Math.floor(onset.gate) - 1, lowest);
-  const gates = Math.min(Math.ceil(onset.gate) + 1, highest) - firstGate + 1;
+  const { filterGates, reachGates } = noise.response;
+  const side = Math.max(Math.round(reachGates), 1);
+  const firstGate = Math.max(Math.floor(onset.gate) - side, lowest);
+  const gates = Math.min(Math.ceil(onset.gate) + side, highest) - firstGate + 1;
   let samples = ring.head - firstRow;
   while (firstRow + samples > onset.row + 1 && ring.weight(firstRow + samples - 1) === 0) samples--;
 
-  const gateValues = samples * channels * 2;
-  const voltages = new Float32Array(gates * gateValues);
-  for (let gate = 0; gate < gates; gate++) {
-    ring.copyGate(voltages.subarray(gate * gateValues, (gate + 1) * gateValues), firstRow, firstGate + gate);
-  }
-  const weights = new Float32Array(samples).map((_, sample) => ring.weight(firstRow + sample));
+  const voltages = ring.copy(firstRow, samples, firstGate, gates);
+  const weights = new Float32Array(samples);
+  for (let sample = 0; sample < samples; sample++) weights[sample] = ring.weight(firstRow + sample);
+  const share = (rows.sea.share(Math.floor(onset.gate)) + rows.sea.share(Math.ceil(onset.gate))) / 2;
+  const coverage = Array.from(
+    { length: gates },
+    (_, gate) => rows.coverage[(firstGate + gate + layout.gates) % layout.gates],
+  );
 
   return {
     id: echoId(context, onset.row * pulsesPerRow, onset.gate),
@@ -35,6 +43,9 @@ export function integratedCut(context: StageContext, ring: RowRing, onset: Onset
     weights,
     noisePower: Array.from(noise.power),
     gateCorrelation: noise.gateCorrelation,
+    ...(filterGates > 0 && { filterGates }),
+    ...(coverage.some((share) => share < 1) && { coverage }),
+    ...(share > 0 && { highPass: { stopHz: rows.sea.stopHz, share } }),
     seed: {
       sample: onset.row - firstRow,
       gate: onset.gate,
@@ -43,4 +54,14 @@ export function integratedCut(context: StageContext, ring: RowRing, onset: Onset
     },
     ...rings.quality(onset.row * pulsesPerRow, (firstRow + samples) * pulsesPerRow),
   };
+}
+
+/** A cut's `noiseCovariance`: the background in its gate, if there is any, with the rows' whitening undone. */
+export function noiseCovarianceOf(cut: Cut, colouring: Matrix, background = identity(cut.channels)): number[] {
+  const covariance = covarianceAfter(colouringOf(background), colouring);
+  const scales = cut.noisePower.map(Math.sqrt);
+  const live = submatrix(covariance, liveChannels(cut), scales);
+  // A channel that has only now come back was not whitened.
+  for (let at = 0; at < live.length; at += 2 * liveChannels(cut).length + 2) live[at] ||= 1;
+  return tidy([...live]);
 }

@@ -1,4 +1,4 @@
-import { BLOCK_ROWS } from '../../dsp/decode/block.js';
+import { BLOCK_ROWS, blocksIn } from '../../dsp/decode/block.js';
 import type { Carrier } from '../../dsp/clean/carrier-canceller.js';
 import { decibels, echoTime, tidy } from '../../fit/findings.js';
 import type { Echo } from '../../radar/echo.js';
@@ -8,8 +8,8 @@ import { echoId, type StageContext } from '../stage.js';
 const QUIET_S = 1;
 /** An impulse that doubles the power in most gates is worth a record. Fainter ones are only weighed down. */
 const LEAST_IMPULSE = 1;
-/** Lightning can pass for a line in one block, but not in this many running. */
-const CARRIER_BLOCKS = 3;
+/** Lightning can pass for a line in one block, but not for this long. */
+const LEAST_CARRIER_S = 0.6;
 
 /** Reports each episode of interference in all gates once. It has been cancelled, so it never becomes a candidate. */
 export class InterferenceLog {
@@ -22,20 +22,30 @@ export class InterferenceLog {
   note(firstRow: number, impulseExcess: Float32Array, carrier: Carrier): void {
     const { layout, noise } = this.context;
     const quietRows = QUIET_S * layout.rowRateHz;
-    let loudest = 0;
-    for (let row = 1; row < BLOCK_ROWS; row++) if (impulseExcess[row] > impulseExcess[loudest]) loudest = row;
-    if (impulseExcess[loudest] > LEAST_IMPULSE) {
-      const row = firstRow + loudest;
-      if (row - this.lastImpulseRow > quietRows) this.report('impulse', row, impulseExcess[loudest]);
-      this.lastImpulseRow = row;
+    // A flash that fills whole rows is weighed down, and a spark is blanked. Either is measured in one pulse.
+    let { row: loudest, snr } = this.context.integrator.sparks!.loudest;
+    for (let row = 0; row < BLOCK_ROWS; row++) {
+      if (impulseExcess[row] <= Math.max(LEAST_IMPULSE, snr * layout.pulsesPerRow)) continue;
+      loudest = row;
+      snr = impulseExcess[row] / layout.pulsesPerRow;
+    }
+    if (snr > 0) {
+      if (firstRow + loudest - this.lastImpulseRow > quietRows) this.report('impulse', firstRow + loudest, snr);
+      this.lastImpulseRow = firstRow + loudest;
     }
 
     this.carrierBlocks = carrier.power > 0 ? this.carrierBlocks + 1 : 0;
-    if (this.carrierBlocks < CARRIER_BLOCKS) return;
-    const row = firstRow - (CARRIER_BLOCKS - 1) * BLOCK_ROWS;
+    const leastBlocks = Math.max(blocksIn(layout, LEAST_CARRIER_S), 2);
+    if (this.carrierBlocks < leastBlocks) return;
+    const row = firstRow - (leastBlocks - 1) * BLOCK_ROWS;
     if (row - this.lastCarrierRow > quietRows) {
       const noisePower = noise.power.reduce((sum, power) => sum + power) / noise.liveChannels;
-      this.report('carrier', row, carrier.power / noisePower, carrier.cyclesPerRow * layout.rowRateHz);
+      this.report(
+        'carrier',
+        row,
+        carrier.power / noisePower / layout.pulsesPerRow,
+        carrier.cyclesPerRow * layout.rowRateHz,
+      );
     }
     this.lastCarrierRow = firstRow;
   }
@@ -45,7 +55,7 @@ export class InterferenceLog {
     this.carrierBlocks = 0;
   }
 
-  private report(kind: 'impulse' | 'carrier', row: number, rowSnr: number, dopplerHz?: number): void {
+  private report(kind: 'impulse' | 'carrier', row: number, snr: number, dopplerHz?: number): void {
     const { context } = this;
     const { radar, layout, clock, rings } = context;
     const pulse = row * layout.pulsesPerRow;
@@ -59,7 +69,7 @@ export class InterferenceLog {
       reason: 'not_underdense',
       method: 'matched',
       dopplerHz,
-      snrDb: decibels(rowSnr / layout.pulsesPerRow),
+      snrDb: decibels(snr),
       features: { gateShare: 1 },
       ...rings.quality(pulse, pulse + BLOCK_ROWS * layout.pulsesPerRow),
     };

@@ -1,6 +1,9 @@
 import { gateStep, type BlockLayout } from '../../dsp/decode/block.js';
+import { RangeResponse } from '../../dsp/decode/range-response.js';
+import { transform } from '../../dsp/statistics/covariance.js';
+import { whiteningFor } from '../../fit/channel-series.js';
 import type { EchoMask } from '../../fit/trail/echo-mask.js';
-import { seedAmplitudes } from '../../fit/trail/trail-search.js';
+import { seedAmplitudes } from '../../fit/trail/seed.js';
 import { energy, likeness } from '../../fit/series.js';
 import type { Cut } from '../../radar/cut.js';
 
@@ -8,7 +11,7 @@ import type { Cut } from '../../radar/cut.js';
 const MODEL_ERROR_SHARE = 0.1;
 /** Channel amplitudes that agree this well, but for twice their noise, come from one direction. */
 const SAME_DIRECTION = 0.8;
-const SAME_SOURCE_GATES = 1.5;
+const SAME_SOURCE_CELLS = 1.5;
 
 interface Known {
   mask: EchoMask;
@@ -44,9 +47,11 @@ export class KnownEchoes {
       return (
         sample >= mask.ownFrom &&
         sample < mask.ownUntil &&
-        Math.abs(gateStep(this.layout, gate, cut.seed.gate)) <= SAME_SOURCE_GATES &&
+        Math.abs(gateStep(this.layout, gate, cut.seed.gate)) <=
+          SAME_SOURCE_CELLS * RangeResponse.of(cut).resolutionGates &&
         mask.amplitudes.length === amplitudes.length &&
-        likeness(mask.amplitudes, amplitudes) > SAME_DIRECTION - amplitudes.length / after
+        likeness(transform(whiteningFor(cut).whitening, mask.amplitudes.slice()), amplitudes) >
+          SAME_DIRECTION - amplitudes.length / after
       );
     });
   }

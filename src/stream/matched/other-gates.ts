@@ -1,12 +1,13 @@
 import { MANY_GATES, gateStep } from '../../dsp/decode/block.js';
 import { sidelobesOf } from '../../dsp/decode/code.js';
-import type { Onset } from '../../dsp/detect/onset-detector.js';
-import type { RowRing } from '../../dsp/detect/row-ring.js';
+import type { Onset, OnsetDetector } from '../../dsp/detect/onset-detector.js';
+import { colouringOf, transform, whiteningOf, type Matrix } from '../../dsp/statistics/covariance.js';
 import { median } from '../../dsp/statistics/median.js';
 import { decibels } from '../../fit/findings.js';
 import { dampedTone, energy, overlap, type Series } from '../../fit/series.js';
 import type { CutSeed } from '../../radar/cut.js';
 import type { StageContext } from '../stage.js';
+import type { CleanRows } from './clean-rows.js';
 
 /** A sidelobe's source is at least this much stronger than it. */
 const SOURCE_OVER_SIDELOBE = 3;
@@ -15,69 +16,94 @@ const SHARED_ENERGY = 0.4;
 /** The gates on one side that show an impulse shorter than a pulse period, and what noise may add to their median. */
 const BESIDE = { gates: 7, noise: 2.5 };
 
-/** What the filter that found a candidate shows in the other gates: is it everywhere, or a copy of a stronger echo? */
-export function compareWithOtherGates(
-  context: StageContext,
-  ring: RowRing,
-  onset: Onset,
-): Pick<CutSeed, 'gateShare' | 'contrastInRangeDb' | 'sidelobeLikeness'> {
-  const { layout } = context;
-  if (layout.gates < 3) return {};
-  const tone = dampedTone(onset.shape.length, 0, onset.shape.decayRows, onset.cyclesPerRow);
-  const energies = ring.filter(onset.row, tone, context.noise.power);
-  const nearest = [Math.floor(onset.gate), Math.ceil(onset.gate)].map((gate) => gate % layout.gates);
-  const own = energies[nearest[0]] > energies[nearest[1]] ? nearest[0] : nearest[1];
+type Comparison = Pick<CutSeed, 'gateShare' | 'contrastInRangeDb' | 'sidelobeLikeness'>;
 
-  const sidelobeLikeness = likenessToStronger(context, ring, onset, energies, own);
-  if (layout.gates < MANY_GATES) return { sidelobeLikeness };
-  const beside = Math.max(...[-1, 1].map((side) => energyBeside(context, energies, own, side)));
-  const contrast = onset.energy / Math.max(beside - context.noise.liveChannels - BESIDE.noise, 1);
-  const sharing = energies.filter((found) => found > SHARED_ENERGY * onset.energy).length;
-  return { sidelobeLikeness, gateShare: sharing / layout.gates, contrastInRangeDb: decibels(contrast) };
-}
+/** Tells from the other gates whether a candidate is everywhere, or is a copy of a stronger echo. */
+export class OtherGates {
+  constructor(
+    private readonly context: StageContext,
+    private readonly rows: CleanRows,
+    private readonly detector: OnsetDetector,
+  ) {}
 
-function likenessToStronger(
-  context: StageContext,
-  ring: RowRing,
-  onset: Onset,
-  energies: Float64Array,
-  own: number,
-): number {
-  // A receiver's filter spreads the code's response by a gate or two.
-  const reachGates = sidelobesOf(context.radar.link.code).reachGates + 2;
-  const least = SOURCE_OVER_SIDELOBE * Math.max(energies[own], onset.energy / 2);
-  const samples = windowOf(context, ring, onset, own);
-  let likeness = 0;
-  for (let gate = 0; gate < energies.length; gate++) {
-    if (energies[gate] < least || Math.abs(gateStep(context.layout, own, gate)) > reachGates) continue;
-    // The stronger gate's samples serve as a filter, which finds all of a copy's energy and little of another
-    // echo's. Their own noise makes it a poorer filter, by the share of their energy that it has.
-    const source = windowOf(context, ring, onset, gate);
-    const { re, im } = overlap(source, samples);
-    const signal = Math.max(energy(source) - source.length / 2, energies[gate]);
-    likeness = Math.max(likeness, Math.min((re * re + im * im) / signal / energies[own], 1));
-  }
-  return likeness;
-}
-
-/** The median, so that a second meteor does not count. */
-function energyBeside({ layout }: StageContext, energies: Float64Array, own: number, side: number): number {
-  const gates = Array.from({ length: BESIDE.gates }, (_, step) => own + side * (step + 2));
-  const there = layout.cyclic ? gates.map((gate) => (gate + layout.gates) % layout.gates) : gates;
-  const found = there.filter((gate) => gate >= 0 && gate < layout.gates).map((gate) => energies[gate]);
-  return found.length > 2 ? median(Float64Array.from(found)) : 0;
-}
-
-/** One gate's samples in the filter's window, of all channels, in units of their noise. */
-function windowOf({ layout, noise }: StageContext, ring: RowRing, onset: Onset, gate: number): Series {
-  const samples = new Float64Array(2 * onset.shape.length * noise.liveChannels);
-  for (let n = 0, to = 0; n < onset.shape.length; n++) {
-    for (let plane = 0; plane < 2 * layout.channels; plane++) {
-      const noisePower = noise.power[plane >> 1];
-      if (noisePower === 0) continue;
-      const scale = Math.sqrt(ring.weight(onset.row + n) / noisePower);
-      samples[to++] = scale * ring.voltages[ring.offset(onset.row + n) + plane * layout.stride + layout.margin + gate];
+  /** All gates are seen through the filter that found the candidate, with the `background` of its own gate nulled. */
+  compare(onset: Onset, background: Matrix | undefined): Comparison {
+    const { gates, channels } = this.context.layout;
+    const { ring, coverage, noise } = this.rows;
+    if (gates < 3) return {};
+    const whitening = background && whiteningOf(colouringOf(background));
+    const whitened = (values: Series): Series => (whitening ? transform(whitening, values) : values);
+    const tone = dampedTone(onset.shape.length, 0, onset.shape.decayRows, onset.cyclesPerRow);
+    const outputs = whitened(ring.filter(onset.row, tone));
+    const energies = new Float64Array(gates);
+    // A gate that hears a part of its code has that share of the noise.
+    for (let gate = 0, at = 0; gate < gates; gate++) {
+      for (const end = at + 2 * channels; at < end; at++) energies[gate] += outputs[at] ** 2 / coverage[gate] || 0;
     }
+    const nearest = [Math.floor(onset.gate), Math.ceil(onset.gate)].map((gate) => gate % gates);
+    const own = energies[nearest[0]] > energies[nearest[1]] ? nearest[0] : nearest[1];
+    const ownEnergy = background ? energies[own] : onset.energy;
+
+    const windowOf = (gate: number): Series => whitened(this.windowOf(onset, gate));
+    const sidelobeLikeness = this.likenessToStronger(energies, own, ownEnergy, windowOf);
+    if (gates < MANY_GATES) return { sidelobeLikeness };
+    // What has been in a gate for seconds is no part of the candidate.
+    const fresh = (gate: number): number => Math.max(energies[gate] - this.detector.crestEnergy(onset, gate), 0);
+    const beside = Math.max(...[-1, 1].map((side) => this.energyBeside(fresh, own, side)));
+    const contrast = ownEnergy / Math.max(beside - noise.liveChannels - BESIDE.noise, 1);
+    const least = SHARED_ENERGY * ownEnergy;
+    const sharing = energies.filter((found, gate) => found > least && fresh(gate) > least).length;
+    return { sidelobeLikeness, gateShare: sharing / gates, contrastInRangeDb: decibels(contrast) };
   }
-  return samples;
+
+  private likenessToStronger(
+    energies: Float64Array,
+    own: number,
+    ownEnergy: number,
+    windowOf: (gate: number) => Series,
+  ): number {
+    const { layout, radar, noise } = this.context;
+    const { coverage } = this.rows;
+    const reachGates = sidelobesOf(radar.link.code).reachGates + 1 + noise.response.reachGates;
+    const samples = windowOf(own);
+    let likeness = 0;
+    for (let gate = 0; gate < energies.length; gate++) {
+      const apart = Math.abs(gateStep(layout, own, gate));
+      // What is left of a code that is partly blocked has sidelobes nearly as high as its peak.
+      const cutShort = Math.min(coverage[gate], coverage[own]) < 1 && apart > noise.response.resolutionGates;
+      const least = (cutShort ? 1 : SOURCE_OVER_SIDELOBE) * Math.max(energies[own], ownEnergy / 2);
+      if (apart > reachGates || !(energies[gate] > least)) continue;
+      // The stronger gate's samples serve as a filter, which finds all of a copy's energy and little of another
+      // echo's. Their own noise makes it a poorer filter, by the share of their energy that it has.
+      const source = windowOf(gate);
+      const { re, im } = overlap(source, samples);
+      const noiseEnergy = (source.length / (2 * layout.channels)) * noise.liveChannels;
+      const signal = Math.max(energy(source) - noiseEnergy, energies[gate]);
+      likeness = Math.max(likeness, Math.min((re * re + im * im) / signal / energies[own], 1));
+    }
+    return likeness;
+  }
+
+  /** The median, so that a second meteor does not count. */
+  private energyBeside(energyIn: (gate: number) => number, own: number, side: number): number {
+    const { layout, noise } = this.context;
+    const cell = noise.response.resolutionGates;
+    const gates = Array.from({ length: BESIDE.gates }, (_, step) => own + side * Math.round((step + 2) * cell));
+    const there = layout.cyclic ? gates.map((gate) => (gate + layout.gates) % layout.gates) : gates;
+    const found = there.filter((gate) => gate >= 0 && gate < layout.gates).map(energyIn);
+    return found.length > 2 ? median(Float64Array.from(found)) : 0;
+  }
+
+  /** One gate's samples in the filter's window, as [row][channel][I, Q] in units of their noise. */
+  private windowOf({ row, shape }: Onset, gate: number): Series {
+    const { channels, stride, margin } = this.context.layout;
+    const { ring, coverage } = this.rows;
+    const samples = new Float64Array(2 * shape.length * channels);
+    for (let n = 0, to = 0; n < shape.length; n++) {
+      const scale = coverage[gate] > 0 ? Math.sqrt(ring.weight(row + n) / coverage[gate]) : 0;
+      const from = ring.offset(row + n) + margin + gate;
+      for (let plane = 0; plane < 2 * channels; plane++) samples[to++] = scale * ring.voltages[from + plane * stride];
+    }
+    return samples;
+  }
 }

@@ -20,6 +20,7 @@ const MOST_PENDING = 1024;
 export class ThesisStage implements Stage {
   /** A streak may wait for a stronger one that began at its end. */
   static readonly rawS = 1.5 * LONGEST_ECHO_S;
+  static readonly blanksSparks = false;
   static readonly margin = (): number => 0;
 
   readonly drainRows: number;
@@ -55,7 +56,8 @@ export class ThesisStage implements Stage {
 
   detect(block: Block): void {
     this.budget.refill();
-    const { liveChannels } = this.context.noise;
+    const { power, liveChannels } = this.context.noise;
+    block.measurePower(power, liveChannels);
     this.cleaner.clean(block, liveChannels);
     this.detector.scan(block, liveChannels);
     if (this.pending.length > 0) this.takeFinished(block.firstRow + BLOCK_ROWS);

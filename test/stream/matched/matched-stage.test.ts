@@ -167,7 +167,9 @@ it("measures the correlation that a receiver's filter gives neighbouring gates, 
   const feed = filtered([1, 0.5]);
   const { detections } = detect({ seconds: 12, targets: [meteor({ timeS: 8 })] }, { feed });
   expect(detections.length).toBeLessThan(4);
-  expect(detections.find(({ echo }) => echo.accepted).cut.gateCorrelation).toBeCloseTo(0.5 / 1.25, 1);
+  // The filter gives 0.5 / 1.25, of which the code's sidelobe two gates away takes a seventh.
+  const { gateCorrelation } = detections.find(({ echo }) => echo.accepted).cut;
+  expect(Math.abs(gateCorrelation - (0.4 * 6) / 7)).toBeLessThan(0.02);
 });
 
 it('raises noise candidates in step with the false-alarm rate, and no more than it', () => {

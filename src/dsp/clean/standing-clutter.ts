@@ -1,0 +1,133 @@
+import { address, type Arena } from '../arena.js';
+import { BLOCK_ROWS, MANY_GATES, blocksIn, type Block, type BlockLayout } from '../decode/block.js';
+import { median } from '../statistics/median.js';
+import type { Noise } from '../statistics/noise-tracker.js';
+
+/** Derived: the slowest trail fades to less than half in the window, and in the least of it that is trusted. */
+const WINDOW_S = { full: 5, least: 2.5 };
+/** Derived: noise alone leaves the mean of a block under this many times its own mean power, in nearly every gate. */
+const LEAST_BLOCK_SNR = 12;
+/** Tuned on simulated ground and sea clutter: so many blocks lie within this share of the median, in amplitude. */
+const STANDING = { blocks: 0.7, within: 0.5 };
+
+/**
+ * Takes what stands still out of undecoded rows: the ground, and the direct wave. Each gate's level is the median of
+ * its last blocks. A meteor does not move that median, so it is left whole even at zero Doppler shift.
+ */
+export class StandingClutter {
+  /** For each column, 1 if most of its last blocks held more than noise near zero Doppler shift. */
+  readonly loud: Uint8Array;
+  /** [block][channel][I, Q][column]: the mean of each block's rows. */
+  private readonly means: Float32Array;
+  private readonly present: Uint8Array;
+  private readonly level: Float32Array;
+  /** What is being taken out of a row, and by how much that changes from one row to the next. */
+  private readonly ramp: Float32Array;
+  private readonly step: Float32Array;
+  private standing = 0;
+  private readonly ranked: Float32Array;
+  private readonly leastBlocks: number;
+  private next = 0;
+
+  constructor(
+    private readonly arena: Arena,
+    private readonly layout: BlockLayout,
+  ) {
+    this.present = new Uint8Array(blocksIn(layout, WINDOW_S.full));
+    this.loud = new Uint8Array(layout.rawColumns);
+    this.leastBlocks = blocksIn(layout, WINDOW_S.least);
+    this.means = arena.floats(this.present.length * layout.rowValues);
+    this.level = arena.floats(layout.rowValues);
+    this.ramp = arena.floats(layout.rowValues);
+    this.step = arena.floats(layout.rowValues);
+    this.ranked = new Float32Array(this.present.length);
+  }
+
+  cancel(block: Block, noise: Noise): void {
+    const { rawColumns, rowValues, gates } = this.layout;
+    if (gates < MANY_GATES) return;
+    const slot = this.next++ % this.present.length;
+    this.present[slot] = this.addMean(block, slot);
+    let blocks = 0;
+    for (const present of this.present) blocks += present;
+    if (blocks < this.leastBlocks) return;
+
+    const stoodBefore = this.standing;
+    this.standing = 0;
+    this.ramp.set(this.level);
+    this.level.fill(0);
+    for (let column = 0; column < rawColumns; column++) {
+      this.loud[column] = this.isLoud(column, noise, blocks) ? 1 : 0;
+      if (this.loud[column] && this.measure(column, blocks)) this.standing++;
+    }
+    if (stoodBefore + this.standing === 0) return;
+
+    // A step from the last level to the new one would look like an onset, so the change is spread over the block.
+    const { ramp, step, level } = this;
+    for (let at = 0; at < rowValues; at++) step[at] = (level[at] - ramp[at]) / BLOCK_ROWS;
+    for (let row = 0; row < BLOCK_ROWS; row++) {
+      this.arena.kernels.addScaled(address(ramp), address(step), 1, rowValues);
+      if (block.presence[row] === 0) continue;
+      this.arena.kernels.addScaled(address(block.raw, row * rowValues), address(ramp), -1, rowValues);
+    }
+  }
+
+  reset(): void {
+    this.present.fill(0);
+    this.loud.fill(0);
+    this.level.fill(0);
+  }
+
+  /** Returns 1 if the block has enough rows for a mean. */
+  private addMean({ raw, presence }: Block, slot: number): number {
+    const { rowValues } = this.layout;
+    let rows = 0;
+    for (const share of presence) rows += Math.sign(share);
+    if (2 * rows < BLOCK_ROWS) return 0;
+    const mean = address(this.means.fill(0, slot * rowValues, (slot + 1) * rowValues), slot * rowValues);
+    for (let row = 0; row < BLOCK_ROWS; row++) {
+      this.arena.kernels.addScaled(mean, address(raw, row * rowValues), 1, rowValues);
+    }
+    this.arena.kernels.addScaled(mean, mean, 1 / rows - 1, rowValues);
+    return 1;
+  }
+
+  /** A quick test that spares most columns the medians: it ends at the first few blocks that hold only noise. */
+  private isLoud(column: number, noise: Noise, blocks: number): boolean {
+    const { means, present } = this;
+    const { channels, stride, rowValues } = this.layout;
+    let quiet = 0;
+    for (let slot = 0; slot < present.length && quiet <= (1 - STANDING.blocks) * blocks; slot++) {
+      if (!present[slot]) continue;
+      let power = 0;
+      for (let channel = 0, at = slot * rowValues + column; channel < channels; channel++, at += 2 * stride) {
+        if (noise.power[channel] > 0) power += (means[at] ** 2 + means[at + stride] ** 2) / noise.power[channel];
+      }
+      if (power * BLOCK_ROWS <= LEAST_BLOCK_SNR * noise.liveChannels) quiet++;
+    }
+    return quiet <= (1 - STANDING.blocks) * blocks;
+  }
+
+  /** Sets a column's level to its median, if it stands still. */
+  private measure(column: number, blocks: number): boolean {
+    const { means, present, level, ranked } = this;
+    const { stride, rowValues } = this.layout;
+    let power = 0;
+    for (let at = column; at < rowValues; at += stride) {
+      let count = 0;
+      for (let slot = 0; slot < present.length; slot++)
+        if (present[slot]) ranked[count++] = means[slot * rowValues + at];
+      level[at] = median(ranked, count);
+      power += level[at] ** 2;
+    }
+    let near = 0;
+    for (let slot = 0; slot < present.length; slot++) {
+      let departure = 0;
+      for (let at = column; at < rowValues; at += stride) departure += (means[slot * rowValues + at] - level[at]) ** 2;
+      if (present[slot] && departure < STANDING.within ** 2 * power) near++;
+    }
+    if (near >= STANDING.blocks * blocks) return true;
+    for (let at = column; at < rowValues; at += stride) level[at] = 0;
+    return false;
+  }
+}

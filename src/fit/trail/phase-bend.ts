@@ -1,0 +1,98 @@
+import { normalShare } from '../../dsp/statistics/noise-law.js';
+import type { Estimate, Series } from '../series.js';
+import type { Hump } from './trail-model.js';
+
+/** How a real trail's phase departs from that of a steady Doppler shift. Times are in samples. */
+export interface Bend {
+  /** In cycles a sample squared. Wind shear turns the trail, so its specular point slides into another wind. */
+  drift: number;
+  /** In radians. Plasma resonance swings the phase while the young column is dense, and fragments do as they arrive. */
+  swing: number;
+}
+
+/** Tuned on simulated trails: the swing settles in this share of the decay time. */
+const SWING_DECAY_TIMES = 0.3;
+/** Tuned on simulated trails: how often a trail drifts, and how often it swings, before its data are seen. */
+const SHARE = { drift: 0.7, swing: 0.4 };
+/** Tuned on simulated trails: real bends have other shapes too, so this share of the correction is in doubt. */
+const BEND_DOUBT = 0.4;
+/** Derived: the probability within one standard error. */
+const ONE_ERROR = 0.6827;
+
+/** Turns a hump's echo, which starts at sample `first`, by a bend that begins at its onset. */
+export function applyBend(echo: Series, first: number, { onset, decayTime }: Hump, { drift, swing }: Bend): void {
+  const start = Math.max(Math.ceil(onset), first);
+  const kept = Math.exp(-1 / (SWING_DECAY_TIMES * decayTime));
+  let toCome = kept ** (start - onset);
+  for (let at = 2 * (start - first), age = start - onset; at < echo.length; at += 2, age++, toCome *= kept) {
+    const phase = Math.PI * drift * age * age + swing * (1 - toCome);
+    const cos = Math.cos(phase);
+    const sin = Math.sin(phase);
+    const re = echo[at];
+    echo[at] = re * cos - echo[at + 1] * sin;
+    echo[at + 1] = re * sin + echo[at + 1] * cos;
+  }
+}
+
+/** A fit's Doppler shift at the onset, drift and swing, in that order, with their covariance. */
+export interface BentDoppler {
+  values: number[];
+  covariance: number[][];
+  /** The standard deviations of the drift and the swing before the fit. */
+  prior: Bend;
+}
+
+interface Account extends BentDoppler {
+  logOdds: number;
+}
+
+/** The same fit if one of its bends is absent. Its odds are Savage and Dickey's ratio of densities at zero. */
+function without(account: Account, bend: keyof Bend, misfit: number): Account {
+  const { values, covariance, prior } = account;
+  const k = bend === 'drift' ? 1 : 2;
+  const variance = covariance[k][k];
+  const logDensity = -0.5 * (values[k] ** 2 / (variance * misfit) + Math.log(variance / prior[bend] ** 2));
+  return {
+    prior,
+    values: values.map((value, i) => value - (covariance[i][k] * values[k]) / variance),
+    covariance: covariance.map((row, i) =>
+      row.map((each, j) => each - (covariance[i][k] * covariance[k][j]) / variance),
+    ),
+    logOdds: account.logOdds + logDensity + Math.log((1 - SHARE[bend]) / SHARE[bend]),
+  };
+}
+
+/**
+ * The Doppler shift at an age, averaged over four accounts of the trail: steady, drifting, swinging, and both. So it
+ * follows a bend that the echo shows, and its error holds what the echo is too weak to show. The error spans 68 % of
+ * that mixture. `misfit` is the power of what the fit leaves, over the noise.
+ */
+export function averageDoppler(fit: BentDoppler, age: number, misfit: number): Estimate {
+  const both = { ...fit, logOdds: 0 };
+  const swinging = without(both, 'drift', misfit);
+  const accounts = [both, swinging, without(both, 'swing', misfit), without(swinging, 'swing', misfit)];
+  const best = Math.max(...accounts.map(({ logOdds }) => logOdds));
+  const parts = accounts.map(({ values, covariance: c, logOdds }) => ({
+    weight: Math.exp(logOdds - best),
+    value: values[0] + age * values[1],
+    error: Math.sqrt(misfit * (c[0][0] + 2 * age * c[0][1] + age * age * c[1][1])),
+  }));
+  const total = parts.reduce((sum, { weight }) => sum + weight, 0);
+  const value = parts.reduce((sum, part) => sum + part.weight * part.value, 0) / total;
+  // Samples that do not fix the fit leave it no covariance.
+  if (Number.isNaN(value)) return { value: fit.values[0], error: Infinity };
+  let [low, high] = [0, Math.max(...parts.map((part) => Math.abs(part.value - value) + part.error))];
+  for (let halving = 0; halving < 10; halving++) {
+    const error = (low + high) / 2;
+    let within = 0;
+    for (const part of parts) {
+      within +=
+        part.weight *
+        (normalShare((value + error - part.value) / part.error) -
+          normalShare((value - error - part.value) / part.error));
+    }
+    if (within < ONE_ERROR * total) low = error;
+    else high = error;
+  }
+  return { value, error: Math.hypot(high, BEND_DOUBT * (value - parts[3].value)) };
+}

@@ -1,0 +1,114 @@
+import type { Onset, OnsetDetector } from '../../dsp/detect/onset-detector.js';
+import type { Matrix } from '../../dsp/statistics/covariance.js';
+import { clamp } from '../../dsp/statistics/least-squares.js';
+import type { Identifier } from '../../fit/identifier.js';
+import { energy } from '../../fit/series.js';
+import type { EchoMask } from '../../fit/trail/echo-mask.js';
+import { seedAmplitudes } from '../../fit/trail/seed.js';
+import type { Cut } from '../../radar/cut.js';
+import type { Echo, Kind } from '../../radar/echo.js';
+import type { StageContext } from '../stage.js';
+import type { CleanRows } from './clean-rows.js';
+import { Episodes } from './episodes.js';
+import { backgroundAt, type Probe } from './gate-history.js';
+import { integratedCut, noiseCovarianceOf } from './integrated-cut.js';
+import { KnownEchoes } from './known-echoes.js';
+import { OtherGates } from './other-gates.js';
+
+/**
+ * A candidate that keeps less than this share of its energy once the background is nulled comes from the background's
+ * direction. Since that may be swelling, it then has to be a trail, and to pass the threshold this many times over.
+ */
+const ALIKE = { mostLeft: 0.15, leastThresholds: 5 };
+const LASTING: Kind[] = ['aircraft', 'sporadic_e', 'field_aligned', 'direct_wave'];
+
+/** Cuts a candidate out, holds it against its gate's background and the known echoes, and has it identified. */
+export class Examiner {
+  private readonly known: KnownEchoes;
+  private readonly otherGates: OtherGates;
+  private readonly episodes: Episodes;
+
+  constructor(
+    private readonly context: StageContext,
+    private readonly rows: CleanRows,
+    private readonly detector: OnsetDetector,
+    private readonly identifier: Identifier,
+  ) {
+    this.known = new KnownEchoes(context.layout);
+    this.otherGates = new OtherGates(context, rows, detector);
+    this.episodes = new Episodes(context.layout, detector);
+  }
+
+  /** Reports the candidate, unless it is a part of something that has been reported. Its cut starts at `firstRow`. */
+  examine(onset: Onset, firstRow: number): void {
+    const { episodes } = this;
+    const cut = integratedCut(this.context, this.rows, onset, firstRow);
+    const probe = { ...onset, decayRows: onset.shape.decayRows };
+    let background = this.setBackground(cut, probe);
+    let found: { echo: Echo; mask?: EchoMask } | undefined;
+    if (!background || energy(seedAmplitudes(cut)) >= this.detector.threshold) {
+      if (!this.known.peel(cut, firstRow, this.detector.threshold)) return;
+      found = this.identify(cut, onset, background);
+      // The fit may have moved to a Doppler shift or a decay time at which the background is stronger.
+      const moved = this.probeOf(found.echo, probe);
+      if (moved) {
+        const before = background;
+        background = this.setBackground(cut, moved);
+        if (before ?? background) found = this.identify(cut, onset, background);
+      }
+    }
+
+    if (background && !(found && this.standsOut(found.echo, cut, onset))) {
+      // This is a crest of what was there before. If that has had no record, it gets one, as it is without the null.
+      if (!episodes.isNew(onset.gate, onset.row)) return episodes.note(onset.gate, onset.row);
+      cut.noiseCovariance = noiseCovarianceOf(cut, this.rows.ring.colouring(onset.row));
+      found = this.identify(cut, onset, undefined);
+      if (!LASTING.includes(found.echo.kind)) return;
+    }
+    const { echo, mask } = found!;
+    if (LASTING.includes(echo.kind)) episodes.note(onset.gate, onset.row);
+    if (mask) this.known.add(cut, firstRow, mask);
+    this.context.report({ echo, cut });
+  }
+
+  /** No later cut starts before this row. */
+  forgetBefore(row: number): void {
+    this.known.forgetBefore(row);
+  }
+
+  reset(): void {
+    this.known.reset();
+    this.episodes.reset();
+  }
+
+  /** Whether an echo is a meteor of its own, and no change in its gate's background. */
+  private standsOut({ kind }: Echo, cut: Cut, onset: Onset): boolean {
+    const left = energy(seedAmplitudes(cut));
+    if (left > ALIKE.mostLeft * onset.energy) return kind === 'underdense' || kind === 'overdense';
+    return kind === 'underdense' && left > ALIKE.leastThresholds * this.detector.threshold;
+  }
+
+  private identify(cut: Cut, onset: Onset, background: Matrix | undefined): { echo: Echo; mask?: EchoMask } {
+    Object.assign(cut.seed, this.otherGates.compare(onset, background));
+    let mask: EchoMask | undefined;
+    const echo = this.identifier.identify(cut, (found) => (mask = found));
+    return { echo, mask };
+  }
+
+  /** Gives a cut the background that a filter finds in its gate, and returns that if it is more than noise. */
+  private setBackground(cut: Cut, probe: Probe): Matrix | undefined {
+    const { ring, noise } = this.rows;
+    const background = backgroundAt(ring, this.context.layout, noise, probe);
+    cut.noiseCovariance = noiseCovarianceOf(cut, ring.colouring(probe.row), background);
+    return background;
+  }
+
+  /** The filter that matches an echo, if it is unlike the one that found it. */
+  private probeOf({ dopplerHz = 0, decayTimeS = Infinity }: Echo, seed: Probe): Probe | undefined {
+    const { rowRateHz } = this.context.layout;
+    const decayRows = clamp(decayTimeS * rowRateHz, { least: 1, most: this.detector.longestDecayRows });
+    const cyclesPerRow = dopplerHz / rowRateHz;
+    const detuned = 2 * Math.PI * Math.abs(cyclesPerRow - seed.cyclesPerRow) * decayRows > 1;
+    return detuned || decayRows > 2 * seed.decayRows ? { ...seed, cyclesPerRow, decayRows } : undefined;
+  }
+}
