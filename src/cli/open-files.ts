@@ -6,7 +6,7 @@ import { openRecording, recognise } from '../formats/recordings/open-recording.j
 import { CODINGS, type Coding, type OpenOptions, type Recording } from '../formats/recordings/recording.js';
 import { toStreams, type Stream } from '../formats/recordings/streams.js';
 import { InputError } from '../radar/errors.js';
-import type { Radar } from '../radar/station.js';
+import { asConfigured, type Radar } from '../radar/station.js';
 import { loadConfig, parseConfig, radarsOf, type Config } from '../config/load.js';
 import { integerOption } from './options.js';
 import { note, warn } from './progress.js';
@@ -113,7 +113,7 @@ function isMember(path: string, members: Set<string>): boolean {
 
 /** A file's own description must pass as a configuration. */
 export function vetRadar(radar: Radar, source: string): Radar {
-  return radarsOf(parseConfig({ receiver: radar.receiver, links: [radar.link] }, source))[0];
+  return radarsOf(parseConfig({ receiver: radar.receiver, links: [asConfigured(radar.link)] }, source))[0];
 }
 
 /** Files whose data do not show their coding follow those that do; failing that, they are taken as coded. */

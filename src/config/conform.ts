@@ -21,6 +21,8 @@ interface Schema {
   maximum?: number;
   /** Our own keyword: the likely cause of a number that is out of range. */
   cause?: (value: number) => string | undefined;
+  /** Our own keyword, on a union: the member that a value is meant to be. */
+  formOf?: (value: unknown) => Schema;
 }
 
 const TYPE_WORDS: Record<string, string> = {
@@ -37,6 +39,7 @@ const TYPE_WORDS: Record<string, string> = {
  * wrong with it. The schema decides what is valid; this walk finds the key and the words.
  */
 export function conform(schema: Schema, given: unknown, problems: Problem[], path: KeyPath = []): unknown {
+  if (schema.formOf) return conform(schema.formOf(given), given, problems, path);
   const known = problems.length;
   let value: unknown = given ?? structuredClone(schema.default);
   if (schema.properties && isMapping(value)) {

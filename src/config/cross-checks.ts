@@ -1,6 +1,7 @@
 import { isIP } from 'node:net';
 import { LinkGeometry } from '../radar/geometry.js';
 import type { Link, Receiver } from '../radar/station.js';
+import { codeProblems } from './codes.js';
 import type { Problem } from './conform.js';
 import type { Config } from './schema.js';
 
@@ -17,6 +18,10 @@ export function crossCheck({ receiver, links, detection, dayFiles, ingest }: Con
       message,
     })),
   );
+  for (const [index, link] of links.entries()) {
+    const faults = [...codeProblems(link, receiver.antennas.length)];
+    problems.push(...faults.map(({ path, message }) => ({ path: ['links', index, ...path], message })));
+  }
   if (detection.minHeightM >= detection.maxHeightM) {
     const message = `expected less than maxHeightM (${detection.maxHeightM}), but found ${detection.minHeightM}`;
     problems.push({ path: ['detection', 'minHeightM'], message });
@@ -34,10 +39,6 @@ function* linkProblems(receiver: Receiver, link: Link, earlier: Link[]): Generat
   if (link.gates >= room + 0.5) {
     const period = `the period of ${transmittedHz} pulses a second`;
     yield ['gates', `expected at most the ${Math.round(room)} gates that fit in ${period}, but found ${link.gates}`];
-  }
-  if (link.code.length > link.gates) {
-    const found = `found ${link.code.length}; write [1] for samples that are already decoded`;
-    yield ['code', `expected no more chips than gates (${link.gates}), but ${found}`];
   }
   const rate = link.prfHz * link.gates * receiver.antennas.length;
   if (rate > MAX_SAMPLE_RATE) {

@@ -3,10 +3,12 @@ import { LineCounter, isNode, parseDocument } from 'yaml';
 import { readSmallFile } from '../formats/file-bytes.js';
 import { OTHER_CODE_PAGE, decodeText, isOtherCodePage, quote } from '../formats/text.js';
 import { InputError, messageOf } from '../radar/errors.js';
-import type { Radar } from '../radar/station.js';
+import type { Link, Radar } from '../radar/station.js';
+import { sharesSamples } from '../radar/waveform.js';
+import { loadCode } from './codes.js';
 import { conform, type KeyPath, type Problem } from './conform.js';
 import { crossCheck } from './cross-checks.js';
-import { configSchema, type Config } from './schema.js';
+import { configSchema, type Config, type WrittenConfig } from './schema.js';
 
 export type { Config };
 
@@ -22,16 +24,51 @@ interface Source {
 
 /** A station's configuration from a YAML or JSON file, with defaults filled in. */
 export function loadConfig(path: string): Config {
-  return validate(readYaml(path), configSchema, crossCheck);
+  return stationConfig(readYaml(path), path);
 }
 
-/** The same for a value in memory; `source` names it in errors. */
+/** The same for a value in memory; `source` names it in errors. A code's file is looked for in the working folder. */
 export function parseConfig(value: unknown, source: string): Config {
-  return validate(inMemory(value, source), configSchema, crossCheck);
+  return stationConfig(inMemory(value, source), '.');
 }
 
 export function radarsOf({ receiver, links }: Pick<Config, 'receiver' | 'links'>): Radar[] {
-  return links.map((link) => ({ receiver, link }));
+  return links.map((link) => {
+    const sharedWith = links.filter((other) => other !== link && sharesSamples(link, other));
+    return { receiver, link, ...(sharedWith.length > 0 && { sharedWith }) };
+  });
+}
+
+function stationConfig(source: Source, path: string): Config {
+  let config!: Config;
+  validate(source, configSchema, (written) => {
+    const problems: Problem[] = [];
+    config = { ...written, links: written.links.map((link, index) => linkOf(link, path, ['links', index], problems)) };
+    return problems.length > 0 ? problems : crossCheck(config);
+  });
+  return config;
+}
+
+/** Reads a link's code files, and moves any code but a plain list of chips to `codes`. */
+function linkOf(written: WrittenConfig['links'][number], beside: string, path: KeyPath, problems: Problem[]): Link {
+  const { transmitter } = written;
+  const antennas = transmitter?.antennas?.map((antenna, index) => ({
+    ...antenna,
+    code: loadCode(antenna.code, beside, [...path, 'transmitter', 'antennas', index, 'code'], problems),
+  }));
+  if ((written.code === undefined) === (antennas === undefined)) {
+    const message = antennas
+      ? "expected none here, since the transmitter's antennas have their own"
+      : 'expected a list of chips such as [1, 1, -1], or [1] for decoded samples, but it is missing';
+    problems.push({ path: [...path, 'code'], message });
+  }
+  const code = loadCode(written.code ?? [], beside, [...path, 'code'], problems);
+  const plain = Array.isArray(code) && !Array.isArray(code[0]);
+  return {
+    ...(written as Link),
+    ...(antennas && { transmitter: { ...transmitter!, antennas } }),
+    ...(plain ? { code: code as number[] } : { code: [], codes: code }),
+  };
 }
 
 export function inMemory(value: unknown, name: string): Source {

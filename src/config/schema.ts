@@ -1,7 +1,8 @@
 import Type, { type Static, type TNumber } from 'typebox';
 import { ECHO_FORMATS } from '../formats/echoes/echo-format.js';
 import { DEFAULT_DETECTION, METHODS } from '../radar/settings.js';
-import { DEFAULT_PHASE_ERROR_DEG } from '../radar/station.js';
+import { DEFAULT_PHASE_ERROR_DEG, type Link } from '../radar/station.js';
+import { codeSchema } from './codes.js';
 import { ingestKeys, logKeys } from './ingest-schema.js';
 import { defaultedSection, section } from './section.js';
 import { serviceKeys } from './service-schema.js';
@@ -34,11 +35,20 @@ const siteKeys = {
   heightM: quantity('metres above the ellipsoid', -500, 9000, { default: 0 }),
 };
 
-const antenna = section({
+const antennaKeys = {
   eastM: quantity('metres', -10_000, 10_000),
   northM: quantity('metres', -10_000, 10_000),
   upM: quantity('metres', -1000, 1000, { default: 0 }),
   phaseOffsetDeg: quantity('degrees', -720, 720, { default: 0 }),
+};
+const antenna = section({
+  ...antennaKeys,
+  polarization: Type.Optional(Type.String({ minLength: 1, maxLength: 40, description: 'a word, such as east' })),
+});
+const senders = Type.Array(section({ ...antennaKeys, code: codeSchema }), {
+  minItems: 1,
+  maxItems: 32,
+  description: 'a list of 1 to 32 antennas',
 });
 
 const receiver = section({
@@ -49,18 +59,16 @@ const receiver = section({
 
 const link = section({
   id: Type.Integer({ minimum: 0, maximum: 65_535 }),
-  transmitter: Type.Optional(section(siteKeys)),
+  transmitter: Type.Optional(section({ ...siteKeys, antennas: Type.Optional(senders) })),
   frequencyHz: quantity('a frequency in Hz', 1e6, 3e9, { cause: inLargerUnit }),
   prfHz: quantity('pulses a second', 10, 50_000),
   integrations: Type.Optional(Type.Integer({ minimum: 1, maximum: 1024 })),
   gates: Type.Integer({ minimum: 1, maximum: 16_384 }),
   gateSpacingS: quantity('seconds', 1e-8, 0.01, { cause: inMicroseconds }),
   firstGateDelayS: quantity('seconds', -0.1, 0.1, { default: 0, cause: inMicroseconds }),
-  code: Type.Array(Type.Integer({ enum: [1, -1], description: 'a chip, 1 or -1' }), {
-    minItems: 1,
-    maxItems: 16_384,
-    description: 'a list of chips such as [1, 1, -1], or [1] for decoded samples',
-  }),
+  code: Type.Optional(codeSchema),
+  codeOffset: Type.Optional(Type.Integer({ minimum: -1_000_000, maximum: 1_000_000 })),
+  samplesPerChip: Type.Optional(Type.Integer({ minimum: 1, maximum: 64 })),
   conjugate: Type.Boolean({ default: false }),
 });
 
@@ -96,4 +104,6 @@ export const configSchema = section({
   ...serviceKeys,
 });
 
-export type Config = Static<typeof configSchema>;
+/** As it is written. */
+export type WrittenConfig = Static<typeof configSchema>;
+export type Config = Omit<WrittenConfig, 'links'> & { links: Link[] };

@@ -9,6 +9,8 @@ export interface PulseRun {
   /** Start of the first transmitted pulse, in Unix microseconds. */
   timeUs: number;
   pulses: number;
+  /** The number of the first pulse, which picks its code from a cycle. If absent, a stream's pulses count from 0. */
+  counter?: number | undefined;
   samples: Samples;
   /** Absent where the source does not say, as in most recordings. */
   gpsLocked?: boolean | undefined;

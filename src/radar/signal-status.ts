@@ -27,6 +27,8 @@ export interface SignalStatus {
   nonFiniteValues: number;
   /** Candidates dropped unfitted in a storm. */
   shedCandidates: number;
+  /** Present if strong echoes fit the cycle of codes only with this `codeOffset`. No echo is accepted meanwhile. */
+  betterCodeOffset?: number;
   /** Absent in the first second, and with the `thesis` method. */
   background?: Background;
 }

@@ -14,6 +14,21 @@ export interface Antenna {
   northM: number;
   upM: number;
   phaseOffsetDeg: number;
+  /** Of a receiver's antenna: any word. Channels with unlike words have no fixed phase or gain between them. */
+  polarization?: string;
+}
+
+/** Binary chips, a cycle of binary codes, the chips of a seed, or complex chips. `waveformOf` samples them. */
+export type Code = number[] | number[][] | { seed: number; chips: number } | { i: number[]; q: number[] };
+
+/** It sends towards `u` with phase `+2π (u·r)/λ + phaseOffset`, in the transmitter's own east, north and up. */
+export interface SendingAntenna extends Omit<Antenna, 'polarization'> {
+  code: Code;
+}
+
+export interface Transmitter extends Site {
+  /** Absent if one antenna sends the link's code. */
+  antennas?: SendingAntenna[];
 }
 
 export interface Receiver extends Site {
@@ -27,7 +42,7 @@ export interface Receiver extends Site {
 export interface Link {
   id: number;
   /** Absent if the link is monostatic. */
-  transmitter?: Site;
+  transmitter?: Transmitter;
   frequencyHz: number;
   /** The rate of the pulses that the receiver delivers. */
   prfHz: number;
@@ -36,8 +51,14 @@ export interface Link {
   gates: number;
   gateSpacingS: number;
   firstGateDelayS: number;
-  /** One chip a gate; `[1]` for samples that are already decoded. */
+  /** Binary chips; `[1]` for samples that are already decoded. Empty if `codes` or the transmitter's antennas have them. */
   code: number[];
+  /** What is configured as `code`, if that is not one list of binary chips. */
+  codes?: Code;
+  /** Pulse `n` sends code `n + codeOffset` of a cycle; 0 if absent. */
+  codeOffset?: number;
+  /** The gates in one chip; 1 if absent. */
+  samplesPerChip?: number;
   /** The receiver delivers I - jQ, so that an approaching trail turns the phase backwards. */
   conjugate: boolean;
 }
@@ -46,6 +67,8 @@ export interface Link {
 export interface Radar {
   receiver: Receiver;
   link: Link;
+  /** The other continuous-wave links whose transmitters are in the same samples. */
+  sharedWith?: Link[];
 }
 
 /** The phase error of an ordinary, maintained array. */
@@ -77,4 +100,14 @@ export function gatesFillPeriod(link: Link): boolean {
 /** The numbers (I and Q apart) in one whole pulse. */
 export function valuesPerPulse({ receiver, link }: Radar): number {
   return link.gates * receiver.antennas.length * 2;
+}
+
+/** A link as a configuration spells it. */
+export function asConfigured({ code, codes, ...link }: Link): Omit<Link, 'code' | 'codes'> & { code?: Code } {
+  return link.transmitter?.antennas ? link : { ...link, code: codes ?? code };
+}
+
+/** The channels after decoding: one for each sending and each listening antenna, numbered `sender × listeners + listener`. */
+export function antennaPairs({ receiver, link }: Radar): number {
+  return receiver.antennas.length * (link.transmitter?.antennas?.length ?? 1);
 }
