@@ -67,6 +67,14 @@ interface Directed extends Lasting {
   zenithDeg?: number;
 }
 
+export interface Surface extends Lasting {
+  /** How fast the echo fades as its path grows. */
+  fadeDbPerKm?: number;
+  /** Taken off `snrDb` for each kilometre between the transmitter and the receiver [0]. */
+  baselineDbPerKm?: number;
+  widthHz?: number;
+}
+
 /** What a site or the sky adds for minutes or hours. Only `kind` is needed; the defaults are in brackets. */
 export type Background =
   /**
@@ -75,19 +83,12 @@ export type Background =
    */
   | (Lasting & { kind: 'own_pulse'; blanked?: boolean; recoveryS?: number })
   /** Land all around [40 dB], fading with the path [0.6 dB/km], at rest but for a spectral width [0.03 Hz]. */
-  | (Lasting & { kind: 'ground'; fadeDbPerKm?: number; widthHz?: number })
+  | (Surface & { kind: 'ground' })
   /**
    * Sea [30 dB; 0.3 dB/km] in a sector [120°] about `azimuthDeg`: two Bragg lines, each of a width [0.03 Hz],
    * shifted by a current that flows from there towards the receiver [0.3 m/s].
    */
-  | (Lasting & {
-      kind: 'sea';
-      fadeDbPerKm?: number;
-      widthHz?: number;
-      azimuthDeg?: number;
-      sectorDeg?: number;
-      currentMps?: number;
-    })
+  | (Surface & { kind: 'sea'; azimuthDeg?: number; sectorDeg?: number; currentMps?: number })
   /** One sparking insulator: bursts [20 dB] at `rateHz` [100], for a `share` of the time [0.04]. List several for more. */
   | (Directed & { kind: 'mains'; rateHz?: number; share?: number })
   /** Steady noise from one direction [0 dB]. */
@@ -200,8 +201,8 @@ export const SCENES = {
     twoHumpShare: 0.05,
     background: [
       { kind: 'own_pulse' },
-      { kind: 'ground', snrDb: 35 },
-      { kind: 'sea', snrDb: 25, azimuthDeg: 20 },
+      { kind: 'ground', snrDb: 35, baselineDbPerKm: 0.12 },
+      { kind: 'sea', snrDb: 25, baselineDbPerKm: 0.12, azimuthDeg: 20 },
       { kind: 'mains', snrDb: 15, share: 0.03, azimuthDeg: 250, zenithDeg: 87 },
       { kind: 'radio_source', snrDb: -4, azimuthDeg: 320, zenithDeg: 35 },
       { kind: 'summer_layer', snrDb: 6 },

@@ -89,9 +89,17 @@ describe('the surface', () => {
     expectFrom(coherence, 40, 90, 0.15);
   });
 
+  it('has nothing above the noise far from its lines, however strong they are', () => {
+    const { series } = watch(few(1, 1, 100), 10, { kind: 'sea', snrDb: 60 });
+    const values = series(0);
+    // A thousand pulses through a Hann window put the noise at -28 dB.
+    expect(dB(Math.max(...count(350).map((step) => powerAtHz(values, 100, 10 + step / 10))))).toBeLessThan(-17);
+  });
+
   it('begins at the baseline of a bistatic link', () => {
-    const { levelDb } = watch(few(52, 6, 20, RADARS.bistatic), 2, { kind: 'ground', widthHz: 1 });
-    expect([levelDb(1) < 2, levelDb(4) > 30]).toEqual([true, true]);
+    const { levelDb } = watch(few(52, 6, 20, RADARS.bistatic), 2, { kind: 'ground', widthHz: 1, baselineDbPerKm: 0.1 });
+    expect(levelDb(1)).toBeLessThan(2);
+    near(levelDb(4), 40 - 16.5, 3);
   });
 });
 

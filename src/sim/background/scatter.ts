@@ -18,8 +18,9 @@ export interface Scatterer {
 const POLES = 4;
 /** The rms width of that spectrum, over the corner frequency of one pole. */
 const WIDTH_SHARE = 1 / Math.sqrt(2 * POLES - 3);
-/** Straight lines between this many knots a cycle leave images 60 dB down. */
-const KNOTS_A_CYCLE = 32;
+/** Straight lines between knots leave images. They are kept this far below the noise, where no detector finds them. */
+const IMAGE_DB = -35;
+const LEAST_KNOTS_A_CYCLE = 16;
 /** The filters are run in with a pole no slower than this, which forgets their start within so many steps. */
 const RUN_IN = { pole: 0.9, steps: 120 };
 
@@ -95,7 +96,9 @@ export class Scatter {
     // A width of zero would never run in, and one of a thousandth of a hertz is as good as none.
     const cornerHz = Math.max(widthHz, 1e-3) / WIDTH_SHARE;
     const fastestHz = Math.max(0, ...scatterers.map(({ dopplerHz }) => Math.abs(dopplerHz))) + cornerHz;
-    this.pulsesPerKnot = Math.max(1, Math.floor(sentHz / (KNOTS_A_CYCLE * fastestHz)));
+    // With `n` knots a cycle, an image has `1 / n²` of the amplitude.
+    const knotsACycle = Math.max(LEAST_KNOTS_A_CYCLE, Math.sqrt(amplitudeOf(snrDb - IMAGE_DB)));
+    this.pulsesPerKnot = Math.max(1, Math.floor(sentHz / (knotsACycle * fastestHz)));
     this.pole = Math.exp((-2 * Math.PI * cornerHz * this.pulsesPerKnot) / sentHz);
     const count = this.cells.reduce((sum, { members }) => sum + members.length, 0);
     this.noise = new NormalNoise(random, count);

@@ -3,6 +3,7 @@ import { toDirection } from '../../radar/geometry.js';
 import { SPEED_OF_LIGHT_MPS } from '../../radar/station.js';
 import { dot } from '../../radar/wgs84.js';
 import { polar, type Complex, type Tap } from '../pulse-field.js';
+import type { Surface } from '../scene.js';
 import { amplitudeOf, type Stage } from '../stage.js';
 import type { BackgroundMaker } from './maker.js';
 import { Scatter, pathSpanOf, type Scatterer } from './scatter.js';
@@ -64,8 +65,14 @@ function surface(
   });
 }
 
+/** Far from the transmitter, the surface is lit only by what comes over the horizon. */
+function nearestSnrDb({ geometry }: Stage, usualDb: number, given: Surface): number {
+  return (given.snrDb ?? usualDb) - ((given.baselineDbPerKm ?? 0) * geometry.baselineM) / 1000;
+}
+
 export const ground: BackgroundMaker<'ground'> = (stage, given, random) => {
-  const { snrDb = 40, fadeDbPerKm = 0.6, widthHz = 0.03 } = given;
+  const snrDb = nearestSnrDb(stage, 40, given);
+  const { fadeDbPerKm = 0.6, widthHz = 0.03 } = given;
   const patches = surface(stage, snrDb, fadeDbPerKm, () => random.uniform(0, 360));
   const scatter = new Scatter(stage, patches, snrDb, widthHz, random);
   return {
@@ -81,7 +88,8 @@ const RECEDING_SHARE = 0.3;
 /** The sea reflects from the waves that match the Bragg vector `k`. They run both ways, at `ω = √(g k)`. */
 export const sea: BackgroundMaker<'sea'> = (stage, given, random) => {
   const drawnDeg = random.uniform(0, 360);
-  const { snrDb = 30, fadeDbPerKm = 0.3, widthHz = 0.03, azimuthDeg = drawnDeg, sectorDeg = 120 } = given;
+  const snrDb = nearestSnrDb(stage, 30, given);
+  const { fadeDbPerKm = 0.3, widthHz = 0.03, azimuthDeg = drawnDeg, sectorDeg = 120 } = given;
   const { currentMps = 0.3 } = given;
   const seaward = toDirection(azimuthDeg, 90);
   const patches = surface(stage, snrDb, fadeDbPerKm, () => azimuthDeg + sectorDeg * random.uniform(-0.5, 0.5));
