@@ -29,7 +29,7 @@ const { radars, settings, startUs, to } = workerData as SkyWork;
 
 function sky(radar: Radar, fromUs: number, seconds: number): Iterable<PulseRun> {
   const seed = (Math.floor(fromUs / 1e6) % 2 ** 24) * radars.length + radars.indexOf(radar);
-  const simulator = new Simulator(radar, { ...SCENES.cluttered, seed, startUs: fromUs, seconds });
+  const simulator = new Simulator(radar, { ...SCENES.rough, seed, startUs: fromUs, seconds });
   return simulator.runs(Math.round(RUN_S * radar.link.prfHz));
 }
 
