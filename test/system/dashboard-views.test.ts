@@ -70,6 +70,18 @@ describe('the echo list', () => {
     expect(await page.evaluate(() => document.activeElement!.tagName)).toBe('MAIN');
   });
 
+  it.each([
+    [[], 'The converter overflowed.'],
+    [[0, 1], 'The converter overflowed, perhaps only in the gates that this link leaves out.'],
+  ])('words an overflow by the gates left out: %j', async (gatesLeftOut, words) => {
+    const background = { gatesLeftOut, clutteredGates: [], blankedShare: 0 };
+    const station = stationAt(500, { signal: { ...stationStatus().links[0].signal, background } });
+    const { url, publish } = await startService({}, { stations: () => [station] });
+    publish([echoAt(1, { overflow: true, station: station.receiver.name })]);
+    const { page } = await open(`${url}/#/echo/e1`);
+    await page.getByText(words, { exact: true }).waitFor();
+  });
+
   it('says what became of an echo that is not there', async () => {
     const { page } = await open(`${(await startService()).url}/#/echo/gone%E0`);
     await page.getByText(/This echo could not be opened: .*Go to the list/).waitFor();

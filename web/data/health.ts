@@ -169,7 +169,7 @@ function calibration({ calibration }: StationLink): Finding {
 
 const LINK_CHECKS = { Pulses: pulses, GPS: gps, Losses: losses, Lag: lag, Noise: noise, Calibration: calibration };
 
-function hasPulses({ state, station }: StationLink): boolean {
+export function hasPulses({ state, station }: StationLink): boolean {
   return state !== 'waiting' && state !== 'quiet' && !isSilent(station);
 }
 

@@ -1,5 +1,6 @@
-import type { EchoDetail } from '../../src/client/index.js';
+import type { Echo, EchoDetail } from '../../src/client/index.js';
 import { REASONS } from '../../src/radar/echo.js';
+import { linksOf } from '../data/links.js';
 import { Polled } from '../data/polled.js';
 import { fill, h } from '../dom.js';
 import { dateTime, KIND_NAMES, verdictOf } from '../format.js';
@@ -10,6 +11,14 @@ import { lamp } from '../panels/health.js';
 import { grid, textPanel, type Page, type Part } from '../panels/panel.js';
 
 const ACCEPTED = 'It is an underdense trail, the model fits it well, and only one place in the sky explains it.';
+
+/** A receiver that its own transmitter clips flags every pulse, so the flag then says little about one echo. */
+function overflowNote({ live }: Page, { station, link }: Echo): HTMLElement {
+  const leftOut = linksOf(live.status, { station, link }).at(0)?.signal.background?.gatesLeftOut;
+  if (!leftOut?.length) return h('p', { class: 'why' }, lamp('warn'), 'The converter overflowed.');
+  const words = 'The converter overflowed, perhaps only in the gates that this link leaves out.';
+  return h('p', { class: 'why' }, lamp('idle'), words);
+}
 
 function heading(page: Page, { echo, cut, provenance }: EchoDetail): Part {
   const origin = [
@@ -41,7 +50,7 @@ function heading(page: Page, { echo, cut, provenance }: EchoDetail): Part {
         ),
       ),
       echo.gpsLocked === false && h('p', { class: 'why' }, lamp('warn'), 'The receiver had no GPS lock.'),
-      echo.overflow && h('p', { class: 'why' }, lamp('warn'), 'The converter overflowed.'),
+      echo.overflow && overflowNote(page, echo),
       h('p', { class: 'note' }, origin.filter(Boolean).join(' · ')),
       !cut && h('p', { class: 'note' }, lacking),
     ),

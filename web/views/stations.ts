@@ -5,6 +5,7 @@ import { channelNoise } from '../data/health.js';
 import { linkName, linksOf, type StationLink } from '../data/links.js';
 import { facts, h, table, type Child } from '../dom.js';
 import { bytes, coordinates, dateTime, duration, fixed, optional, secondsOf, signed } from '../format.js';
+import { backgroundFacts } from '../panels/background.js';
 import { lamp } from '../panels/health.js';
 import { linkHealthPanel } from '../panels/link-health.js';
 import { grid, textPanel, type Page, type Part } from '../panels/panel.js';
@@ -112,6 +113,7 @@ export function stations(page: Page): Part {
   ];
   return grid('stations', [
     linkHealthPanel(page),
+    textPanel('Clutter and interference', 'background', ofLink(backgroundFacts)),
     textPanel('Radar', 'third', ofLink(radarFacts)),
     textPanel('Input since the daemon started', 'third', ofLink(inputFacts)),
     textPanel('Archive', 'third', archive),

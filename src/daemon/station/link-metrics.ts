@@ -7,6 +7,8 @@ type Value = number | boolean | null | undefined;
 /** The name after `specular_`, the help text, and the value, which is left out where it is not known. */
 type Series<Read> = [name: string, help: string, read: (link: LinkStatus) => Read];
 
+const countOf = (gates: number[] | undefined): Value => (Array.isArray(gates) ? gates.length : undefined);
+
 const BY_LINK: Series<Value>[] = [
   ['pulses_total', 'Whole pulses passed on to detection.', ({ pulses }) => pulses.received],
   ['pulses_missing_total', 'Pulses that never came, or not whole, or not in time.', ({ pulses }) => pulses.missing],
@@ -24,6 +26,36 @@ const BY_LINK: Series<Value>[] = [
   ['clock_steps_total', "Times that the receiver's clock stepped.", ({ pulses }) => pulses.clockSteps],
   ['samples_nonfinite_total', 'NaN and infinite values, taken as zero.', ({ signal }) => signal.nonFiniteValues],
   ['candidates_shed_total', 'Candidates dropped unfitted in a storm.', ({ signal }) => signal.shedCandidates],
+  [
+    'gates_left_out',
+    'Gates that are clipped or blanked in every pulse.',
+    ({ signal }) => countOf(signal.background?.gatesLeftOut),
+  ],
+  [
+    'gates_cluttered',
+    'Gates with ground, sea, a layer or other lasting clutter.',
+    ({ signal }) => countOf(signal.background?.clutteredGates),
+  ],
+  [
+    'samples_blanked_ratio',
+    'The share of recent samples blanked as sparks.',
+    ({ signal }) => signal.background?.blankedShare,
+  ],
+  [
+    'noise_directional_ratio',
+    'The share of the noise power that comes from its strongest direction.',
+    ({ signal }) => signal.background?.directionalNoiseShare,
+  ],
+  [
+    'noise_azimuth_degrees',
+    'Where directional noise comes from, clockwise from north.',
+    ({ signal }) => signal.background?.noiseAzimuthDeg,
+  ],
+  [
+    'noise_zenith_degrees',
+    'Where directional noise comes from, from the zenith.',
+    ({ signal }) => signal.background?.noiseZenithDeg,
+  ],
   ['link_flowing', '1 while pulses come and are processed.', ({ state }) => state === 'flowing'],
   ['gps_locked', '1 if the newest pulse came with GPS lock.', ({ gpsLocked }) => gpsLocked],
   ['processing_lag_seconds', 'From the arrival of samples to the end of their processing.', ({ lagS }) => lagS],
