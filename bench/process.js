@@ -7,7 +7,7 @@ import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Block } from '../dist/dsp/decode/block.js';
-import { BlockedGates } from '../dist/dsp/clean/blocked-gates.js';
+import { BlockedGates } from '../dist/stream/blocked-gates.js';
 import { ChannelWhitener } from '../dist/dsp/clean/channel-whitener.js';
 import { SeaClutter } from '../dist/dsp/clean/sea-clutter.js';
 import { StandingClutter } from '../dist/dsp/clean/standing-clutter.js';
@@ -40,7 +40,7 @@ const STAGES = {
   noise: [[NoiseTracker, 'update']],
   clean: [
     [QuantileCleaner, 'clean'],
-    [BlockedGates, 'leaveOut'],
+    [BlockedGates, 'update'],
     [StandingClutter, 'cancel'],
     [SeaClutter, 'cancel'],
     [CarrierCanceller, 'cancel'],

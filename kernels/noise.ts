@@ -1,6 +1,6 @@
 // AssemblyScript. What measures and whitens the background. Arguments of type usize are byte addresses.
 
-function sumOfLanes(values: v128): f32 {
+export function sumOfLanes(values: v128): f32 {
   const pairs = f32x4.add(values, v128.shuffle<f32>(values, values, 2, 3, 0, 1));
   return f32x4.extract_lane(pairs, 0) + f32x4.extract_lane(pairs, 1);
 }
@@ -51,13 +51,22 @@ export function spikesFloat32(out: usize, before: usize, pulse: usize, after: us
 
 /**
  * For each column, the weighted sum over `count` rows of channel i times the conjugate of channel j, for j ≤ i.
- * A row is [channel][I, Q][stride], and `out` is [pair][re, im][stride]. The stride is a multiple of 4.
+ * A row starts with [channel][I, Q][stride], and `out` is [pair][re, im][stride]. The stride is a multiple of 4.
  */
-export function crossProducts(out: usize, rows: usize, weights: usize, count: i32, channels: i32, stride: i32): void {
+export function crossProducts(
+  out: usize,
+  rows: usize,
+  weights: usize,
+  count: i32,
+  channels: i32,
+  stride: i32,
+  rowValues: i32,
+): void {
   const plane = (<usize>stride) << 2;
-  const rowBytes = (plane << 1) * <usize>channels;
+  const rowBytes = (<usize>rowValues) << 2;
+  const channelsEnd = (plane << 1) * <usize>channels;
   const weightsEnd = weights + ((<usize>count) << 2);
-  for (let i: usize = 0; i < rowBytes; i += plane << 1) {
+  for (let i: usize = 0; i < channelsEnd; i += plane << 1) {
     for (let j: usize = 0; j <= i; j += plane << 1, out += plane << 1) {
       for (let column: usize = 0; column < plane; column += 16) {
         let re = f32x4.splat(0);

@@ -29,6 +29,7 @@ export const REASON_NAMES: Record<Reason, string> = {
   no_interferometer: 'No interferometer',
   phase_misfit: 'Phase misfit',
   height_out_of_range: 'Height out of range',
+  wrong_code: 'Wrong code offset',
   ambiguous: 'Ambiguous place',
 };
 

@@ -32,7 +32,7 @@ export function summariseLink(radar: Radar, settings: DetectionSettings): LinkSu
     .flatMap((a, index) => receiver.antennas.slice(index + 1).map((b) => [a, b]))
     .map(([a, b]) => Math.hypot(a.eastM - b.eastM, a.northM - b.northM, a.upM - b.upM) / wavelength);
   const [shortest, longest] = [Math.min(...baselines), Math.max(...baselines)];
-  const resolves = baselines.length > 1 && new Sky(receiver, geometry).resolves([...receiver.antennas.keys()]);
+  const resolves = baselines.length > 1 && new Sky(radar, geometry).resolves([...receiver.antennas.keys()]);
   const aliases = geometry.aliasesM((link.gates - 1) / 2);
 
   const facts: LinkSummary['facts'] = [

@@ -11,8 +11,22 @@ export interface Kernels {
   addScaled(sum: number, source: number, factor: number, count: number): void;
   spikesInt16: SpikeKernel;
   spikesFloat32: SpikeKernel;
-  crossProducts(out: number, rows: number, weights: number, count: number, channels: number, stride: number): void;
+  crossProducts(
+    out: number,
+    rows: number,
+    weights: number,
+    count: number,
+    channels: number,
+    stride: number,
+    rowValues: number,
+  ): void;
   mixChannels(row: number, matrix: number, channels: number, stride: number): void;
+  periodSpectra(out: number, channel: number, twiddles: number, shape: number): void;
+  correlateSpectra(work: number, spectra: number, code: number, order: number, twiddles: number, shape: number): void;
+  storeGates(out: number, energies: number, work: number, order: number, gates: number, channels: number): void;
+  project(out: number, period: number, wave: number, channels: number, stride: number): void;
+  subtractWave(period: number, wave: number, factors: number, channels: number, stride: number): void;
+  subtractRamped(channel: number, echo: number, ramp: number, stride: number): void;
   filterBank(out: number, ...buffersAndShape: [...BankBuffers, ...BankShape]): void;
 }
 type SpikeKernel = (out: number, before: number, pulse: number, after: number, group: number, count: number) => void;
@@ -76,9 +90,14 @@ export class Arena {
     }
     return this.buffer.byteLength === 0 ? new Float32Array(length) : new Float32Array(this.buffer, at, length);
   }
+
+  integers(length: number): Uint32Array {
+    const { buffer, byteOffset } = this.floats(length);
+    return new Uint32Array(buffer, byteOffset, length);
+  }
 }
 
-export function address(array: Float32Array, index = 0): number {
+export function address(array: Float32Array | Uint32Array, index = 0): number {
   return array.byteOffset + 4 * index;
 }
 

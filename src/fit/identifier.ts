@@ -3,7 +3,7 @@ import type { Echo } from '../radar/echo.js';
 import { InputError } from '../radar/errors.js';
 import { LinkGeometry } from '../radar/geometry.js';
 import type { DetectionSettings } from '../radar/settings.js';
-import type { Radar } from '../radar/station.js';
+import { antennaPairs, type Radar } from '../radar/station.js';
 import { RAD_PER_DEG } from '../radar/wgs84.js';
 import { liveChannels } from './channel-series.js';
 import { toEcho, type Findings, type FitContext } from './findings.js';
@@ -21,7 +21,7 @@ export class Identifier {
 
   constructor(radar: Radar, settings: DetectionSettings) {
     const geometry = new LinkGeometry(radar);
-    this.context = { radar, settings, geometry, sky: new Sky(radar.receiver, geometry) };
+    this.context = { radar, settings, geometry, sky: new Sky(radar, geometry) };
   }
 
   /** `onMask` is told which samples the echo accounts for, if the method knows. */
@@ -36,16 +36,18 @@ export class Identifier {
     const { sky, radar } = this.context;
     if (!sky.resolves(channels)) return undefined;
     const strong = amplitudes.map((value) => 100 * value);
-    return bearingOf(sky.lobes(new Wavefront(strong, channels, radar.receiver.phaseErrorDeg))[0]);
+    return bearingOf(sky.lobes(new Wavefront(radar, strong, channels))[0]);
   }
 
   explain(cut: Cut): Explanation {
-    const { beam, model, amplitudes, peakSample } = this.examine(cut);
+    const { beam, model, amplitudes, peakSample, lobe } = this.examine(cut);
     const samples = beam ? Array.from(cut.weights.keys()).filter((n) => cut.weights[n] > 0) : [];
     const amplitudeOf = (series: Float64Array, n: number): number => Number(Math.sqrt(powerAt(series, n)).toFixed(3));
     const phaseOf = (series: Float64Array, n: number): number => Number((phaseAt(series, n) / RAD_PER_DEG).toFixed(1));
     const channels = liveChannels(cut);
     const { sky, radar } = this.context;
+    const wavefront =
+      amplitudes && sky.resolves(channels) && new Wavefront(radar, amplitudes, channels, cut.noiseCovariance);
     return {
       series: {
         timeS: samples.map((n) => Number(((n - peakSample) / cut.sampleRateHz).toFixed(6))),
@@ -54,17 +56,16 @@ export class Identifier {
         modelAmplitude: samples.map((n) => (model && powerAt(model, n) > 0 ? amplitudeOf(model, n) : null)),
         modelPhaseDeg: samples.map((n) => (model && powerAt(model, n) > 0 ? phaseOf(model, n) : null)),
       },
-      ...(amplitudes &&
-        sky.resolves(channels) && {
-          sky: sky.map(new Wavefront(amplitudes, channels, radar.receiver.phaseErrorDeg, cut.noiseCovariance)),
-        }),
+      ...(wavefront && { sky: sky.map(wavefront, lobe?.pathM ? lobe : sky.lobes(wavefront)[0]) }),
     };
   }
 
   private examine(cut: Cut): Findings {
-    const antennas = this.context.radar.receiver.antennas.length;
-    if (cut.channels !== antennas) {
-      throw new InputError(`echo ${cut.id} has ${cut.channels} channels, but the receiver has ${antennas} antennas`);
+    const { radar } = this.context;
+    const pairs = antennaPairs(radar);
+    if (cut.channels !== pairs) {
+      const found = radar.link.transmitter?.antennas ? `the link has ${pairs} pairs of` : `the receiver has ${pairs}`;
+      throw new InputError(`echo ${cut.id} has ${cut.channels} channels, but ${found} antennas`);
     }
     if (liveChannels(cut).length === 0) {
       return { kind: 'unknown', reason: 'truncated', peakSample: cut.seed.sample, gate: cut.seed.gate, features: {} };

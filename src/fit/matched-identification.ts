@@ -1,8 +1,8 @@
-import { codeResponse } from '../dsp/decode/code.js';
 import type { Cut } from '../radar/cut.js';
 import type { Alternative, Reason } from '../radar/echo.js';
 import { toAngles } from '../radar/geometry.js';
 import { SPEED_OF_LIGHT_MPS, aliasPathM, gatePathM } from '../radar/station.js';
+import { waveformOf } from '../radar/waveform.js';
 import { norm } from '../radar/wgs84.js';
 import { liveChannels } from './channel-series.js';
 import { classify, type Evidence, type Verdict } from './classifier.js';
@@ -16,7 +16,7 @@ import { positionOf, type Position } from './direction/position.js';
 import { peakOf, powerAt, type Estimate } from './series.js';
 import { measureFeatures, type TrailFeatures } from './trail/trail-features.js';
 import { peakLoss } from './trail/trail-model.js';
-import { searchTrail, type Trail } from './trail/trail-search.js';
+import { instantsIn, searchTrail, type Trail } from './trail/trail-search.js';
 
 /** Derived: true plane waves fit worse than this once in a thousand times, even with a poor calibration. */
 const LEAST_FIT_PROBABILITY = 1e-3;
@@ -45,21 +45,21 @@ type TrailEstimates = Required<Pick<Findings, 'peakSample' | 'snr'>> & { doppler
 
 /** Method `matched`: a likelihood fit, the classifier, and the most probable place. */
 export function identifyByLikelihood(context: FitContext, cut: Cut): Findings {
-  const { link, receiver } = context.radar;
-  const codeCorrelation = codeResponse(link.code)[1] ?? 0;
-  const trail = searchTrail(cut, context.geometry, codeCorrelation);
+  const { link } = context.radar;
+  const { continuous } = waveformOf(link);
+  const trail = searchTrail(cut, context.geometry, continuous);
   const features = measureFeatures(cut, trail);
-  const estimates = estimatesOf(cut, trail, features, gatheredGain(cut, trail.gate.value, codeCorrelation));
+  const estimates = estimatesOf(cut, trail, features, continuous);
   const channels = liveChannels(cut);
   const range = { gate: trail.gate.value, pathErrorM: trail.gate.error * SPEED_OF_LIGHT_MPS * link.gateSpacingS };
   const wavefront = context.sky.resolves(channels)
-    ? new Wavefront(trail.amplitudes, channels, receiver.phaseErrorDeg, cut.noiseCovariance)
+    ? new Wavefront(context.radar, trail.amplitudes, channels, cut.noiseCovariance)
     : undefined;
-  const lobes = wavefront ? context.sky.lobes(wavefront) : [];
+  const pathsM = context.geometry.aliasesM(range.gate);
+  const lobes = wavefront ? context.sky.lobes(wavefront, pathsM) : [];
 
   const asMeteor = wavefront && placeEcho(context, wavefront, lobes, range, estimates.decayTimeS);
-  const [nearestPathM] = context.geometry.aliasesM(range.gate);
-  const nearest = asMeteor && positionOf(context.geometry, asMeteor.bestLobe, nearestPathM, range.pathErrorM);
+  const nearest = asMeteor && positionOf(context.geometry, asMeteor.bestLobe, pathsM[0], range.pathErrorM);
   const place = asMeteor?.places[0];
   const sure = place?.inLayer && place.probability >= context.settings.minPlaceProbability;
   const verdict = classify({
@@ -73,7 +73,7 @@ export function identifyByLikelihood(context: FitContext, cut: Cut): Findings {
 
   return {
     ...verdict,
-    ...(underdense && { reason: faultOf(context, estimates, placement) }),
+    ...(underdense && { reason: cut.wrongCode ? 'wrong_code' : faultOf(context, estimates, placement) }),
     ...estimates,
     ...located,
     // What is no diffusing trail has no decay time, need not peak where the model does, and has a spread of shifts.
@@ -102,16 +102,16 @@ export function identifyByLikelihood(context: FitContext, cut: Cut): Findings {
       gateShare: cut.seed.gateShare,
       sidelobeLikeness: cut.seed.sidelobeLikeness,
       humps: trail.humps.length,
-      phaseResidualDeg: located.lobe && context.sky.phaseResidualDeg(wavefront!, located.lobe.direction),
+      phaseResidualDeg: located.lobe && context.sky.phaseResidualDeg(wavefront!, located.lobe),
     },
   };
 }
 
 function estimatesOf(
   cut: Cut,
-  { humps, bent, speedDoubt }: Trail,
+  { humps, bent, speedDoubt, gate }: Trail,
   features: TrailFeatures,
-  gateGain: number,
+  continuous: boolean,
 ): TrailEstimates {
   const [{ onset, decayTime, logDecayError, fresnelRate }] = humps;
   // What the model leaves unexplained disturbs the fit as noise does.
@@ -125,10 +125,11 @@ function estimatesOf(
   const cycles = doppler.value - Math.round(doppler.value);
   // Undo the gain of the channels and of the pulses that were averaged, and the loss between two gates.
   const halfTurn = Math.PI * cycles || Number.EPSILON;
-  const pulseGain = Math.sin(halfTurn) ** 2 / Math.sin(halfTurn / cut.pulsesPerSample) ** 2 / cut.pulsesPerSample;
+  const pulseTurn = halfTurn / cut.pulsesPerSample;
+  const pulseGain = Math.sin(halfTurn) ** 2 / (continuous ? pulseTurn : Math.sin(pulseTurn)) ** 2 / cut.pulsesPerSample;
   const snr =
-    (powerAt(model, peakSample) * peakLoss(humps[0], cut.pulsesPerSample)) /
-    (liveChannels(cut).length * pulseGain * gateGain);
+    (powerAt(model, peakSample) * peakLoss(humps[0], instantsIn(cut, continuous))) /
+    (liveChannels(cut).length * pulseGain * gatheredGain(cut, gate.value));
   return {
     peakSample,
     // A damped tone's amplitude at its start is known to 1/√E of itself, the decay being unknown too.

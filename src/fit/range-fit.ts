@@ -12,67 +12,61 @@ const FILTER_SHAPE_ERROR = 0.012;
 const SEARCH = { steps: 8, rounds: 4 };
 
 /** For each gate of a cut, its share of a target at a fractional gate, before decoding. */
-export function gateShares(cut: Cut, gate: number, firstGate = cut.firstGate, gates = cut.gates): number[] {
-  const response = RangeResponse.of(cut);
+export function gateShares(
+  cut: Cut,
+  gate: number,
+  firstGate = cut.firstGate,
+  gates = cut.gates,
+  response = RangeResponse.of(cut),
+): number[] {
   const shares = [];
   for (let index = 0; index < gates; index++) {
     const apart = firstGate + index - gate;
-    shares.push(Math.abs(apart) > response.reachGates + 0.5 ? 0 : response.at(apart));
+    shares.push(Math.abs(apart) > response.filterReachGates + 0.5 ? 0 : response.at(apart));
   }
   return shares;
 }
 
-/** `aᵀ K b`, where K correlates neighbouring gates by `correlation`, and farther ones if they are `smooth`. */
-function product(a: readonly number[], b: readonly number[], correlation: number, smooth: boolean): number {
+/** `aᵀ K b`, where K holds `byLag` of the distance between two gates. */
+function product(a: readonly number[], b: readonly number[], byLag: readonly number[]): number {
   let sum = 0;
   for (let i = 0; i < a.length; i++) {
-    for (let j = 0; j < b.length; j++) {
-      const apart = Math.abs(i - j);
-      if (apart < 2 || smooth)
-        sum += a[i] * b[j] * (apart === 0 ? 1 : apart === 1 ? correlation : correlation ** (apart * apart));
-    }
+    for (let j = Math.max(i + 1 - byLag.length, 0); j < Math.min(i + byLag.length, b.length); j++)
+      sum += a[i] * b[j] * byLag[Math.abs(i - j)];
   }
   return sum;
 }
 
 /** The noise power of a sum of gates, over that of one gate. */
 export function gatheredNoise(cut: Cut, shares: readonly number[]): number {
-  return product(shares, shares, cut.gateCorrelation ?? 0, cut.filterGates !== undefined);
-}
-
-/** Decoding spreads a target to the next gate as it spreads white noise. `ofCode` is that share, by the code alone. */
-function spreadOf(cut: Cut, ofCode: number): number {
-  return cut.filterGates === undefined ? (cut.gateCorrelation ?? 0) : ofCode;
+  return product(shares, shares, RangeResponse.of(cut).noiseCorrelations(shares.length));
 }
 
 /** The SNR of a target that is gathered from its gates, over the SNR in one gate if it lay on that gate. */
-export function gatheredGain(cut: Cut, gate: number, codeCorrelation: number): number {
+export function gatheredGain(cut: Cut, gate: number): number {
+  const response = RangeResponse.of(cut);
   const shares = gateShares(cut, gate);
   const heard = shares.map((share, index) => share * (cut.coverage?.[index] ?? 1));
-  const amplitude = product(shares, heard, spreadOf(cut, codeCorrelation), false) / RangeResponse.of(cut).at(0);
-  return amplitude ** 2 / gatheredNoise(cut, shares);
+  const onGate = response.mainLobe.reduce((sum, share, lag) => sum + (lag > 0 ? 2 : 1) * share * response.at(lag), 0);
+  return (product(shares, heard, response.mainLobe) / onGate) ** 2 / gatheredNoise(cut, shares);
 }
 
 /** The fractional gate whose shares gather most energy from the gates' matched-filter outputs. */
-export function fitGate(
-  cut: Cut,
-  outputs: readonly Series[],
-  codeCorrelation = 0,
-  firstGate = cut.firstGate,
-): Estimate {
+export function fitGate(cut: Cut, outputs: readonly Series[], firstGate = cut.firstGate): Estimate {
   if (outputs.length < 2) return { value: cut.seed.gate, error: WHOLE_GATE_ERROR };
-  const spread = spreadOf(cut, codeCorrelation);
+  const response = RangeResponse.of(cut);
+  const spread = response.mainLobe;
   const cross = outputs.map((a) => outputs.map((b) => overlap(a, b).re));
-  const sharesAt = (gate: number): number[] => gateShares(cut, gate, firstGate, outputs.length);
+  const sharesAt = (gate: number): number[] => gateShares(cut, gate, firstGate, outputs.length, response);
   const found = (gate: number): number => {
     const shares = sharesAt(gate);
     let sum = 0;
     for (let i = 0; i < shares.length; i++)
       for (let j = 0; j < shares.length; j++) sum += shares[i] * shares[j] * cross[i][j];
-    return sum / product(shares, shares, spread, false);
+    return sum / product(shares, shares, spread);
   };
 
-  const { resolutionGates, filterGates } = RangeResponse.of(cut);
+  const { resolutionGates, filterGates } = response;
   const least = Math.max(cut.seed.gate - MOST_SHIFT_CELLS * resolutionGates, firstGate);
   const most = Math.min(cut.seed.gate + MOST_SHIFT_CELLS * resolutionGates, firstGate + outputs.length - 1);
   let best = { gate: cut.seed.gate, energy: -1 };
@@ -92,10 +86,10 @@ export function fitGate(
   const shares = sharesAt(best.gate);
   const side = best.gate < most ? 1e-4 : -1e-4;
   const slope = sharesAt(best.gate + side).map((share, i) => (share - shares[i]) / side);
-  const along = product(slope, shares, spread, false) / product(shares, shares, spread, false);
+  const along = product(slope, shares, spread) / product(shares, shares, spread);
   const across = slope.map((value, i) => value - along * shares[i]);
-  const power = best.energy / product(shares, shares, spread, false);
-  const fromNoise = Math.sqrt(gatheredNoise(cut, across) / (2 * power)) / product(across, across, spread, false);
+  const power = best.energy / product(shares, shares, spread);
+  const fromNoise = Math.sqrt(gatheredNoise(cut, across) / (2 * power)) / product(across, across, spread);
   // Where a part of the code is blocked, the gates do not have the shares that the fit expects.
   const blocked = Math.max(
     ...(cut.coverage ?? [1]).map((share, i) => (Math.abs(firstGate + i - best.gate) <= 1 ? 1 - share : 0)),

@@ -31,6 +31,7 @@ export interface Cut {
   /** Where the gates fill the pulse period, the cut's gates may run past either end of it. */
   firstGate: number;
   gates: number;
+  /** One for each pair of a sending and a listening antenna, numbered `sender × listeners + listener`. */
   channels: number;
   samples: number;
   /** [gate][sample][channel][I, Q]: decoded, less the DC offset, and with any conjugation undone. */
@@ -41,6 +42,8 @@ export interface Cut {
   noisePower: number[];
   /** Of the noise in neighbouring gates; 0 if absent. */
   gateCorrelation?: number;
+  /** What decoding makes of one gate at 0, 1, ... gates from it. If absent, `gateCorrelation` stands in for it. */
+  mainLobe?: number[];
   /** The standard deviation of the receiver's filter, in gates, if it is wider than one matched to a chip. */
   filterGates?: number;
   /**
@@ -52,6 +55,8 @@ export interface Cut {
   coverage?: number[];
   /** If slow clutter was filtered out at the seed's gate: the edge of the stop band, and the share of the code affected. */
   highPass?: { stopHz: number; share: number };
+  /** Strong echoes showed at the time that the cycle of codes was decoded out of step. */
+  wrongCode?: boolean;
   seed: CutSeed;
   gpsLocked?: boolean;
   overflow?: boolean;

@@ -28,12 +28,14 @@ export const REASONS = {
   no_interferometer: 'The working antennas cannot give a direction.',
   phase_misfit: 'The phases of the antennas fit no plane wave.',
   height_out_of_range: 'No range alias puts it at meteor heights.',
+  wrong_code: 'Strong echoes show that codeOffset is wrong, which moves the range.',
   ambiguous: 'More than one direction or range alias fits it.',
 } as const;
 export type Reason = keyof typeof REASONS;
 
 /** The echo's complex amplitude in one channel, before any phase offset is taken off. */
 export interface ChannelAmplitude {
+  /** Where several antennas send, `sender × listeners + listener`. */
   channel: number;
   /** At the peak, in the units of the receiver's samples. */
   amplitude: number;

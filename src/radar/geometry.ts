@@ -38,10 +38,12 @@ export class LinkGeometry {
   readonly wavenumberRadPerM: number;
   private readonly origin: Vector;
   private readonly axes: LocalAxes;
+  private readonly transmitterAxes: LocalAxes;
 
   constructor(private readonly radar: Radar) {
     this.origin = toEcef(radar.receiver);
     this.axes = new LocalAxes(radar.receiver);
+    this.transmitterAxes = new LocalAxes(radar.link.transmitter ?? radar.receiver);
     this.baseline = this.toLocal(radar.link.transmitter ?? radar.receiver);
     this.baselineM = norm(this.baseline);
     this.monostatic = this.baselineM < MONOSTATIC_BASELINE_M;
@@ -99,6 +101,19 @@ export class LinkGeometry {
     const shortest = folded + step * (Math.floor((this.baselineM - folded) / step) + 1);
     const count = Math.max(0, Math.ceil((2 * HORIZON_M - shortest) / step));
     return Array.from({ length: count }, (_, alias) => shortest + alias * step);
+  }
+
+  /** Towards a scatterer from the transmitter, east-north-up there. */
+  departure(direction: Vector, pathM: number): Vector {
+    const leg = add(scale(direction, this.distanceM(direction, pathM)), this.baseline, -1);
+    return this.transmitterAxes.toLocal(this.axes.toEcef(scale(leg, 1 / norm(leg))));
+  }
+
+  /** The opposite of `departure`. */
+  arrival(departure: Vector, pathM: number): Vector {
+    const along = this.axes.toLocal(this.transmitterAxes.toEcef(departure));
+    const point = add(this.baseline, along, this.distanceM(scale(along, -1), pathM));
+    return scale(point, 1 / norm(point));
   }
 
   /** The phase of a plane wave from a direction at one channel, with that channel's offset. */

@@ -1,4 +1,5 @@
 import { wavelengthM, type Link, type Radar } from './station.js';
+import { waveformOf } from './waveform.js';
 
 export const METHODS = ['matched', 'thesis'] as const;
 export type Method = (typeof METHODS)[number];
@@ -35,7 +36,10 @@ export const DEFAULT_DETECTION: Readonly<DetectionSettings> = {
 /** The most pulses that can be averaged while the Doppler shift of the fastest trail stays unaliased. */
 export function coherentPulses(link: Link, settings: DetectionSettings): number {
   const maxDopplerHz = (2 * settings.maxRadialVelocityMps) / wavelengthM(link);
-  return Math.max(1, Math.floor(link.prfHz / (2 * maxDopplerHz)));
+  const most = Math.max(1, Math.floor(link.prfHz / (2 * maxDopplerHz)));
+  // The sidelobes of a cycle of codes cancel only over the whole of it.
+  const { cycle } = waveformOf(link);
+  return most < cycle ? most : most - (most % cycle);
 }
 
 /** The longest stretch after its onset that an echo is followed for. Underdense trails are gone well before. */

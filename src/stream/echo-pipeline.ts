@@ -1,5 +1,6 @@
 import { Arena } from '../dsp/arena.js';
 import { BLOCK_ROWS, Block, blockLayout } from '../dsp/decode/block.js';
+import { decodingTaps } from '../dsp/decode/code.js';
 import { NoiseTracker } from '../dsp/statistics/noise-tracker.js';
 import type { Detection } from '../radar/cut.js';
 import { InputError } from '../radar/errors.js';
@@ -7,6 +8,11 @@ import type { PulseRun } from '../radar/pulse.js';
 import { LONGEST_ECHO_S, coherentPulses, type DetectionSettings } from '../radar/settings.js';
 import type { RangeTime, SignalStatus } from '../radar/signal-status.js';
 import { valuesPerPulse, type Radar } from '../radar/station.js';
+import { waveformOf } from '../radar/waveform.js';
+import { BlockedGates } from './blocked-gates.js';
+import { ContinuousDecoder } from './decoders/continuous-decoder.js';
+import type { Decoder } from './decoders/decoder.js';
+import { PulseDecoder } from './decoders/pulse-decoder.js';
 import { GateRings } from './gate-rings.js';
 import { Integrator } from './integrator.js';
 import { MatchedStage } from './matched/matched-stage.js';
@@ -19,6 +25,8 @@ import { ThesisStage } from './thesis/thesis-stage.js';
 const PRIMING_S = 1;
 /** After a longer gap, too little of the sliding windows is left to be worth keeping. */
 const LONGEST_GAP_S = 3;
+/** At a lower pulse rate, a short trail could pass for a spark. */
+const LEAST_BLANKED_PRF_HZ = 200;
 
 /**
  * One link's way from pulses to identified echoes. It is synchronous and goes by the pulses' own times,
@@ -26,6 +34,9 @@ const LONGEST_GAP_S = 3;
  */
 export class EchoPipeline {
   private readonly rings: GateRings;
+  private readonly blocked: BlockedGates;
+  private readonly decoder: Decoder | undefined;
+  private readonly cleansSite: boolean;
   private readonly clock: PulseClock;
   private readonly integrator: Integrator;
   private readonly block: Block;
@@ -39,6 +50,9 @@ export class EchoPipeline {
   private running = false;
   private measured = false;
   private nextBlock = 0;
+  /** The counter that pulse 0 of the stream has, and the pulses after which the codes repeat. */
+  private firstCounter = 0;
+  private readonly cycle: number;
   private gapPulses = 0;
 
   /** `keepS` makes the rings hold at least that many seconds, for `recentPulses`. */
@@ -58,14 +72,38 @@ export class EchoPipeline {
     const heldBlocks = Math.max(this.primingBlocks + 1, this.blocksIn(keepS), this.blocksIn(Method.rawS) + 4);
     const heldPulses = heldBlocks * this.blockPulses;
     const clock = (this.clock = new PulseClock(link.prfHz, this.blockPulses));
-    const noise = (this.noise = new NoiseTracker(layout, link.code));
+    const noise = (this.noise = new NoiseTracker(layout, link));
     this.painter = new RangeTimePainter(link.id, layout);
-    [this.rings, this.integrator, this.block, this.stage] = Arena.holding(`link ${link.id}`, (arena) => {
+    this.cleansSite = Method.cleansSite;
+    const waveform = waveformOf(link);
+    this.cycle = waveform.cycle;
+    const parts = Arena.holding(`link ${link.id}`, (arena) => {
       const rings = new GateRings(arena, this.pulseValues, heldPulses, Math.ceil(3 * LONGEST_ECHO_S * link.prfHz));
-      const integrator = new Integrator(arena, rings, layout, link.conjugate, Method.blanksSparks);
-      const stage = new Method({ radar, settings, arena, layout, rings, clock, integrator, noise, report });
-      return [rings, integrator, new Block(arena, layout, link.code), stage] as const;
+      const blocked = new BlockedGates(rings, layout, waveform);
+      const decodedRings = (): GateRings =>
+        new GateRings(arena, 2 * layout.channels * layout.gates, (this.primingBlocks + 1) * this.blockPulses, 0);
+      let decoder: Decoder | undefined;
+      if (waveform.continuous) decoder = new ContinuousDecoder(arena, radar, layout, rings, decodedRings());
+      else if (!waveform.plain) decoder = new PulseDecoder(arena, link, layout, { rings, blocked }, decodedRings());
+      const blanks = Method.cleansSite && !waveform.continuous && link.prfHz >= LEAST_BLANKED_PRF_HZ;
+      const integrator = new Integrator(arena, decoder?.decoded ?? rings, layout, link.conjugate && !decoder, blanks);
+      const stage = new Method({
+        radar,
+        settings,
+        arena,
+        layout,
+        rings,
+        blocked,
+        decoder,
+        clock,
+        integrator,
+        noise,
+        report,
+      });
+      const block = new Block(arena, layout, decodingTaps(link), blocked.coverage);
+      return [rings, blocked, decoder, integrator, block, stage] as const;
     });
+    [this.rings, this.blocked, this.decoder, this.integrator, this.block, this.stage] = parts;
   }
 
   /** A run that starts a little later than expected leaves a gap. Any other jump in time starts a new stream. */
@@ -77,10 +115,12 @@ export class EchoPipeline {
     if (this.running) {
       const missing = this.clock.pulseAt(run.timeUs) - this.rings.head;
       this.gapPulses += Math.max(missing, 0);
-      if (missing < 0 || missing > LONGEST_GAP_S * this.radar.link.prfHz) this.finish();
+      // A counter that restarts may leave the cycle of codes at another turn.
+      const slipped = ((run.counter ?? NaN) - this.firstCounter - this.rings.head - missing) % this.cycle;
+      if (missing < 0 || missing > LONGEST_GAP_S * this.radar.link.prfHz || slipped) this.finish();
       else this.append(undefined, missing);
     }
-    if (!this.running) this.start(run.timeUs);
+    if (!this.running) this.start(run);
     this.clock.follow(this.rings.head, run.timeUs);
     this.append(run, run.pulses);
   }
@@ -89,6 +129,7 @@ export class EchoPipeline {
   finish(): void {
     if (!this.running) return;
     const dataBlocks = Math.ceil(this.rings.head / this.blockPulses);
+    this.decodeUpTo(this.rings.head);
     if (this.nextBlock === 0) this.prime(dataBlocks);
     while (this.nextBlock < dataBlocks) this.processBlock(this.watcher);
     while (this.nextBlock <= dataBlocks + this.stage.drainRows / BLOCK_ROWS) this.processBlock(undefined);
@@ -101,8 +142,9 @@ export class EchoPipeline {
       noisePower: this.measured ? Array.from(this.noise.measuredPower, (power) => power * pulsesPerRow) : [],
       channelStates: this.measured ? [...this.noise.states] : [],
       gapPulses: this.gapPulses,
-      nonFiniteValues: this.integrator.nonFiniteValues,
+      nonFiniteValues: (this.decoder ?? this.integrator).nonFiniteValues,
       shedCandidates: this.stage.shed,
+      ...(this.decoder?.betterCodeOffset !== undefined && { betterCodeOffset: this.decoder.betterCodeOffset }),
       ...(this.measured && this.stage.background && { background: this.stage.background() }),
     };
   }
@@ -122,7 +164,13 @@ export class EchoPipeline {
       const pulses = end - first;
       if (pulses > 0) {
         const samples = rings.copy(first, pulses);
-        runs.push({ timeUs: this.clock.timeUs(first), pulses, samples, ...rings.quality(first, end) });
+        runs.push({
+          timeUs: this.clock.timeUs(first),
+          pulses,
+          counter: this.firstCounter + first,
+          samples,
+          ...rings.quality(first, end),
+        });
       }
       first = end + 1;
     }
@@ -133,9 +181,11 @@ export class EchoPipeline {
     return Math.ceil((seconds * this.radar.link.prfHz) / this.blockPulses);
   }
 
-  private start(timeUs: number): void {
+  private start({ timeUs, counter = 0 }: PulseRun): void {
     const firstPulse = this.clock.start(timeUs);
-    for (const part of [this.rings, this.integrator, this.noise, this.stage]) part.reset();
+    for (const part of [this.rings, this.blocked, this.integrator, this.noise, this.stage]) part.reset();
+    this.firstCounter = counter - firstPulse;
+    this.decoder?.reset(this.firstCounter);
     this.rings.skip(firstPulse);
     this.nextBlock = 0;
     this.running = true;
@@ -146,15 +196,22 @@ export class EchoPipeline {
     const { rings } = this;
     for (let done = 0; done < pulses;) {
       const wholeBlocks = this.nextBlock === 0 ? this.primingBlocks : this.nextBlock + 1;
-      const due = wholeBlocks * this.blockPulses + this.integrator.lookAhead;
+      const needed = wholeBlocks * this.blockPulses + this.integrator.lookAhead;
+      const due = needed + (this.decoder?.lookAhead ?? 0);
       const count = Math.min(pulses - done, due - rings.head, rings.capacity - (rings.head % rings.capacity));
       if (run) rings.write(run, done, count);
       else rings.skip(count);
       done += count;
       if (rings.head < due) continue;
+      this.decodeUpTo(needed);
       if (this.nextBlock === 0) this.prime(wholeBlocks);
       while (this.nextBlock < wholeBlocks) this.processBlock(this.watcher);
     }
+  }
+
+  private decodeUpTo(pulse: number): void {
+    if (this.cleansSite) this.blocked.update();
+    this.decoder?.decodeUpTo(pulse);
   }
 
   /** The noise can be measured only once the DC offset is known, so the first blocks are read twice more. */

@@ -6,6 +6,7 @@ const PRESENT = 1;
 const GPS_LOCKED = 2;
 const GPS_UNLOCKED = 4;
 const OVERFLOW = 8;
+const INT16_LIMIT = 32_767;
 
 /**
  * A ring of raw samples for each range gate. The rings share one block of memory and one write position,
@@ -60,6 +61,12 @@ export class GateRings {
   /** The same as an address in the arena. */
   address(pulse: number): number {
     return address(this.floats) + this.samples.BYTES_PER_ELEMENT * this.offset(pulse);
+  }
+
+  /** Whether the I or the Q at an index of `samples` is at the limit of a 16-bit converter. */
+  isClipped(at: number): boolean {
+    const largest = Math.max(Math.abs(this.samples[at]), Math.abs(this.samples[at + 1]));
+    return largest === INT16_LIMIT || largest === INT16_LIMIT + 1;
   }
 
   /** Adds `count` values of a pulse, from value `from` on, to the floats at an address. Returns how many were not finite. */

@@ -2,7 +2,6 @@ import { address, type Arena } from '../dsp/arena.js';
 import { BLOCK_ROWS, blocksIn, type Block, type BlockLayout } from '../dsp/decode/block.js';
 import { median } from '../dsp/statistics/median.js';
 import { SlidingMedian } from '../dsp/statistics/sliding-median.js';
-import type { Samples } from '../radar/pulse.js';
 import type { GateRings } from './gate-rings.js';
 import { SparkBlanker } from './spark-blanker.js';
 
@@ -10,13 +9,6 @@ const DC_WINDOW_S = 5;
 const SATURATION_PROBES = 64;
 /** Echoes never keep this share of all gates at the converter's limits. */
 const SATURATED_SHARE = 0.25;
-const CLIPPING_PROBES = 8;
-const INT16_LIMIT = 32_767;
-
-function isClipped(samples: Samples, at: number): boolean {
-  const largest = Math.max(Math.abs(samples[at]), Math.abs(samples[at + 1]));
-  return largest === INT16_LIMIT || largest === INT16_LIMIT + 1;
-}
 
 /** Columns of a row that come from one pulse: the pulse itself or, where gates are cyclic, a neighbour. */
 interface Span {
@@ -43,8 +35,6 @@ export class Integrator {
   /** [channel][I, Q], as received. */
   readonly dcOffset: Float64Array;
   readonly saturated: Uint8Array;
-  /** For each gate, 1 if a channel that is otherwise sound was at the converter's limit there, all through the block. */
-  readonly clippedGates: Uint8Array;
   readonly sparks: SparkBlanker | undefined;
   /** Pulses past its own that a block needs. */
   readonly lookAhead: number;
@@ -72,7 +62,6 @@ export class Integrator {
     const marginPulses = Math.max(...this.spans.map(({ pulseShift }) => Math.abs(pulseShift)));
     this.sparks = blanksSparks ? new SparkBlanker(arena, rings, layout, marginPulses) : undefined;
     this.lookAhead = marginPulses + (blanksSparks ? SparkBlanker.lookAhead : 0);
-    this.clippedGates = new Uint8Array(layout.gates);
     this.sums = arena.floats(BLOCK_ROWS * layout.rawColumns * this.planes);
     this.summed = new Int32Array(BLOCK_ROWS * this.spans.length);
     this.blockSum = arena.floats(layout.gates * this.planes);
@@ -90,7 +79,6 @@ export class Integrator {
     this.sparks?.scan(firstRow * this.layout.pulsesPerRow);
     this.trackDc(this.sumPulses(block));
     this.findSaturation(firstRow * this.layout.pulsesPerRow);
-    if (this.sparks) this.findClippedGates(firstRow * this.layout.pulsesPerRow);
     this.toPlanes(block);
   }
 
@@ -151,34 +139,11 @@ export class Integrator {
         const pulse = firstPulse + Math.floor((probe * BLOCK_ROWS * pulsesPerRow) / SATURATION_PROBES);
         if (!rings.has(pulse)) continue;
         const at = rings.offset(pulse) + Math.floor((probe * gates) / SATURATION_PROBES) * planes + 2 * channel;
-        if (isClipped(rings.samples, at)) clipped++;
+        if (rings.isClipped(at)) clipped++;
         probed++;
       }
       if (probed > 0) this.saturated[channel] = clipped > SATURATED_SHARE * probed ? 1 : 0;
     }
-  }
-
-  private findClippedGates(firstPulse: number): void {
-    const { rings, planes, clippedGates, saturated } = this;
-    const pulses = BLOCK_ROWS * this.layout.pulsesPerRow;
-    let probed = 0;
-    clippedGates.fill(1);
-    for (let pulse = firstPulse; pulse < firstPulse + pulses; pulse += pulses / CLIPPING_PROBES) {
-      if (!rings.has(pulse)) continue;
-      probed++;
-      for (let gate = 0; gate < clippedGates.length; gate++) {
-        if (!clippedGates[gate]) continue;
-        clippedGates[gate] = 0;
-        for (
-          let channel = 0, at = rings.offset(pulse) + gate * planes;
-          channel < saturated.length;
-          channel++, at += 2
-        ) {
-          if (!saturated[channel] && isClipped(rings.samples, at)) clippedGates[gate] = 1;
-        }
-      }
-    }
-    if (probed === 0) clippedGates.fill(0);
   }
 
   private toPlanes({ raw }: Block): void {

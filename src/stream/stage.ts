@@ -6,6 +6,8 @@ import type { Detection } from '../radar/cut.js';
 import type { DetectionSettings } from '../radar/settings.js';
 import type { Background } from '../radar/signal-status.js';
 import type { Link, Radar } from '../radar/station.js';
+import type { BlockedGates } from './blocked-gates.js';
+import type { Decoder } from './decoders/decoder.js';
 import type { GateRings } from './gate-rings.js';
 import type { Integrator } from './integrator.js';
 import type { PulseClock } from './pulse-clock.js';
@@ -16,7 +18,11 @@ export interface StageContext {
   settings: DetectionSettings;
   arena: Arena;
   layout: BlockLayout;
+  /** Of the pulses as they were received. */
   rings: GateRings;
+  blocked: BlockedGates;
+  /** Absent for a plain waveform. */
+  decoder: Decoder | undefined;
   clock: PulseClock;
   integrator: Integrator;
   noise: NoiseTracker;
@@ -42,7 +48,8 @@ export interface Stage {
 export interface StageMaker {
   /** How far back it reads the rings. */
   rawS: number;
-  blanksSparks: boolean;
+  /** It wants sparks blanked, and gates that cannot hear left out. */
+  cleansSite: boolean;
   /** Gates past either end of the pulse that its blocks hold. */
   margin(link: Link): number;
   new (context: StageContext): Stage;

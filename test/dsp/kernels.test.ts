@@ -117,7 +117,7 @@ describe.each([0, 1, 3, 8, 13, 37])('against its plain twin, on %d values', (cou
         }
       }
     }
-    kernels.crossProducts(address(out), address(rows), address(weights), 5, count && 3, stride);
+    kernels.crossProducts(address(out), address(rows), address(weights), 5, count && 3, stride, 6 * stride);
     expectClose(out, plain);
   });
 

@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { codeResponse } from '../../src/dsp/decode/code.js';
 import { leastSquares } from '../../src/dsp/statistics/least-squares.js';
 import { noiseQuantile } from '../../src/dsp/statistics/noise-law.js';
+import { RADARS } from '../../src/sim/radars.js';
 import { median } from '../../src/dsp/statistics/median.js';
 import { SlidingMedian } from '../../src/dsp/statistics/sliding-median.js';
 import { SlidingQuantiles } from '../../src/dsp/statistics/sliding-quantiles.js';
@@ -73,7 +74,9 @@ it('knows the law of noise power', () => {
 });
 
 it("gives Barker-7's sidelobes", () => {
-  const sevenths = codeResponse([1, 1, 1, -1, -1, 1, -1]).map((response) => Math.round(7 * response) + 0);
+  const sevenths = codeResponse({ ...RADARS.standard.link, code: [1, 1, 1, -1, -1, 1, -1] }).map(
+    (response) => Math.round(7 * response) + 0,
+  );
   expect(sevenths).toEqual([7, 0, -1, 0, -1, 0, -1]);
 });
 

@@ -164,6 +164,13 @@ const CASES = [
     scene([trail({ snrDb: 0 })], { radar: COMPACT, minPlaceProbability: 0.5 }),
   ],
   ['accepted', MATCHED, 'a strong echo on the compact array', scene([trail({ snrDb: 25 })], { radar: COMPACT })],
+
+  [
+    'wrong_code',
+    MATCHED,
+    'a cut made under a wrong codeOffset',
+    again({ change: (cut) => ({ ...cut, wrongCode: true }) }),
+  ],
 ];
 
 describe.each(METHODS)('method %s', (method) => {

@@ -1,7 +1,6 @@
 import FFT from 'fft.js';
 import { BLOCK_ROWS, MANY_GATES, type Block, type BlockLayout } from '../decode/block.js';
 import { median } from '../statistics/median.js';
-import type { BlockedGates } from './blocked-gates.js';
 
 /** Limit: the rows of a block in which carriers are looked for. */
 const PROBED_ROWS = [5, 16, 27];
@@ -15,6 +14,12 @@ const NEIGHBOUR_TONES = 3;
 /** Limit: carriers in a block, and passes of the fit for each. */
 const MOST_CARRIERS = 4;
 const REFINEMENTS = 3;
+
+/** The gates of undecoded rows that have been set to zero, and have to stay so. */
+export interface DeafGates {
+  isBlocked(gate: number): boolean;
+  silence(block: Block): void;
+}
 
 /** A carrier that was taken out of a block. */
 export interface Carrier {
@@ -59,7 +64,7 @@ export class CarrierCanceller {
     this.threshold = 1 + (LINE_OVER_MEDIAN - 1) * Math.sqrt(5 / Math.min(layout.channels, 5));
   }
 
-  cancel(block: Block, deaf: BlockedGates): void {
+  cancel(block: Block, deaf: DeafGates): void {
     this.strongest.power = 0;
     if (this.layout.gates < MANY_GATES) return;
     for (let found = 0; found < MOST_CARRIERS; found++) {
@@ -177,7 +182,7 @@ export class CarrierCanceller {
   }
 
   /** Returns the median power of what the tone leaves. */
-  private leaveOutEchoes({ raw }: Block, deaf: BlockedGates): number {
+  private leaveOutEchoes({ raw }: Block, deaf: DeafGates): number {
     const { tone, amplitudes, leftOver } = this;
     const { gates, margin, stride } = this.layout;
     leftOver.fill(0);

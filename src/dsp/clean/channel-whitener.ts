@@ -21,7 +21,7 @@ const LEAST = { ownShare: 0.5, independentShare: 1e-4 };
 export class ChannelWhitener implements Noise {
   /** Of the whitened rows: 1, or 0 for a channel that is out of use. */
   readonly power: Float64Array;
-  /** Of one row before whitening, and its Cholesky factor, which undoes the whitening. */
+  /** Of the listeners in one row before whitening, and its Cholesky factor, which undoes the whitening. */
   readonly covariance: Matrix;
   readonly colouring: Matrix;
   private readonly whitening: Matrix;
@@ -41,9 +41,9 @@ export class ChannelWhitener implements Noise {
     private readonly layout: BlockLayout,
     private readonly noise: NoiseTracker,
   ) {
-    const { channels, stride, wholeGates } = layout;
+    const { listeners: channels, stride, wholeGates } = layout;
     const matrix = (): Matrix => new Float64Array(2 * channels ** 2);
-    this.power = new Float64Array(channels);
+    this.power = new Float64Array(layout.channels);
     [this.covariance, this.colouring, this.whitening] = [matrix(), matrix(), matrix()];
     this.factors = arena.floats(2 * channels ** 2);
     this.products = arena.floats(channels * (channels + 1) * stride);
@@ -64,13 +64,14 @@ export class ChannelWhitener implements Noise {
 
   /** Whitens `block.voltages` in place. */
   whiten(block: Block): void {
-    const { channels, stride, rowValues, wholeGates } = this.layout;
+    const { listeners, stride, wholeGates } = this.layout;
     const slot = this.blocks++ % this.history.length;
     this.blockPowers[slot] = wholeGates < MANY_GATES ? NaN : this.measure(block, this.history[slot]);
     this.average();
     this.factors.set(whiteningOf(colouringOf(this.covariance, this.colouring), this.whitening));
-    for (let row = 0; row < BLOCK_ROWS; row++) {
-      this.arena.kernels.mixChannels(address(block.voltages, row * rowValues), address(this.factors), channels, stride);
+    // Each sender's channels have the same noise, and share none with another's.
+    for (let at = 0; at < block.voltages.length; at += 2 * listeners * stride) {
+      this.arena.kernels.mixChannels(address(block.voltages, at), address(this.factors), listeners, stride);
     }
   }
 
@@ -81,12 +82,20 @@ export class ChannelWhitener implements Noise {
   /** Writes the covariance of the block's quiet gates, and returns their power over the noise. */
   private measure({ voltages, presence, coverage }: Block, out: Matrix): number {
     const { products, gatePowers, ranked } = this;
-    const { channels, stride, margin, wholeGates } = this.layout;
+    const { listeners: channels, stride, margin, wholeGates, rowValues } = this.layout;
     let rows = 0;
     for (let row = 0; row < BLOCK_ROWS; row++) rows += Math.sign((this.rowWeights[row] = presence[row]));
     if (2 * rows < BLOCK_ROWS) return NaN;
     const weights = address(this.rowWeights);
-    this.arena.kernels.crossProducts(address(products), address(voltages), weights, BLOCK_ROWS, channels, stride);
+    this.arena.kernels.crossProducts(
+      address(products),
+      address(voltages),
+      weights,
+      BLOCK_ROWS,
+      channels,
+      stride,
+      rowValues,
+    );
 
     gatePowers.fill(0);
     for (let i = 0; i < channels; i++) {
@@ -116,7 +125,7 @@ export class ChannelWhitener implements Noise {
 
   private average(): void {
     const { covariance, history, blockPowers, ranked, noise } = this;
-    const { channels } = this.layout;
+    const { listeners: channels } = this.layout;
     let measured = 0;
     for (const power of blockPowers) if (power > 0) ranked[measured++] = power;
     const loud = QUIET_BLOCK * median(ranked, measured);
@@ -130,7 +139,7 @@ export class ChannelWhitener implements Noise {
       quiet++;
     }
     for (let i = 0; i < channels; i++) {
-      this.power[i] = noise.power[i] > 0 ? 1 : 0;
+      for (let pair = i; pair < this.power.length; pair += channels) this.power[pair] = noise.power[i] > 0 ? 1 : 0;
       for (let at = cell(channels, i, 0), j = 0; j <= i; j++, at += 2) {
         const scale = (this.power[i] * this.power[j]) / (quiet || 1);
         covariance[at] *= scale;

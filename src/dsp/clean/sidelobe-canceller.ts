@@ -1,5 +1,6 @@
+import type { Link } from '../../radar/station.js';
 import { BLOCK_ROWS, type Block, type BlockLayout } from '../decode/block.js';
-import { codeResponse } from '../decode/code.js';
+import { codeResponse, mainLobe } from '../decode/code.js';
 import { quantileByChannels } from '../statistics/noise-law.js';
 import type { Noise } from '../statistics/noise-tracker.js';
 
@@ -17,6 +18,7 @@ export class SidelobeCanceller {
   /** Gates from a target, on either side, and the code's response there. */
   private readonly sidelobes: { lag: number; response: number }[];
   private readonly neighbour: number;
+  private readonly flank: number;
   private readonly leastPowers: number[];
   private readonly taken: Uint8Array;
   /** For each target of a row, its two columns, and the voltages whose sidelobes have been subtracted. */
@@ -26,13 +28,15 @@ export class SidelobeCanceller {
 
   constructor(
     private readonly layout: BlockLayout,
-    code: readonly number[],
+    link: Link,
   ) {
-    const responses = codeResponse(code);
+    const responses = codeResponse(link);
+    const lobeGates = mainLobe(link).length;
     this.neighbour = responses[1] ?? 0;
+    this.flank = Math.abs(this.neighbour) > 1e-9 ? lobeGates - 1 : 0;
     this.sidelobes = responses
       .flatMap((response, lag) => [-lag, lag].map((signed) => ({ lag: signed, response })))
-      .filter(({ lag, response }) => Math.abs(lag) > 1 && Math.abs(response) > 1e-9);
+      .filter(({ lag, response }) => Math.abs(lag) >= lobeGates && Math.abs(response) > 1e-9);
     this.leastPowers = quantileByChannels(1 - FALSE_TARGET, layout.channels);
     this.subtracted = new Float32Array(4 * MOST_COPIES * layout.channels);
     this.taken = new Uint8Array(layout.columns + 2);
@@ -116,7 +120,7 @@ export class SidelobeCanceller {
       }
     }
     // Where the code's main lobe is wider than a gate, its flanks are no targets of their own.
-    const flank = Math.abs(neighbour) > 1e-9 ? 1 : 0;
+    const { flank } = this;
     this.taken.fill(1, Math.max(Math.min(first, second) - flank, 0), Math.max(first, second) + flank + 1);
   }
 }

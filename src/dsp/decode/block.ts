@@ -1,4 +1,7 @@
-import { gatesFillPeriod, type Radar } from '../../radar/station.js';
+import { METEOR_LAYER } from '../../radar/atmosphere.js';
+import { LinkGeometry } from '../../radar/geometry.js';
+import { SPEED_OF_LIGHT_MPS, antennaPairs, gatePathM, gatesFillPeriod, type Radar } from '../../radar/station.js';
+import { waveformOf } from '../../radar/waveform.js';
 import { address, roundUp, type Arena } from '../arena.js';
 import { decodingTaps } from './code.js';
 
@@ -10,7 +13,9 @@ export const MANY_GATES = 16;
 
 /** The shape of a block. A row is one integrated sample of all gates, as [channel][I, Q][column]. */
 export interface BlockLayout {
+  /** One for each pair of a sending and a listening antenna, as [sender][listener]. */
   channels: number;
+  listeners: number;
   gates: number;
   /** Gate `g` is column `margin + g`. The margins let a code's sidelobes cross the ends of the pulse. */
   margin: number;
@@ -29,21 +34,40 @@ export interface BlockLayout {
   rowRateHz: number;
 }
 
-export function blockLayout({ receiver, link }: Radar, pulsesPerRow: number, margin: number): BlockLayout {
-  const channels = receiver.antennas.length;
-  const cyclic = gatesFillPeriod(link);
-  const columns = link.gates + 2 * margin;
+/** Derived: a continuous wave is decoded out to meteors this far from the link's middle, 7° over its horizon. */
+const FARTHEST_METEOR_M = 430_000;
+
+/** The gates after decoding. Most of a continuous wave's lie beyond any meteor. */
+function decodedGates(radar: Radar): number {
+  const { link } = radar;
+  if (!waveformOf(link).continuous) return link.gates;
+  const pathM = 2 * Math.hypot(FARTHEST_METEOR_M, new LinkGeometry(radar).baselineM / 2);
+  const gates = Math.ceil((pathM / SPEED_OF_LIGHT_MPS - link.firstGateDelayS) / link.gateSpacingS);
+  return gates >= MANY_GATES && gates < link.gates && gatePathM(link, 0) < 2 * METEOR_LAYER.heightM
+    ? gates
+    : link.gates;
+}
+
+export function blockLayout(radar: Radar, pulsesPerRow: number, margin: number): BlockLayout {
+  const { link } = radar;
+  const { length, continuous } = waveformOf(link);
+  const channels = antennaPairs(radar);
+  const gates = decodedGates(radar);
+  const cyclic = gatesFillPeriod(link) && gates === link.gates;
+  const columns = gates + 2 * margin;
+  const taps = decodingTaps(link).length;
   // The kernels work on 8 columns at a time, and the filter bank reads up to 4 columns past the gates.
-  const stride = roundUp(columns, 8) + roundUp(link.code.length + 4, 4);
+  const stride = roundUp(columns, 8) + roundUp(taps + 4, 4);
   return {
     channels,
-    gates: link.gates,
+    listeners: radar.receiver.antennas.length,
+    gates,
     margin,
-    rawColumns: columns + link.code.length - 1,
+    rawColumns: columns + taps - 1,
     columns,
     stride,
     rowValues: 2 * channels * stride,
-    wholeGates: cyclic ? link.gates : Math.max(1, link.gates - link.code.length + 1),
+    wholeGates: cyclic || continuous ? gates : Math.max(1, gates - length + 1),
     cyclic,
     pulsesPerRow,
     rowRateHz: link.prfHz / pulsesPerRow,
@@ -65,8 +89,6 @@ export class Block {
   firstRow = 0;
   /** For each row, the share of its pulses that came. */
   readonly presence = new Float32Array(BLOCK_ROWS);
-  /** For each gate, the share of its code that the receiver hears. */
-  readonly coverage: Float32Array;
   /** Integrated, less the DC offset. */
   readonly raw: Float32Array;
   /** Decoded. */
@@ -79,15 +101,16 @@ export class Block {
   constructor(
     private readonly arena: Arena,
     readonly layout: BlockLayout,
-    code: readonly number[],
+    taps: readonly number[],
+    /** For each gate, the share of its code that the receiver hears. */
+    readonly coverage: Float32Array,
   ) {
-    this.coverage = new Float32Array(layout.gates).fill(1);
     this.raw = arena.floats(BLOCK_ROWS * layout.rowValues);
     this.voltages = arena.floats(BLOCK_ROWS * layout.rowValues);
     this.power = arena.floats(BLOCK_ROWS * layout.stride);
     this.channelWeights = arena.floats(layout.channels);
-    this.taps = arena.floats(code.length);
-    this.taps.set(decodingTaps(code));
+    this.taps = arena.floats(taps.length);
+    this.taps.set(taps);
   }
 
   /** From `raw` to `voltages`. Decoding is linear, so it can follow the integration and cost that much less. */

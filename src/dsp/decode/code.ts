@@ -1,13 +1,33 @@
-/** The matched filter of a code, scaled so that decoding leaves the power of white noise as it is. */
-export function decodingTaps(code: readonly number[]): number[] {
-  const length = Math.sqrt(code.reduce((sum, chip) => sum + chip * chip, 0));
-  return code.map((chip) => chip / length);
+import type { Link } from '../../radar/station.js';
+import { waveformOf } from '../../radar/waveform.js';
+
+/**
+ * The matched filter that is left to do on averaged pulses. It leaves the power of white noise as it is. Any waveform
+ * but a plain one has been decoded by then.
+ */
+export function decodingTaps(link: Link): number[] {
+  const { plain, codes } = waveformOf(link);
+  return plain ? [...codes[0][0].re] : [1];
 }
 
-/** What decoding makes of a point target at 0, 1, 2, ... gates from it, as a share of its peak. */
-export function codeResponse(code: readonly number[]): number[] {
-  const taps = decodingTaps(code);
-  return taps.map((_, lag) => taps.reduce((sum, tap, k) => sum + tap * (taps[k + lag] ?? 0), 0));
+/**
+ * What decoding makes of a point target at 0, 1, 2, ... gates from it, as a share of its peak, over a cycle.
+ * The decoder of a continuous wave takes the sidelobes away itself.
+ */
+export function codeResponse(link: Link): number[] {
+  const { codes, length, continuous } = waveformOf(link);
+  const turns = codes.flat();
+  return Array.from({ length: continuous ? (link.samplesPerChip ?? 1) : length }, (_, lag) => {
+    let sum = 0;
+    for (const { re, im } of turns)
+      for (let k = 0; k + lag < length; k++) sum += re[k] * re[k + lag] + im[k] * im[k + lag];
+    return sum / turns.length;
+  });
+}
+
+/** The part of that response that no cleaning takes away: the width of a chip, and at least the next gate. */
+export function mainLobe(link: Link): number[] {
+  return codeResponse(link).slice(0, Math.max(link.samplesPerChip ?? 1, 2));
 }
 
 /** Derived: decoded samples keep the sidelobes of their unknown code. This covers Barker codes of 7 to 13 chips. */
@@ -20,7 +40,8 @@ export interface Sidelobes {
   highest: number;
 }
 
-export function sidelobesOf(code: readonly number[]): Sidelobes {
-  if (code.length === 1) return UNKNOWN_CODE;
-  return { reachGates: code.length, highest: Math.max(...codeResponse(code).slice(1).map(Math.abs)) };
+export function sidelobesOf(link: Link): Sidelobes {
+  const { length } = waveformOf(link);
+  if (length === 1) return UNKNOWN_CODE;
+  return { reachGates: length, highest: Math.max(0, ...codeResponse(link).slice(1).map(Math.abs)) };
 }

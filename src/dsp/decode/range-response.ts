@@ -3,6 +3,8 @@ import { normalShare } from '../statistics/noise-law.js';
 
 /** Derived: four times the error to which the correlation of neighbouring gates' noise is measured. */
 export const LEAST_FILTER_CORRELATION = 0.025;
+/** Limit: a gate that decoding gives less than this share of a target is no part of its main lobe. */
+const LEAST_LOBE = 0.2;
 /** Limit: a wider filter calls for fewer gates. */
 const WIDEST_FILTER_GATES = 2;
 
@@ -26,25 +28,60 @@ export function filterWidthGates(gateCorrelation: number, codeResponse: readonly
   return high;
 }
 
-/** How the receiver spreads one chip from a point target over the gates. */
+/** How the receiver and the decoding spread a point target over the gates. */
 export class RangeResponse {
   /** The width at half the amplitude, and at least 1. Targets closer than this are not resolved. */
   readonly resolutionGates: number;
   /** Farther from a target than this, a gate holds nothing of it that matters. */
   readonly reachGates: number;
+  /** The same before decoding. */
+  readonly filterReachGates: number;
 
-  /** `filterGates` is 0 for a filter that is matched to the chip, which leaves the noise white. */
-  constructor(readonly filterGates = 0) {
-    // A chip one gate long has a variance of 1/12, and a Gaussian's full width is 2.35 standard deviations.
-    this.resolutionGates = Math.max(2.35 * Math.sqrt(filterGates ** 2 + 1 / 12), 1);
-    this.reachGates = filterGates === 0 ? 1 : 0.5 + 2.5 * filterGates;
+  /**
+   * `filterGates` is 0 for a filter that is matched to a gate, which leaves the noise white. `mainLobe` is what
+   * decoding makes of one gate at 0, 1, ... gates from it.
+   */
+  constructor(
+    readonly filterGates: number,
+    readonly mainLobe: readonly number[],
+  ) {
+    // A gate has a variance of 1/12, and a Gaussian's full width is 2.35 standard deviations.
+    const lobeVariance =
+      mainLobe.reduce((sum, share, lag) => sum + 2 * Math.max(share, 0) * lag ** 2, 0) /
+      mainLobe.reduce((sum, share) => sum + 2 * Math.max(share, 0), -1);
+    this.resolutionGates = Math.max(2.35 * Math.sqrt(filterGates ** 2 + 1 / 12 + lobeVariance), 1);
+    this.filterReachGates = filterGates === 0 ? 1 : 0.5 + 2.5 * filterGates;
+    this.reachGates =
+      this.filterReachGates +
+      Math.max(
+        mainLobe.findLastIndex((share) => share > LEAST_LOBE),
+        0,
+      );
   }
 
   static of(cut: Cut): RangeResponse {
-    return new RangeResponse(cut.filterGates);
+    return new RangeResponse(
+      cut.filterGates ?? 0,
+      cut.mainLobe ?? [1, cut.filterGates ? 0 : (cut.gateCorrelation ?? 0)],
+    );
   }
 
-  /** The share of the chip in a gate at some distance: a triangle for a matched filter, else a smoothed rectangle. */
+  /** The correlation of the decoded noise at 0, 1, ... gates. */
+  noiseCorrelations(count: number): number[] {
+    const { filterGates, mainLobe } = this;
+    const sums = Array.from({ length: count }, (_, apart) => {
+      let sum = 0;
+      for (let lag = 1 - mainLobe.length; lag < mainLobe.length; lag++) {
+        const filtered =
+          filterGates > 0 ? Math.exp(-(((apart - lag) / (2 * filterGates)) ** 2)) : Number(apart === lag);
+        sum += mainLobe[Math.abs(lag)] * filtered;
+      }
+      return sum;
+    });
+    return sums.map((sum) => sum / sums[0]);
+  }
+
+  /** A gate's share of a target at some distance, before decoding: a triangle for a matched filter, else a smoothed rectangle. */
   at(gates: number): number {
     const { filterGates } = this;
     if (filterGates === 0) return Math.max(1 - Math.abs(gates), 0);

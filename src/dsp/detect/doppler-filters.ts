@@ -51,8 +51,7 @@ export class DopplerFilters {
     this.clutter = new ClutterMap(arena, shape, this.outputs[0].length, layout.rowRateHz);
     this.peaks = arena.floats(this.quads * 8);
     const scratch = arena.floats(32 * length * layout.channels);
-    const rows = arena.floats(length);
-    this.rows = new Uint32Array(rows.buffer, rows.byteOffset, length);
+    const rows = (this.rows = arena.integers(length));
     this.taps = arena.floats(3 * length);
     this.scales = arena.floats(layout.channels + 1);
     this.window = Float64Array.from({ length }, (_, n) => Math.exp(-n / decayRows));

@@ -25,7 +25,7 @@ export class RowRing {
     this.voltages = arena.floats(capacity * layout.rowValues);
     this.sums = arena.floats(2 * layout.rowValues);
     this.weights = new Float32Array(capacity);
-    this.colourings = Array.from({ length: capacity / BLOCK_ROWS }, () => new Float64Array(2 * layout.channels ** 2));
+    this.colourings = Array.from({ length: capacity / BLOCK_ROWS }, () => new Float64Array(2 * layout.listeners ** 2));
   }
 
   append(block: Block, weights: Float32Array, colouring: Matrix): void {
@@ -52,7 +52,7 @@ export class RowRing {
   /** Some gates' rows, unwhitened, as [gate][row][channel][I, Q]. Rows of weight 0 are zero. */
   copy(firstRow: number, rows: number, firstGate: number, gates: number): Float32Array {
     const { voltages } = this;
-    const { channels, stride, margin } = this.layout;
+    const { channels, listeners, stride, margin } = this.layout;
     const out = new Float32Array(gates * rows * 2 * channels);
     for (let row = 0; row < rows; row++) {
       if (this.weight(firstRow + row) === 0) continue;
@@ -62,7 +62,12 @@ export class RowRing {
         for (let i = 0, to = 2 * channels * (gate * rows + row); i < channels; i++, to += 2) {
           let re = 0;
           let im = 0;
-          for (let j = 0, at = 2 * i * channels, from = first + gate; j <= i; j++, at += 2, from += 2 * stride) {
+          const own = i % listeners;
+          for (
+            let j = 0, at = 2 * own * listeners, from = first + gate + 2 * stride * (i - own);
+            j <= own;
+            j++, at += 2, from += 2 * stride
+          ) {
             re += colouring[at] * voltages[from] - colouring[at + 1] * voltages[from + stride];
             im += colouring[at] * voltages[from + stride] + colouring[at + 1] * voltages[from];
           }

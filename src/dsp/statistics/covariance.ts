@@ -18,6 +18,18 @@ export function identity(size: number): Matrix {
   return matrix;
 }
 
+/** A matrix of a given size that has copies of a smaller one along its diagonal. */
+export function repeated(block: Matrix, size: number): Matrix {
+  const matrix = new Float64Array(2 * size * size);
+  for (let row = 0, own = sizeOf(block); row < size; row++) {
+    matrix.set(
+      block.subarray(cell(own, row % own, 0), cell(own, (row % own) + 1, 0)),
+      cell(size, row, row - (row % own)),
+    );
+  }
+  return matrix;
+}
+
 /** `covariance += weight × v vᴴ`, for the vector that starts at an index of `values`. */
 export function addOuter(covariance: Matrix, values: ArrayLike<number>, first: number, weight: number): void {
   const size = sizeOf(covariance);
@@ -79,11 +91,15 @@ export function whiteningOf(colouring: Matrix, out: Matrix = new Float64Array(co
 /** Multiplies each of the vectors that lie back to back in `values` by a lower triangular matrix, in place. */
 export function transform<Values extends Float32Array | Float64Array>(lower: Matrix, values: Values): Values {
   const size = sizeOf(lower);
-  for (let first = 0; first < values.length; first += 2 * size) {
-    for (let i = size - 1; i >= 0; i--) {
+  for (let i = size - 1; i >= 0; i--) {
+    // Rows often start with zeros, since channels of different senders share no noise.
+    let skipped = 0;
+    while (skipped < 2 * i && lower[2 * i * size + skipped] === 0 && lower[2 * i * size + skipped + 1] === 0)
+      skipped += 2;
+    for (let first = 0; first < values.length; first += 2 * size) {
       let re = 0;
       let im = 0;
-      for (let at = 2 * i * size, from = first; from <= first + 2 * i; at += 2, from += 2) {
+      for (let at = 2 * i * size + skipped, from = first + skipped; from <= first + 2 * i; at += 2, from += 2) {
         re += lower[at] * values[from] - lower[at + 1] * values[from + 1];
         im += lower[at] * values[from + 1] + lower[at + 1] * values[from];
       }

@@ -1,6 +1,7 @@
 import type { ChannelState } from '../../radar/signal-status.js';
+import type { Link } from '../../radar/station.js';
 import { BLOCK_ROWS, MANY_GATES, blocksIn, type Block, type BlockLayout } from '../decode/block.js';
-import { codeResponse } from '../decode/code.js';
+import { codeResponse, mainLobe } from '../decode/code.js';
 import { LEAST_FILTER_CORRELATION, RangeResponse, filterWidthGates } from '../decode/range-response.js';
 import { median } from './median.js';
 import { SlidingMedian } from './sliding-median.js';
@@ -33,13 +34,14 @@ export interface Noise {
 /** Each channel's noise power after integration and decoding, as a running median of block medians. */
 export class NoiseTracker implements Noise {
   readonly power: Float64Array;
-  /** The same, but also for the channels that are out of use. */
+  /** The same for each of the receiver's own channels, also for those that are out of use. */
   readonly measuredPower: Float64Array;
   readonly states: ChannelState[];
   liveChannels = 0;
   gateCorrelation: number;
   /** What that correlation says of the receiver's filter. */
-  response = new RangeResponse();
+  response: RangeResponse;
+  private readonly mainLobe: number[];
   private readonly codeResponse: number[];
   private readonly windows: SlidingMedian[];
   private readonly correlations: SlidingMedian;
@@ -49,24 +51,26 @@ export class NoiseTracker implements Noise {
 
   constructor(
     private readonly layout: BlockLayout,
-    code: readonly number[],
+    link: Link,
   ) {
     const blocks = blocksIn(layout, WINDOW_S);
     this.power = new Float64Array(layout.channels);
-    this.measuredPower = new Float64Array(layout.channels);
-    this.loudBlocks = new Uint32Array(layout.channels);
+    this.measuredPower = new Float64Array(layout.listeners);
+    this.loudBlocks = new Uint32Array(layout.listeners);
     this.ranked = new Float64Array(layout.channels);
-    this.states = new Array<ChannelState>(layout.channels).fill('ok');
+    this.states = new Array<ChannelState>(layout.listeners).fill('ok');
     this.windows = this.states.map(() => new SlidingMedian(blocks));
     this.correlations = new SlidingMedian(blocks);
-    this.codeResponse = codeResponse(code);
+    this.codeResponse = codeResponse(link);
+    this.mainLobe = mainLobe(link);
+    this.response = new RangeResponse(0, this.mainLobe);
     this.gateCorrelation = this.codeResponse[1] ?? 0;
   }
 
   update(block: Block, saturated: Uint8Array): void {
     const manyGates = this.layout.wholeGates >= MANY_GATES;
     let sounding = 0;
-    for (let channel = 0; channel < this.layout.channels; channel++) {
+    for (let channel = 0; channel < this.layout.listeners; channel++) {
       const latest = this.blockPower(block, channel);
       this.windows[channel].add(latest);
       const usual = this.windows[channel].value;
@@ -79,11 +83,14 @@ export class NoiseTracker implements Noise {
 
     const least = DEAD_SHARE * median(this.ranked, sounding);
     this.liveChannels = 0;
-    for (let channel = 0; channel < this.layout.channels; channel++) {
+    for (let channel = 0; channel < this.layout.listeners; channel++) {
       const state = saturated[channel] ? 'saturated' : this.measuredPower[channel] > least ? 'ok' : 'dead';
       this.states[channel] = state;
-      this.power[channel] = state === 'ok' ? this.measuredPower[channel] : 0;
-      if (state === 'ok') this.liveChannels++;
+      // A listener has the same noise whichever sender's code it is decoded with.
+      for (let pair = channel; pair < this.power.length; pair += this.states.length) {
+        this.power[pair] = state === 'ok' ? this.measuredPower[channel] : 0;
+        if (state === 'ok') this.liveChannels++;
+      }
     }
 
     this.correlations.add(manyGates ? this.blockCorrelation(block) : NaN);
@@ -92,7 +99,7 @@ export class NoiseTracker implements Noise {
       Math.abs(this.correlations.value - ofCode) > LEAST_FILTER_CORRELATION ? this.correlations.value : ofCode;
     this.gateCorrelation = Math.max(-MOST_CORRELATION, Math.min(MOST_CORRELATION, believed));
     const filterGates = believed > ofCode ? filterWidthGates(this.gateCorrelation, this.codeResponse) : 0;
-    if (filterGates !== this.response.filterGates) this.response = new RangeResponse(filterGates);
+    if (filterGates !== this.response.filterGates) this.response = new RangeResponse(filterGates, this.mainLobe);
   }
 
   reset(): void {
@@ -126,7 +133,7 @@ export class NoiseTracker implements Noise {
 
   /** The median over stretches of range: a receiver's filter correlates all gates alike, and a target only its own. */
   private blockCorrelation({ voltages }: Block): number {
-    const { stride, rowValues, margin, channels, wholeGates } = this.layout;
+    const { stride, rowValues, margin, channels, listeners, wholeGates } = this.layout;
     const step = Math.floor((wholeGates - 1) / PROBES_PER_ROW);
     const spacing = Math.ceil(step / PAIRS_PER_STRETCH);
     let stretches = 0;
@@ -134,18 +141,18 @@ export class NoiseTracker implements Noise {
       let product = 0;
       let power = 0;
       let pairs = 0;
-      for (let plane = 0; plane < 2 * channels; plane++) {
+      for (let plane = 0; plane < 2 * Math.min(channels, Math.max(listeners, 6)); plane++) {
         const weight = this.power[plane >> 1] > 0 ? 1 / this.power[plane >> 1] : 0;
         for (let row = 0; row < BLOCK_ROWS; row++) {
           const first = row * rowValues + plane * stride + margin + stretch * step;
           for (let at = first + (row % spacing); at < first + step; at += spacing) {
-            pairs += 1 / channels;
+            pairs += weight > 0 ? 1 : 0;
             product += weight * voltages[at] * voltages[at + 1];
             power += weight * (voltages[at] * voltages[at] + voltages[at + 1] * voltages[at + 1]);
           }
         }
       }
-      const overNoise = power / (pairs * this.liveChannels);
+      const overNoise = power / pairs;
       if (overNoise > 1 / QUIET_STRETCH && overNoise < QUIET_STRETCH) this.probes[stretches++] = (2 * product) / power;
     }
     return median(this.probes, stretches);

@@ -78,12 +78,9 @@ export function placeEcho(
   decayTimeS?: Estimate,
 ): Placement {
   const { sky, geometry, settings } = context;
-  const spare = wavefront.channels.length - 3;
-  const wide = wavefront.weighting(WORSE_CALIBRATION.widening);
-  const wideFit = ({ direction }: Lobe): number =>
-    sky.at(wavefront, direction, WORSE_CALIBRATION.widening).logLikelihood;
-  const wideOdds =
-    WORSE_CALIBRATION.probability * (wide.concentration / wavefront.weighting().concentration) ** (spare / 2);
+  const { widening, probability: wideShare } = WORSE_CALIBRATION;
+  const wideFit = (lobe: Lobe): number => sky.at(wavefront, lobe, widening).logLikelihood;
+  const wideOdds = wideShare * Math.exp(wavefront.logWidth(1) - wavefront.logWidth(widening));
   const wideFits = lobes.map(wideFit);
   const scale = Math.max(...wideFits, lobes[0].logLikelihood);
 
@@ -93,7 +90,7 @@ export function placeEcho(
     const likelihood = Math.exp(lobe.logLikelihood - scale) + wideOdds * Math.exp(wideFits[index] - scale);
     if (likelihood < NEGLIGIBLE * best) continue;
     let outside = false;
-    for (const pathM of geometry.aliasesM(range.gate)) {
+    for (const pathM of lobe.pathM ? [lobe.pathM] : geometry.aliasesM(range.gate)) {
       const position = positionOf(geometry, lobe, pathM, range.pathErrorM);
       const inLayer = position.heightM > settings.minHeightM && position.heightM < settings.maxHeightM;
       const above = position.heightM - 3 * position.heightErrorM > settings.maxHeightM;
@@ -111,8 +108,8 @@ export function placeEcho(
   const chosen = places[0]?.lobe ?? lobes[0];
   return {
     bestLobe: lobes[0],
-    noiseErrorDeg: bearingOf(sky.at(wavefront, chosen.direction, 0)).zenithErrorDeg,
+    noiseErrorDeg: bearingOf(sky.at(wavefront, chosen, 0)).zenithErrorDeg,
     places,
-    fitProbability: spare > 0 ? 1 - chiSquareCdf(-2 * wideFit(chosen), wide.freedom) : 1,
+    fitProbability: wavefront.sparePhases > 0 ? 1 - chiSquareCdf(-2 * wideFit(chosen), wavefront.freedom(widening)) : 1,
   };
 }

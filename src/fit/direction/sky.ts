@@ -1,252 +1,193 @@
-import { cell, timesAdjoint, transform } from '../../dsp/statistics/covariance.js';
+import { transform } from '../../dsp/statistics/covariance.js';
 import type { Explanation } from '../../radar/cut.js';
 import { wrapRad, type LinkGeometry } from '../../radar/geometry.js';
-import type { Receiver } from '../../radar/station.js';
-import { RAD_PER_DEG, type Vector } from '../../radar/wgs84.js';
-import { addScaled, energy, overlap, phaseAt } from '../series.js';
-import type { Wavefront } from './wavefront.js';
+import type { Radar } from '../../radar/station.js';
+import { RAD_PER_DEG, add, dot, scale, type Vector } from '../../radar/wgs84.js';
+import { addScaled, energy, overlap, phaseAt, type Series } from '../series.js';
+import { AntennaArray, HOPELESS_LOG_LIKELIHOOD, above, gridDirection, type Subarray } from './antenna-array.js';
+import { groupBy, pairsOf, type AntennaPair, type Wavefront } from './wavefront.js';
 
-/** Limit: the grid of directions keeps each phase within this of a grid point's, and gives this many lobes. */
-const GRID_PHASE_RAD = 0.5;
-const GRID_SIDES = { least: 15, most: 401 };
-const MOST_LOBES = 64;
-/** Derived: the priors span far less than this, so they cannot save a lobe that fits this much worse. */
-const HOPELESS_LOG_LIKELIHOOD = 30;
-/** Tuned on simulated skies: antennas within this many radians of phase of a line give one angle only. */
-const LEAST_WIDTH_RAD = 0.3;
-/** Limit: the grid search passes over correlations of the noise that change an array's gain by less than this. */
-const LEAST_SHARED_NOISE = 0.1;
 /** Limit: steps towards a lobe's peak, and points along the side of a plotted sky. */
 const REFINEMENTS = 5;
 const MAP_SIZE = 81;
+/** Limit: with arrays at both ends, this many lobes of the one are held against the other. */
+const MOST_JOINT_LOBES = 12;
+/** Limit: the step in a direction cosine by which the sending array's phases are differentiated. */
+const COSINE_STEP = 1e-5;
 
-/** East², east × north and north². */
-interface Moments {
-  ee: number;
-  en: number;
-  nn: number;
-}
-
-/** A direction at which the plane wave fits better than anywhere near it. */
+/** A direction from the receiver at which a scatterer fits better than anywhere near it. */
 export interface Lobe {
   direction: Vector;
+  /** The path that it was fitted with. Absent if one antenna sends, since the phases are then the same for any. */
+  pathM?: number | undefined;
   /** Minus half the misfit's chi-square. */
   logLikelihood: number;
   /** By the east and north direction cosines. */
   gradient: [number, number];
-  /** Of the direction cosines. */
-  covariance: Moments;
+  /** Of the direction cosines: east², east × north and north². */
+  covariance: { ee: number; en: number; nn: number };
 }
 
-function above(east: number, north: number): Vector {
-  const reach = Math.max(Math.sqrt(east * east + north * north), 1);
-  return [east / reach, north / reach, Math.sqrt(Math.max(1 - east * east - north * north, 0))];
-}
-
-/** Searches the whole sky for the plane waves that fit an echo's wavefront, for any array. */
+/**
+ * Searches the whole sky for the scatterers that fit an echo's wavefront. A channel's phase is that of its listening
+ * antenna towards the scatterer plus that of its sending antenna, so the arrays are steered by position.
+ */
 export class Sky {
-  /** Antenna positions in radians of phase. */
-  private readonly positions: Vector[];
-  private readonly side: number;
-  /** [north][east][channel][cos, sin] */
-  private readonly steering: Float32Array;
-  private readonly fits: Float32Array;
+  private readonly listeners: AntennaArray;
+  private readonly senders: AntennaArray | undefined;
 
   constructor(
-    receiver: Receiver,
+    private readonly radar: Radar,
     private readonly geometry: LinkGeometry,
   ) {
-    const k = geometry.wavenumberRadPerM;
-    this.positions = receiver.antennas.map(({ eastM, northM, upM }) => [k * eastM, k * northM, k * upM]);
-    const spans = this.positions.flatMap((a) => this.positions.map((b) => Math.hypot(...a.map((x, i) => x - b[i]))));
-    const radius = spans.reduce((most, span) => Math.max(most, span)) / 2;
-    const side = Math.ceil((Math.SQRT2 * radius) / GRID_PHASE_RAD) + 1;
-    this.side = Math.max(GRID_SIDES.least, Math.min(GRID_SIDES.most, side));
-    this.fits = new Float32Array(this.side ** 2);
-    this.steering = new Float32Array(this.side ** 2 * this.positions.length * 2);
-    for (let point = 0, at = 0; point < this.fits.length; point++) {
-      const direction = this.gridDirection(point, this.side);
-      for (let channel = 0; channel < this.positions.length; channel++) {
-        const phase = geometry.phaseRad(channel, direction);
-        this.steering[at++] = Math.cos(phase);
-        this.steering[at++] = Math.sin(phase);
-      }
-    }
+    const senders = radar.link.transmitter?.antennas ?? [];
+    this.listeners = new AntennaArray(radar.receiver.antennas, geometry.wavenumberRadPerM);
+    this.senders = senders.length > 1 ? new AntennaArray(senders, geometry.wavenumberRadPerM) : undefined;
   }
 
-  /** Whether these channels' antennas span an area. */
+  /** Whether these channels' antennas span an area at either end. */
   resolves(channels: readonly number[]): boolean {
-    const slopes = channels.map((channel) => this.positions[channel]);
-    const { ee, en, nn } = scatter(slopes, new Array<number>(channels.length).fill(1 / channels.length));
-    return (ee + nn) / 2 - Math.hypot((ee - nn) / 2, en) > LEAST_WIDTH_RAD ** 2;
+    return this.searchedEnd(pairsOf(this.radar, channels)) !== undefined;
   }
 
-  /** The best first. */
-  lobes(wavefront: Wavefront): Lobe[] {
+  /** The best first. A sending array has lobes of its own for each of the paths that the echo may have. */
+  lobes(wavefront: Wavefront, pathsM: readonly number[] = []): Lobe[] {
+    const { array, subarrays } = this.searchedEnd(wavefront.pairs)!;
+    const joint = this.senders && array === this.listeners;
+    const peaks = array.peaks(wavefront, subarrays).slice(0, joint ? MOST_JOINT_LOBES : undefined);
     const found: Lobe[] = [];
-    const least = this.scanGrid(wavefront) * Math.cos(GRID_PHASE_RAD) ** 2 - HOPELESS_LOG_LIKELIHOOD;
-    for (const point of this.gridPeaks(least)) {
-      const lobe = this.refine(wavefront, this.gridDirection(point, this.side));
-      const [east, north] = lobe.direction;
-      const known = found.some(
-        ({ direction }) => Math.hypot(direction[0] - east, direction[1] - north) < 2 / this.side,
-      );
-      if (!known) found.push(lobe);
+    for (const pathM of this.senders && pathsM.length > 0 ? pathsM : [undefined]) {
+      for (const peak of peaks) {
+        const start = array === this.senders && pathM ? this.geometry.arrival(peak, pathM) : peak;
+        const lobe = this.refine(wavefront, above(start[0], start[1]), pathM);
+        const [east, north] = lobe.direction;
+        const same = (other: Lobe): boolean =>
+          other.pathM === pathM && Math.hypot(other.direction[0] - east, other.direction[1] - north) < 2 / array.side;
+        if (!found.some(same)) found.push(lobe);
+      }
     }
     found.sort((a, b) => b.logLikelihood - a.logLikelihood);
     return found.filter((lobe) => !(lobe.logLikelihood < found[0].logLikelihood - HOPELESS_LOG_LIKELIHOOD));
   }
 
-  /** How well a plane wave from one given direction fits, with `widening` times the calibration's standard error. */
-  at(wavefront: Wavefront, direction: Vector, widening = 1): Lobe {
-    const { channels, magnitudes } = wavefront;
+  /** How well a scatterer in one place fits, with `widening` times the calibration's standard error. */
+  at(wavefront: Wavefront, { direction, pathM }: Pick<Lobe, 'direction' | 'pathM'>, widening = 1): Lobe {
     const { whitening, measured } = wavefront.weighting(widening);
-    // The wave, and its derivatives by the east and the north direction cosine.
-    const size = 2 * channels.length;
-    const waves = new Float64Array(3 * size);
-    const steepness = 1 / Math.max(direction[2], 0.05);
-    for (let i = 0; i < channels.length; i++) {
-      const phase = this.geometry.phaseRad(channels[i], direction);
-      const position = this.positions[channels[i]];
-      waves[2 * i] = magnitudes[i] * Math.cos(phase);
-      waves[2 * i + 1] = magnitudes[i] * Math.sin(phase);
-      for (let axis = 0; axis < 2; axis++) {
-        const slope = position[axis] - position[2] * direction[axis] * steepness;
-        waves[(axis + 1) * size + 2 * i] = -slope * waves[2 * i + 1];
-        waves[(axis + 1) * size + 2 * i + 1] = slope * waves[2 * i];
+    const size = measured.length;
+    const phases = this.phasesRad(wavefront.pairs, direction, pathM);
+    // Each polarisation's wave has a free complex amplitude, so only what those cannot take up counts.
+    const waves = wavefront.polarizations.map((places) => {
+      const wave = new Float64Array(size);
+      for (const i of places) {
+        wave[2 * i] = wavefront.magnitudes[i] * Math.cos(phases[3 * i]);
+        wave[2 * i + 1] = wavefront.magnitudes[i] * Math.sin(phases[3 * i]);
       }
+      return wave;
+    });
+    const basis: Series[] = [];
+    const outside = (vector: Series): Series => {
+      for (const wave of basis) {
+        const { re, im } = overlap(wave, vector);
+        addScaled(vector, wave, -re / energy(wave), -im / energy(wave));
+      }
+      return vector;
+    };
+    const fitted = new Float64Array(size);
+    for (const wave of waves) {
+      const whitened = transform(whitening, wave.slice());
+      const { re, im } = overlap(whitened, measured);
+      addScaled(fitted, wave, re / energy(whitened), im / energy(whitened));
+      basis.push(outside(whitened));
     }
-    transform(whitening, waves);
-    const [wave, east, north] = [waves.subarray(0, size), waves.subarray(size, 2 * size), waves.subarray(2 * size)];
-    // The wave's complex amplitude is free, so only what it cannot take up counts.
-    const waveEnergy = energy(wave);
-    for (const slope of [east, north]) {
-      const { re, im } = overlap(wave, slope);
-      addScaled(slope, wave, -re / waveEnergy, -im / waveEnergy);
-    }
-    const found = overlap(wave, measured);
-    const [re, im] = [found.re / waveEnergy, found.im / waveEnergy];
-    const power = re * re + im * im;
-    const [toEast, toNorth] = [overlap(east, measured), overlap(north, measured)];
+    const [east, north] = [1, 2].map((axis) => {
+      const slope = new Float64Array(size);
+      for (let i = 0; 2 * i < size; i++) {
+        slope[2 * i] = -phases[3 * i + axis] * fitted[2 * i + 1];
+        slope[2 * i + 1] = phases[3 * i + axis] * fitted[2 * i];
+      }
+      return outside(transform(whitening, slope));
+    });
     const [ee, en, nn] = [energy(east), overlap(east, north).re, energy(north)];
-    const scale = 1 / (2 * power * (ee * nn - en * en));
+    const factor = 1 / (2 * (ee * nn - en * en));
     return {
       direction,
-      logLikelihood: power * waveEnergy - energy(measured),
-      gradient: [2 * (re * toEast.re + im * toEast.im), 2 * (re * toNorth.re + im * toNorth.im)],
-      covariance: { ee: nn * scale, en: -en * scale, nn: ee * scale },
+      pathM,
+      logLikelihood: -energy(outside(measured.slice())),
+      gradient: [2 * overlap(east, measured).re, 2 * overlap(north, measured).re],
+      covariance: { ee: nn * factor, en: -en * factor, nn: ee * factor },
     };
   }
 
-  /** The worst antenna pair's departure from a plane wave. */
-  phaseResidualDeg({ amplitudes, channels }: Wavefront, direction: Vector): number {
-    const offsets = channels.map((channel, i) => phaseAt(amplitudes, i) - this.geometry.phaseRad(channel, direction));
+  /** The worst departure from a lobe of two channels with one polarisation. */
+  phaseResidualDeg({ amplitudes, pairs, polarizations, magnitudes }: Wavefront, { direction, pathM }: Lobe): number {
+    const phases = this.phasesRad(pairs, direction, pathM);
+    const strongest = polarizations.reduce((a, b) => (magnitudes[b[0]] > magnitudes[a[0]] ? b : a));
+    const offsets = strongest.map((i) => phaseAt(amplitudes, i) - phases[3 * i]);
     const sum = (part: (angle: number) => number): number => offsets.reduce((total, offset) => total + part(offset), 0);
     const common = Math.atan2(sum(Math.sin), sum(Math.cos));
     const residuals = offsets.map((offset) => wrapRad(offset - common));
     return (Math.max(...residuals) - Math.min(...residuals)) / RAD_PER_DEG;
   }
 
-  map(wavefront: Wavefront): NonNullable<Explanation['sky']> {
-    const best = this.lobes(wavefront)[0].logLikelihood;
+  /** The likelihood over the receiver's sky, at the path of one lobe. */
+  map(wavefront: Wavefront, { pathM, logLikelihood: best }: Lobe): NonNullable<Explanation['sky']> {
     const logLikelihood = Array.from({ length: MAP_SIZE ** 2 }, (_, point) => {
-      const direction = this.gridDirection(point, MAP_SIZE);
+      const direction = gridDirection(point, MAP_SIZE);
       if (direction[2] === 0) return null;
-      return Math.round(10 * Math.min(this.at(wavefront, direction).logLikelihood - best, 0)) / 10;
+      return Math.round(10 * Math.min(this.at(wavefront, { direction, pathM }).logLikelihood - best, 0)) / 10;
     });
     return { size: MAP_SIZE, logLikelihood };
   }
 
-  /** Points outside the horizon stand for the nearest point on it. */
-  private gridDirection(point: number, side: number): Vector {
-    return above((2 * (point % side)) / (side - 1) - 1, (2 * Math.floor(point / side)) / (side - 1) - 1);
+  /** The end whose lobes are searched, with the sets of channels that differ in its antennas alone. */
+  private searchedEnd(pairs: readonly AntennaPair[]): { array: AntennaArray; subarrays: Subarray[] } | undefined {
+    const subarraysOf = (end: 'listener' | 'sender', key: (pair: AntennaPair) => string | number): Subarray[] =>
+      groupBy(pairs, key).map((places) => ({ places, antennas: places.map((place) => pairs[place][end]) }));
+    const listening = subarraysOf('listener', ({ sender, polarization }) => `${sender} ${polarization}`);
+    if (this.listeners.resolves(listening)) return { array: this.listeners, subarrays: listening };
+    const sending = subarraysOf('sender', ({ listener }) => listener);
+    return this.senders?.resolves(sending) ? { array: this.senders, subarrays: sending } : undefined;
   }
 
-  /** Fills `fits` with the energy that a plane wave explains, `|aᴴ P z|² / aᴴ P a`, and returns the largest. */
-  private scanGrid(wavefront: Wavefront): number {
-    const { fits, steering } = this;
-    const { channels, magnitudes } = wavefront;
-    const { whitening, measured, precision } = wavefront.weighting();
-    const size = channels.length;
-    const weighted = timesAdjoint(whitening, measured).map((value, at) => value * magnitudes[at >> 1]);
-    const pairs = precision.map(
-      (value, at) => value * magnitudes[Math.floor(at / (2 * size))] * magnitudes[(at >> 1) % size],
-    );
-    const columns = Int32Array.from(channels, (channel) => 2 * channel);
-    let [own, shared] = [0, 0];
-    for (let i = 0; i < size; i++) {
-      own += pairs[cell(size, i, i)];
-      for (let j = 0; j < i; j++) shared += 2 * Math.hypot(pairs[cell(size, i, j)], pairs[cell(size, i, j) + 1]);
-    }
-    const correlated = shared > LEAST_SHARED_NOISE * own;
-    let best = 0;
-    for (let point = 0, at = 0; point < fits.length; point++, at += 2 * this.positions.length) {
-      let re = 0;
-      let im = 0;
-      let gain = own;
-      for (let i = 0; i < size; i++) {
-        const cos = steering[at + columns[i]];
-        const sin = steering[at + columns[i] + 1];
-        re += weighted[2 * i] * cos + weighted[2 * i + 1] * sin;
-        im += weighted[2 * i + 1] * cos - weighted[2 * i] * sin;
-        for (let j = 0, pair = 2 * i * size; correlated && j < i; j++, pair += 2) {
-          const otherCos = steering[at + columns[j]];
-          const otherSin = steering[at + columns[j] + 1];
-          gain +=
-            2 * (pairs[pair] * (cos * otherCos + sin * otherSin) - pairs[pair + 1] * (cos * otherSin - sin * otherCos));
-        }
+  /** For each pair, its phase, and how that changes with the east and the north direction cosine. */
+  private phasesRad(pairs: readonly AntennaPair[], direction: Vector, pathM: number | undefined): Float64Array {
+    const { listeners, senders, geometry } = this;
+    const steepness = 1 / Math.max(direction[2], 0.05);
+    const turns: Vector[] = [
+      [1, 0, -direction[0] * steepness],
+      [0, 1, -direction[1] * steepness],
+    ];
+    const leaving = (towards: Vector): Vector => (pathM ? geometry.departure(towards, pathM) : towards);
+    const departure = senders ? leaving(direction) : direction;
+    const departureTurns = senders
+      ? turns.map((turn) => scale(add(leaving(add(direction, turn, COSINE_STEP)), departure, -1), 1 / COSINE_STEP))
+      : turns;
+    const phases = new Float64Array(3 * pairs.length);
+    pairs.forEach(({ listener, sender }, i) => {
+      phases[3 * i] = listeners.phaseRad(listener, direction) + (senders?.phaseRad(sender, departure) ?? 0);
+      for (let axis = 0; axis < 2; axis++) {
+        const sent = senders ? dot(senders.positions[sender], departureTurns[axis]) : 0;
+        phases[3 * i + 1 + axis] = dot(listeners.positions[listener], turns[axis]) + sent;
       }
-      fits[point] = (re * re + im * im) / gain || 0;
-      if (fits[point] > best) best = fits[point];
-    }
-    return best;
-  }
-
-  private gridPeaks(least: number): number[] {
-    const { fits, side } = this;
-    const peaks: number[] = [];
-    for (let point = 0; point < fits.length; point++) {
-      const fit = fits[point];
-      const east = point % side;
-      if (fit < least || (east > 0 && fits[point - 1] > fit) || (east < side - 1 && fits[point + 1] > fit)) continue;
-      if ((point >= side && fits[point - side] > fit) || (point + side < fits.length && fits[point + side] > fit))
-        continue;
-      peaks.push(point);
-    }
-    return peaks.sort((a, b) => fits[b] - fits[a]).slice(0, MOST_LOBES);
+    });
+    return phases;
   }
 
   /** Gauss-Newton steps in the direction cosines. */
-  private refine(wavefront: Wavefront, start: Vector): Lobe {
-    let lobe = this.at(wavefront, start);
+  private refine(wavefront: Wavefront, start: Vector, pathM: number | undefined): Lobe {
+    let lobe = this.at(wavefront, { direction: start, pathM });
     for (let step = 0; step < REFINEMENTS; step++) {
       const [east, north] = lobe.gradient;
       const { ee, en, nn } = lobe.covariance;
-      const moved = above(lobe.direction[0] + ee * east + en * north, lobe.direction[1] + en * east + nn * north);
-      const next = this.at(wavefront, moved);
-      const gain = next.logLikelihood - lobe.logLikelihood;
-      if (gain > 0) lobe = next;
-      if (!(gain > 1e-3)) break;
+      const [toEast, toNorth] = [ee * east + en * north, en * east + nn * north];
+      if (!(toEast * east + toNorth * north > 2e-3)) break;
+      const next = this.at(wavefront, {
+        direction: above(lobe.direction[0] + toEast, lobe.direction[1] + toNorth),
+        pathM,
+      });
+      if (!(next.logLikelihood > lobe.logLikelihood)) break;
+      lobe = next;
     }
     return lobe;
   }
-}
-
-/** Weighted sums of squares and products of the first two coordinates, about their mean. */
-function scatter(points: readonly Vector[], weights: readonly number[]): Moments {
-  let total = 0;
-  let x = 0;
-  let y = 0;
-  let xx = 0;
-  let xy = 0;
-  let yy = 0;
-  points.forEach(({ 0: east, 1: north }, i) => {
-    total += weights[i];
-    x += weights[i] * east;
-    y += weights[i] * north;
-    xx += weights[i] * east * east;
-    xy += weights[i] * east * north;
-    yy += weights[i] * north * north;
-  });
-  return { ee: xx - (x * x) / total, en: xy - (x * y) / total, nn: yy - (y * y) / total };
 }

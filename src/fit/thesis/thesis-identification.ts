@@ -98,7 +98,7 @@ function rangeOf(cut: Cut, tone: Series, amplitudes: Series): Estimate {
   const outputs = gates.map((each) =>
     each === gate ? amplitudes : ChannelSeries.ofGate(cut, each).filter(tone, cut.weights),
   );
-  return fitGate(cut, outputs, 0, gates[0]);
+  return fitGate(cut, outputs, gates[0]);
 }
 
 function place(
@@ -112,13 +112,13 @@ function place(
   const channels = liveChannels(cut);
   if (!sky.resolves(channels)) return { reason: 'no_interferometer' };
   // Equation 23 gives a start only for an ideal cross. The best lobe in the whole sky does so for any array.
-  const wavefront = new Wavefront(amplitudes, channels, radar.receiver.phaseErrorDeg);
+  const wavefront = new Wavefront(radar, amplitudes, channels);
   const start = sky.lobes(wavefront)[0].direction;
   const span = { first: shape.peak, count: shape.fall };
   const { direction, misfitRad } = fitCoherences(series, span, channels, geometry, start);
   if (direction[2] === 0) return { reason: 'phase_misfit' };
-  const lobe = sky.at(wavefront, direction);
-  const seen = { lobe, phaseResidualDeg: sky.phaseResidualDeg(wavefront, direction) };
+  const lobe = sky.at(wavefront, { direction });
+  const seen = { lobe, phaseResidualDeg: sky.phaseResidualDeg(wavefront, lobe) };
 
   const pathErrorM = range.error * SPEED_OF_LIGHT_MPS * radar.link.gateSpacingS;
   const positions = geometry

@@ -163,9 +163,15 @@ function addSecondHump(data: TrailData, fit: TrailFit): { fit: TrailFit; own: Fi
   return { fit: both, own: a.energy > b.energy ? [a, b] : [b, a] };
 }
 
+/** The instants that a sample is the mean of. A continuous wave fills the whole of its time, for which four stand in. */
+export function instantsIn({ pulsesPerSample }: Cut, continuous: boolean): number {
+  return continuous ? 4 * pulsesPerSample : pulsesPerSample;
+}
+
 /** Maximises the likelihood by turns over the channels' amplitudes, the range, and the trail's shape in time. */
-export function searchTrail(cut: Cut, geometry: LinkGeometry, codeCorrelation: number): Trail {
-  const { sampleRateHz, pulsesPerSample } = cut;
+export function searchTrail(cut: Cut, geometry: LinkGeometry, continuous: boolean): Trail {
+  const { sampleRateHz } = cut;
+  const pulsesPerSample = instantsIn(cut, continuous);
   const wavelengthM = (2 * Math.PI) / geometry.wavenumberRadPerM;
   const rangeM = Math.hypot(USUAL_RANGE_M, geometry.baselineM / 2);
   const usual = {
@@ -187,7 +193,7 @@ export function searchTrail(cut: Cut, geometry: LinkGeometry, codeCorrelation: n
   };
   const locate = (shape: Series, weights: Float64Array): Pick<Trail, 'gate' | 'gateOutputs' | 'whitened'> => {
     const gateOutputs = gates.map((series) => series.filter(shape, weights));
-    const gate = fitGate(cut, gateOutputs, codeCorrelation);
+    const gate = fitGate(cut, gateOutputs);
     const whitened = ChannelSeries.gathered(cut, gate.value, (index) => ({
       channels: gates[0].channels,
       values: gateOutputs[index],

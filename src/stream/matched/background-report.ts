@@ -35,12 +35,13 @@ export class BackgroundReport {
     this.covariance = rows.noise.covariance.slice();
   }
 
-  note({ firstRow, presence }: Block): void {
+  note(block: Block): void {
+    const { firstRow, presence } = block;
     if (presence[BLOCK_ROWS - 1] === 0) return;
-    const { layout, integrator } = this.context;
+    const { layout } = this.context;
     this.row = firstRow;
     this.blocks = Math.min(this.blocks + 1, (MEMORY_S * layout.rowRateHz) / BLOCK_ROWS);
-    this.blankedShare += (integrator.sparks!.share - this.blankedShare) / Math.max(this.blocks, 1);
+    this.blankedShare += ((this.rows.sparksIn(block)?.share ?? 0) - this.blankedShare) / Math.max(this.blocks, 1);
     this.covariance.set(this.rows.noise.covariance);
   }
 
@@ -52,7 +53,7 @@ export class BackgroundReport {
     }
     const all = Array.from({ length: gates }, (_, gate) => gate);
     return {
-      gatesLeftOut: all.filter((gate) => this.rows.blockedGates.isBlocked(gate)),
+      gatesLeftOut: all.filter((gate) => this.context.blocked.isBlocked(gate)),
       clutteredGates: all.filter(
         (gate) => this.rows.sea.filtered[margin + gate] || this.detector.clutteredSince(gate, this.row) < Infinity,
       ),
@@ -61,7 +62,7 @@ export class BackgroundReport {
   }
 
   private findDirection(): NoiseDirection {
-    const { channels, wholeGates } = this.context.layout;
+    const { listeners: channels, wholeGates } = this.context.layout;
     const scales = Array.from({ length: channels }, (_, i) => Math.sqrt(this.covariance[2 * i * (channels + 1)]));
     const live = [...scales.keys()].filter((channel) => scales[channel] > 0);
     if (wholeGates < MANY_GATES || live.length < 2) return {};

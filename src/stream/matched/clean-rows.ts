@@ -1,5 +1,4 @@
-import { BlockedGates } from '../../dsp/clean/blocked-gates.js';
-import { CarrierCanceller } from '../../dsp/clean/carrier-canceller.js';
+import { CarrierCanceller, type DeafGates } from '../../dsp/clean/carrier-canceller.js';
 import { ChannelWhitener } from '../../dsp/clean/channel-whitener.js';
 import { ImpulseWeigher } from '../../dsp/clean/impulse-weigher.js';
 import { SeaClutter } from '../../dsp/clean/sea-clutter.js';
@@ -8,6 +7,7 @@ import { StandingClutter } from '../../dsp/clean/standing-clutter.js';
 import type { Block } from '../../dsp/decode/block.js';
 import { RowRing } from '../../dsp/detect/row-ring.js';
 import { wavelengthM } from '../../radar/station.js';
+import type { Sparks } from '../decoders/decoder.js';
 import type { StageContext } from '../stage.js';
 import { InterferenceLog } from './interference-log.js';
 
@@ -16,10 +16,8 @@ export class CleanRows {
   readonly ring: RowRing;
   /** The noise of the rows in the ring, which is white. */
   readonly noise: ChannelWhitener;
-  readonly blockedGates: BlockedGates;
   readonly sea: SeaClutter;
-  /** For each gate, the share of its code that the receiver hears. */
-  coverage: Float32Array = new Float32Array(0);
+  private readonly deaf: DeafGates;
   private readonly standing: StandingClutter;
   private readonly carriers: CarrierCanceller;
   private readonly impulses: ImpulseWeigher;
@@ -33,21 +31,21 @@ export class CleanRows {
     const { arena, layout, noise, radar } = context;
     this.ring = new RowRing(arena, layout, ringRows);
     this.noise = new ChannelWhitener(arena, layout, noise);
-    this.blockedGates = new BlockedGates(layout);
+    // A decoder has left the blocked gates out already.
+    this.deaf = context.decoder ? { isBlocked: () => false, silence: () => undefined } : context.blocked;
     this.standing = new StandingClutter(arena, layout);
     this.sea = new SeaClutter(layout, wavelengthM(radar.link));
     this.carriers = new CarrierCanceller(layout);
     this.impulses = new ImpulseWeigher(layout);
-    this.sidelobes = new SidelobeCanceller(layout, radar.link.code);
+    this.sidelobes = new SidelobeCanceller(layout, radar.link);
     this.interference = new InterferenceLog(context);
   }
 
   beforeDecoding(block: Block): void {
-    this.blockedGates.leaveOut(block, this.context.integrator.clippedGates);
-    this.coverage = block.coverage;
+    this.deaf.silence(block);
     this.standing.cancel(block, this.context.noise);
     this.sea.cancel(block, this.standing.loud, this.context.noise);
-    this.carriers.cancel(block, this.blockedGates);
+    this.carriers.cancel(block, this.deaf);
   }
 
   afterDecoding(block: Block): void {
@@ -56,13 +54,17 @@ export class CleanRows {
     block.measurePower(noise.power, noise.liveChannels);
     impulses.weigh(block, noise.liveChannels);
     this.sidelobes.cancel(block, impulses.weights, noise);
-    this.interference.note(block.firstRow, impulses.excess, this.carriers.strongest);
+    this.interference.note(block.firstRow, impulses.excess, this.sparksIn(block), this.carriers.strongest);
     this.ring.append(block, impulses.weights, noise.colouring);
   }
 
+  sparksIn({ firstRow }: Block): Sparks | undefined {
+    const { decoder, integrator, layout } = this.context;
+    return decoder?.sparksIn?.(firstRow * layout.pulsesPerRow, layout.pulsesPerRow) ?? integrator.sparks;
+  }
+
   reset(origin: number): void {
-    for (const part of [this.noise, this.blockedGates, this.standing, this.sea, this.impulses, this.interference])
-      part.reset();
+    for (const part of [this.noise, this.standing, this.sea, this.impulses, this.interference]) part.reset();
     this.ring.reset(origin);
   }
 }

@@ -1,18 +1,26 @@
 import type { Onset } from '../../dsp/detect/onset-detector.js';
-import { colouringOf, covarianceAfter, identity, submatrix, type Matrix } from '../../dsp/statistics/covariance.js';
+import {
+  colouringOf,
+  covarianceAfter,
+  identity,
+  repeated,
+  submatrix,
+  type Matrix,
+} from '../../dsp/statistics/covariance.js';
 import { liveChannels } from '../../fit/channel-series.js';
 import { tidy } from '../../fit/findings.js';
 import type { Cut } from '../../radar/cut.js';
+import { waveformOf } from '../../radar/waveform.js';
 import { echoId, type StageContext } from '../stage.js';
 import type { CleanRows } from './clean-rows.js';
 
 /** The cleaned rows from `firstRow` on, as far as they go, in the gates that an onset's target may reach. */
 export function integratedCut(context: StageContext, rows: CleanRows, onset: Onset, firstRow: number): Cut {
   const { ring } = rows;
-  const { layout, rings, clock, noise } = context;
+  const { layout, rings, clock, noise, decoder, radar } = context;
   const { channels, pulsesPerRow, margin } = layout;
   const [lowest, highest] = layout.cyclic ? [-margin, layout.gates + margin - 1] : [0, layout.gates - 1];
-  const { filterGates, reachGates } = noise.response;
+  const { filterGates, reachGates, mainLobe } = noise.response;
   const side = Math.max(Math.round(reachGates), 1);
   const firstGate = Math.max(Math.floor(onset.gate) - side, lowest);
   const gates = Math.min(Math.ceil(onset.gate) + side, highest) - firstGate + 1;
@@ -25,14 +33,14 @@ export function integratedCut(context: StageContext, rows: CleanRows, onset: Ons
   const share = (rows.sea.share(Math.floor(onset.gate)) + rows.sea.share(Math.ceil(onset.gate))) / 2;
   const coverage = Array.from(
     { length: gates },
-    (_, gate) => rows.coverage[(firstGate + gate + layout.gates) % layout.gates],
+    (_, gate) => context.blocked.coverage[(firstGate + gate + layout.gates) % layout.gates],
   );
 
   return {
     id: echoId(context, onset.row * pulsesPerRow, onset.gate),
     method: 'matched',
-    // A row's time is that of the middle of its pulses.
-    startUs: clock.timeUs(firstRow * pulsesPerRow + (pulsesPerRow - 1) / 2),
+    // A row's time is that of the middle of its pulses, which for a continuous wave are whole periods.
+    startUs: clock.timeUs(firstRow * pulsesPerRow + (pulsesPerRow - (waveformOf(radar.link).continuous ? 0 : 1)) / 2),
     sampleRateHz: layout.rowRateHz,
     pulsesPerSample: pulsesPerRow,
     firstGate,
@@ -43,7 +51,9 @@ export function integratedCut(context: StageContext, rows: CleanRows, onset: Ons
     weights,
     noisePower: Array.from(noise.power),
     gateCorrelation: noise.gateCorrelation,
-    ...(filterGates > 0 && { filterGates }),
+    ...(filterGates > 0 && { filterGates, mainLobe: [...mainLobe] }),
+    ...(mainLobe.length > 2 && { mainLobe: [...mainLobe] }),
+    ...(decoder?.betterCodeOffset !== undefined && { wrongCode: true }),
     ...(coverage.some((share) => share < 1) && { coverage }),
     ...(share > 0 && { highPass: { stopHz: rows.sea.stopHz, share } }),
     seed: {
@@ -58,7 +68,7 @@ export function integratedCut(context: StageContext, rows: CleanRows, onset: Ons
 
 /** A cut's `noiseCovariance`: the background in its gate, if there is any, with the rows' whitening undone. */
 export function noiseCovarianceOf(cut: Cut, colouring: Matrix, background = identity(cut.channels)): number[] {
-  const covariance = covarianceAfter(colouringOf(background), colouring);
+  const covariance = covarianceAfter(colouringOf(background), repeated(colouring, cut.channels));
   const scales = cut.noisePower.map(Math.sqrt);
   const live = submatrix(covariance, liveChannels(cut), scales);
   // A channel that has only now come back was not whitened.

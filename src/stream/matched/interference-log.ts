@@ -2,6 +2,7 @@ import { BLOCK_ROWS, blocksIn } from '../../dsp/decode/block.js';
 import type { Carrier } from '../../dsp/clean/carrier-canceller.js';
 import { decibels, echoTime, tidy } from '../../fit/findings.js';
 import type { Echo } from '../../radar/echo.js';
+import type { Sparks } from '../decoders/decoder.js';
 import { echoId, type StageContext } from '../stage.js';
 
 /** Interference that returns within this time is one episode. */
@@ -19,11 +20,12 @@ export class InterferenceLog {
 
   constructor(private readonly context: StageContext) {}
 
-  note(firstRow: number, impulseExcess: Float32Array, carrier: Carrier): void {
+  note(firstRow: number, impulseExcess: Float32Array, sparks: Sparks | undefined, carrier: Carrier): void {
     const { layout, noise } = this.context;
     const quietRows = QUIET_S * layout.rowRateHz;
     // A flash that fills whole rows is weighed down, and a spark is blanked. Either is measured in one pulse.
-    let { row: loudest, snr } = this.context.integrator.sparks!.loudest;
+    let loudest = sparks?.loudest.row ?? 0;
+    let snr = sparks?.loudest.snr ?? 0;
     for (let row = 0; row < BLOCK_ROWS; row++) {
       if (impulseExcess[row] <= Math.max(LEAST_IMPULSE, snr * layout.pulsesPerRow)) continue;
       loudest = row;

@@ -1,5 +1,6 @@
 import { roundUp } from '../../dsp/arena.js';
 import { BLOCK_ROWS, type Block } from '../../dsp/decode/block.js';
+import { codeResponse } from '../../dsp/decode/code.js';
 import { filterShapes } from '../../dsp/detect/filter-shapes.js';
 import { OnsetDetector, type Onset } from '../../dsp/detect/onset-detector.js';
 import { Identifier } from '../../fit/identifier.js';
@@ -26,9 +27,9 @@ const WAIT_S = 1;
 export class MatchedStage implements Stage {
   /** Its cuts come from its own ring of rows. */
   static readonly rawS = 0;
-  static readonly blanksSparks = true;
+  static readonly cleansSite = true;
   /** One code's length holds the targets whose sidelobes reach in, and another those whose sidelobes lie on them. */
-  static readonly margin = (link: Link): number => Math.min(Math.max(2 * link.code.length, 6), link.gates);
+  static readonly margin = (link: Link): number => Math.min(Math.max(2 * codeResponse(link).length, 6), link.gates);
 
   readonly drainRows: number;
   private readonly rows: CleanRows;

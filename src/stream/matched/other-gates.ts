@@ -20,16 +20,21 @@ type Comparison = Pick<CutSeed, 'gateShare' | 'contrastInRangeDb' | 'sidelobeLik
 
 /** Tells from the other gates whether a candidate is everywhere, or is a copy of a stronger echo. */
 export class OtherGates {
+  private readonly codeReachGates: number;
+
   constructor(
     private readonly context: StageContext,
     private readonly rows: CleanRows,
     private readonly detector: OnsetDetector,
-  ) {}
+  ) {
+    this.codeReachGates = sidelobesOf(context.radar.link).reachGates;
+  }
 
   /** All gates are seen through the filter that found the candidate, with the `background` of its own gate nulled. */
   compare(onset: Onset, background: Matrix | undefined): Comparison {
     const { gates, channels } = this.context.layout;
-    const { ring, coverage, noise } = this.rows;
+    const { ring, noise } = this.rows;
+    const { coverage } = this.context.blocked;
     if (gates < 3) return {};
     const whitening = background && whiteningOf(colouringOf(background));
     const whitened = (values: Series): Series => (whitening ? transform(whitening, values) : values);
@@ -62,9 +67,9 @@ export class OtherGates {
     ownEnergy: number,
     windowOf: (gate: number) => Series,
   ): number {
-    const { layout, radar, noise } = this.context;
-    const { coverage } = this.rows;
-    const reachGates = sidelobesOf(radar.link.code).reachGates + 1 + noise.response.reachGates;
+    const { layout, noise } = this.context;
+    const { coverage } = this.context.blocked;
+    const reachGates = this.codeReachGates + 1 + noise.response.reachGates;
     const samples = windowOf(own);
     let likeness = 0;
     for (let gate = 0; gate < energies.length; gate++) {
@@ -97,7 +102,8 @@ export class OtherGates {
   /** One gate's samples in the filter's window, as [row][channel][I, Q] in units of their noise. */
   private windowOf({ row, shape }: Onset, gate: number): Series {
     const { channels, stride, margin } = this.context.layout;
-    const { ring, coverage } = this.rows;
+    const { ring } = this.rows;
+    const { coverage } = this.context.blocked;
     const samples = new Float64Array(2 * shape.length * channels);
     for (let n = 0, to = 0; n < shape.length; n++) {
       const scale = coverage[gate] > 0 ? Math.sqrt(ring.weight(row + n) / coverage[gate]) : 0;

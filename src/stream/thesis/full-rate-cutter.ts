@@ -26,8 +26,8 @@ export class FullRateCutter {
     this.offsets = arena.floats(pulseValues(layout));
     this.raw = arena.floats(pulseValues(layout));
     this.decoded = arena.floats(pulseValues(layout));
-    this.taps = arena.floats(radar.link.code.length);
-    this.taps.set(decodingTaps(radar.link.code));
+    this.taps = arena.floats(decodingTaps(radar.link).length);
+    this.taps.set(decodingTaps(radar.link));
   }
 
   cut(streak: Streak, marginRows: number, reachGates: number): Cut {

@@ -3,6 +3,8 @@ import { sidelobesOf, type Sidelobes } from '../../dsp/decode/code.js';
 import { QuantileCleaner } from '../../dsp/clean/quantile-cleaner.js';
 import { ThresholdDetector, type Streak } from '../../dsp/detect/threshold-detector.js';
 import { Identifier } from '../../fit/identifier.js';
+import { InputError } from '../../radar/errors.js';
+import { describeWaveform, waveformOf } from '../../radar/waveform.js';
 import { FitBudget } from '../fit-budget.js';
 import { FullRateCutter } from './full-rate-cutter.js';
 import { LONGEST_ECHO_S } from '../../radar/settings.js';
@@ -20,7 +22,7 @@ const MOST_PENDING = 1024;
 export class ThesisStage implements Stage {
   /** A streak may wait for a stronger one that began at its end. */
   static readonly rawS = 1.5 * LONGEST_ECHO_S;
-  static readonly blanksSparks = false;
+  static readonly cleansSite = false;
   static readonly margin = (): number => 0;
 
   readonly drainRows: number;
@@ -37,6 +39,13 @@ export class ThesisStage implements Stage {
 
   constructor(private readonly context: StageContext) {
     const { layout, radar, settings } = context;
+    const { plain } = waveformOf(radar.link);
+    if (!plain) {
+      const waveform = `link ${radar.link.id} has ${describeWaveform(radar.link)}`;
+      throw new InputError(
+        `the thesis method needs pulses with one real code, but ${waveform}; use the matched method`,
+      );
+    }
     this.marginRows = Math.ceil(MARGIN_S * layout.rowRateHz);
     this.drainRows = this.marginRows + BLOCK_ROWS;
     this.cleaner = new QuantileCleaner(layout);
@@ -47,7 +56,7 @@ export class ThesisStage implements Stage {
     this.cutter = new FullRateCutter(context);
     this.budget = new FitBudget(context);
     this.identifier = new Identifier(radar, settings);
-    this.sidelobes = sidelobesOf(radar.link.code);
+    this.sidelobes = sidelobesOf(radar.link);
   }
 
   get shed(): number {

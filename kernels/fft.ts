@@ -1,0 +1,79 @@
+// AssemblyScript. Four Fourier transforms at once, one in each lane. A complex point is two vectors: 32 bytes.
+
+/** Stores `re + j im` times the twiddle at an address. */
+function storeTurned(at: usize, re: v128, im: v128, twiddle: usize): void {
+  const cos = v128.load32_splat(twiddle);
+  const sin = v128.load32_splat(twiddle, 4);
+  v128.store(at, f32x4.sub(f32x4.mul(re, cos), f32x4.mul(im, sin)));
+  v128.store(at, f32x4.add(f32x4.mul(re, sin), f32x4.mul(im, cos)), 16);
+}
+
+/** Radix 2, on points that lie `span` bytes apart. The twiddles lie `step` bytes apart. */
+function oneStage(start: usize, end: usize, span: usize, twiddles: usize, step: usize): void {
+  for (let offset: usize = 0, twiddle = twiddles; offset < span; offset += 32, twiddle += step) {
+    for (let at = start + offset; at < end; at += 2 * span) {
+      const aRe = v128.load(at);
+      const aIm = v128.load(at, 16);
+      const bRe = v128.load(at + span);
+      const bIm = v128.load(at + span, 16);
+      v128.store(at, f32x4.add(aRe, bRe));
+      v128.store(at, f32x4.add(aIm, bIm), 16);
+      inline.always(storeTurned(at + span, f32x4.sub(aRe, bRe), f32x4.sub(aIm, bIm), twiddle));
+    }
+  }
+}
+
+/** Radix 4, with its outputs in the order that two stages of radix 2 would leave. */
+function twoStages(start: usize, end: usize, span: usize, twiddles: usize, step: usize): void {
+  for (let offset: usize = 0, turn: usize = 0; offset < span; offset += 32, turn += step) {
+    for (let at = start + offset; at < end; at += 4 * span) {
+      const second = at + span;
+      const third = second + span;
+      const fourth = third + span;
+      const sum02Re = f32x4.add(v128.load(at), v128.load(third));
+      const gap02Re = f32x4.sub(v128.load(at), v128.load(third));
+      const sum02Im = f32x4.add(v128.load(at, 16), v128.load(third, 16));
+      const gap02Im = f32x4.sub(v128.load(at, 16), v128.load(third, 16));
+      const sum13Re = f32x4.add(v128.load(second), v128.load(fourth));
+      const gap13Re = f32x4.sub(v128.load(second), v128.load(fourth));
+      const sum13Im = f32x4.add(v128.load(second, 16), v128.load(fourth, 16));
+      const gap13Im = f32x4.sub(v128.load(second, 16), v128.load(fourth, 16));
+      v128.store(at, f32x4.add(sum02Re, sum13Re));
+      v128.store(at, f32x4.add(sum02Im, sum13Im), 16);
+      inline.always(storeTurned(second, f32x4.sub(sum02Re, sum13Re), f32x4.sub(sum02Im, sum13Im), twiddles + 2 * turn));
+      inline.always(storeTurned(third, f32x4.add(gap02Re, gap13Im), f32x4.sub(gap02Im, gap13Re), twiddles + turn));
+      inline.always(storeTurned(fourth, f32x4.sub(gap02Re, gap13Im), f32x4.add(gap02Im, gap13Re), twiddles + 3 * turn));
+    }
+  }
+}
+
+/**
+ * Transforms, in place, each group of points from `out` to `end`. A group is `2 × span` bytes long, and its spectrum
+ * comes in bit-reversed order. For a group of n points, `twiddles` holds exp(-2πjk / n) for k < n.
+ */
+export function butterflies(out: usize, end: usize, span: usize, twiddles: usize): void {
+  // Decimation in frequency, two stages at a pass where it can, down to groups of four points.
+  let step: usize = 8;
+  for (; span >= 256; span >>= 2, step <<= 2) twoStages(out, end, span >> 1, twiddles, step);
+  if (span == 128) oneStage(out, end, span, twiddles, step);
+
+  // The last two stages need no multiplication.
+  for (let at = out; at < end; at += 128) {
+    const sum02Re = f32x4.add(v128.load(at), v128.load(at, 64));
+    const sum02Im = f32x4.add(v128.load(at, 16), v128.load(at, 80));
+    const gap02Re = f32x4.sub(v128.load(at), v128.load(at, 64));
+    const gap02Im = f32x4.sub(v128.load(at, 16), v128.load(at, 80));
+    const sum13Re = f32x4.add(v128.load(at, 32), v128.load(at, 96));
+    const sum13Im = f32x4.add(v128.load(at, 48), v128.load(at, 112));
+    const gap13Re = f32x4.sub(v128.load(at, 32), v128.load(at, 96));
+    const gap13Im = f32x4.sub(v128.load(at, 48), v128.load(at, 112));
+    v128.store(at, f32x4.add(sum02Re, sum13Re));
+    v128.store(at, f32x4.add(sum02Im, sum13Im), 16);
+    v128.store(at, f32x4.sub(sum02Re, sum13Re), 32);
+    v128.store(at, f32x4.sub(sum02Im, sum13Im), 48);
+    v128.store(at, f32x4.add(gap02Re, gap13Im), 64);
+    v128.store(at, f32x4.sub(gap02Im, gap13Re), 80);
+    v128.store(at, f32x4.sub(gap02Re, gap13Im), 96);
+    v128.store(at, f32x4.add(gap02Im, gap13Re), 112);
+  }
+}
