@@ -1,211 +1,137 @@
 import type { Echo } from '../radar/echo.js';
-import { wrapRad } from '../radar/geometry.js';
-import type { Radar } from '../radar/station.js';
-import { formatTime } from '../radar/time.js';
-import { RAD_PER_DEG } from '../radar/wgs84.js';
-import { fitOffsets, roughModel, type OffsetFit } from './offset-fit.js';
-import { guessOffsets } from './offset-search.js';
-import { narrowed, sightingOf, type Sighting, type Sliced } from './sighting.js';
-import { SkyGrid } from './sky-grid.js';
+import { antennaPairs, type Radar } from '../radar/station.js';
+import { antennaPhases } from './antenna-phases.js';
+import { calibrateArray, offsetsOf, type EchoesUsed, type NoCalibration, type Offsets } from './array-calibration.js';
+import { arraysOf, type AntennaArray } from './arrays.js';
+import { guidedOffsets, type Guide } from './guided-offsets.js';
+import { isUsable, sightingOf, type Sighting, type Sliced } from './sighting.js';
 
-/** Each list has a value for each channel, or null for one with too few echoes. */
-export interface Calibration {
-  /** What the antennas' `phaseOffsetDeg` should be, with the reference channel's as zero. */
-  phaseOffsetsDeg: (number | null)[];
-  phaseErrorsDeg: (number | null)[];
-  /** These offsets less the configured ones. */
-  changesDeg: (number | null)[];
-  /** The first channel, unless it has too few echoes. */
-  referenceChannel: number;
-  /** Those that the offsets rest on, and those that fit no plane wave from the meteor layer with them. */
-  echoes: number;
-  outliers: number;
-  /** The times of the first and the last of them. */
-  from: string;
-  to: string;
-  /** What is left in the phases, beyond noise. Three antennas always fit a plane wave, and so cannot tell. */
-  phaseScatterDeg?: number;
+/**
+ * The offsets of the receiver's channels, each relative to the first in use of its polarisation; and the same of the
+ * transmitter's antennas, if it has several. The echoes are those of the array that most of them fit.
+ */
+export interface Calibration extends Offsets, EchoesUsed {
+  transmitterPhaseOffsetsDeg?: (number | null)[];
+  transmitterPhaseErrorsDeg?: (number | null)[];
+  transmitterChangesDeg?: (number | null)[];
+  transmitterReferenceAntenna?: number;
+  transmitterPhaseScatterDeg?: number;
+  /** Why some array has no offsets though another has, in words for people. */
+  unsolved: string[];
+  /** The names of the antennas that are in too few echoes to have an offset. */
+  absent: string[];
 }
 
-/** Why there is no calibration, in words for people. */
-export interface NoCalibration {
-  problem: string;
+interface Outcome extends AntennaArray {
+  result: Offsets | NoCalibration;
 }
 
-/** With fewer, chance can line up the heights of a wrong solution. */
-const MIN_ECHOES = 50;
-/** The noise of a channel without an antenna passes for a phase in a few per cent of the echoes. */
-const MIN_CHANNEL_SHARE = 0.15;
-/** Worse than this, offsets would put echoes in wrong lobes. */
-const MAX_ERROR_DEG = 10;
-/** Right offsets fit nearly all echoes, and wrong ones a few by chance. */
-const MIN_FITTING_SHARE = 0.5;
-/** A run of echoes that is this many over or under that share is no accident. */
-const SURE_RUN = 8;
-/** Strong echoes to search from. More than one, since any may be two trails at once, or from before a restart. */
-const REFERENCES = 3;
-/** Echoes that each guess of the search is tried on. */
-const JURY = 32;
-/** Guesses are fitted to this many echoes, and only those that remain in the running to all. */
-const TRIAL_ECHOES = 100;
-/** A right guess is far ahead after a few iterations, while a wrong one may wander for ever. */
-const ITERATIONS = { trial: 7, final: 40 };
-/** A solution is out of the running once it is e¹² times less likely than the best. */
-const DECISIVE_LOG_LIKELIHOOD = 12;
-const DISTINCT_RAD = 20 * RAD_PER_DEG;
+const NEEDS_AN_AREA = 'it takes three working antennas that are not on one line.';
 
-function noiseOf({ variances }: Sighting): number {
-  return variances.reduce((sum, variance) => sum + variance) / variances.length;
-}
-
-/** At most so many, evenly spaced. */
-function thinned<Item>(items: Item[], count: number): Item[] {
-  if (items.length <= count) return items;
-  return Array.from({ length: count }, (_, index) => items[Math.floor((index * items.length) / count)]);
-}
-
-/** From each part of the time span, the strongest of the echoes with most channels. */
-function referencesOf(sightings: Sighting[]): Sighting[] {
-  return Array.from({ length: REFERENCES }, (_, part) =>
-    sightings
-      .slice((part * sightings.length) / REFERENCES, ((part + 1) * sightings.length) / REFERENCES)
-      .reduce((a, b) => ((b.channels.length - a.channels.length || noiseOf(a) - noiseOf(b)) > 0 ? b : a)),
-  );
-}
-
-function relativeRad({ model: { offsetsRad } }: OffsetFit, reference: number): number[] {
-  return offsetsRad.map((offset) => wrapRad(offset - offsetsRad[reference]));
-}
-
-/** The best fit first, then every other solution that is nearly as likely. */
-function contenders(fits: OffsetFit[], used: number[]): OffsetFit[] {
-  const ranked = fits.toSorted((a, b) => b.evidence.logLikelihood - a.evidence.logLikelihood);
-  const offsets = ranked.map((fit) => relativeRad(fit, used[0]));
-  const differ = (a: number[], b: number[]): boolean => used.some((i) => Math.abs(wrapRad(a[i] - b[i])) > DISTINCT_RAD);
-  return ranked.filter(
-    (fit, rank) =>
-      fit.evidence.logLikelihood > ranked[0].evidence.logLikelihood - DECISIVE_LOG_LIKELIHOOD &&
-      offsets.slice(0, rank).every((better) => differ(better, offsets[rank])),
-  );
-}
-
-/** The first echo after a jump of the phases, whether the fit has found the old ones or the new. 0 if there is none. */
-function firstAfterJump({ evidence: { fittingByEcho } }: OffsetFit): number {
-  // The stretch that these offsets suit is the one over which a cumulative sum of the fitting share gains most.
-  const sums = [0];
-  let [lowest, start, end] = [0, 0, 0];
-  for (const probability of fittingByEcho) {
-    const at = sums.push(sums[sums.length - 1] + probability - MIN_FITTING_SHARE) - 1;
-    if (sums[at] < sums[lowest]) lowest = at;
-    if (sums[at] - sums[lowest] > sums[end] - sums[start]) [start, end] = [lowest, at];
-  }
-  if (sums[end] - sums[start] < SURE_RUN) return 0;
-  if (sums[end] - sums[sums.length - 1] > SURE_RUN) return end;
-  return -sums[start] > SURE_RUN ? start : 0;
-}
-
-function hundredths(angleRad: number): number {
-  return Math.round((100 * angleRad) / RAD_PER_DEG) / 100 + 0;
-}
-
-function judge(radar: Radar, fits: OffsetFit[], used: number[], sightings: Sighting[]): Calibration | NoCalibration {
-  const [best, rival] = fits;
-  const total = sightings.length;
-  const echoes = Math.round(best?.evidence.fitting ?? 0);
-  if (echoes < MIN_FITTING_SHARE * total) {
-    const advice = 'Check the antenna positions, the order of the channels, the frequency and the first gate delay.';
-    return {
-      problem: `no offsets make more than ${echoes} of ${total} echoes plane waves from meteor heights. ${advice}`,
-    };
-  }
-  const known = used.filter((channel) => best.errorsRad[channel] < MAX_ERROR_DEG * RAD_PER_DEG);
-  if (rival || known.length < used.length) {
-    const doubt = rival ? 'two sets of offsets fit them alike' : `they leave errors of over ${MAX_ERROR_DEG}°`;
-    return { problem: `too few echoes, or too few from some side of the sky: there are ${total}, and ${doubt}.` };
-  }
-  const [reference] = used;
-  const configuredRad = radar.receiver.antennas.map(({ phaseOffsetDeg }) => phaseOffsetDeg * RAD_PER_DEG);
-  const offsetsRad = relativeRad(best, reference);
-  const listed = (anglesRad: number[]): (number | null)[] =>
-    anglesRad.map((angle, channel) => (used.includes(channel) ? hundredths(angle) : null));
+/** The arrays of one end, as lists in the order of that end's antennas. */
+function joined(outcomes: Outcome[]): Offsets {
+  const count = outcomes.reduce((sum, { members }) => sum + members.length, 0);
+  const solved = outcomes.flatMap(({ members, result }) => ('problem' in result ? [] : { members, ...result }));
+  const list = (key: 'phaseOffsetsDeg' | 'phaseErrorsDeg' | 'changesDeg'): (number | null)[] => {
+    const values = new Array<number | null>(count).fill(null);
+    for (const array of solved) array.members.forEach((antenna, at) => (values[antenna] = array[key][at]));
+    return values;
+  };
+  const scatters = solved.flatMap(({ phaseScatterDeg }) => phaseScatterDeg ?? []);
   return {
-    phaseOffsetsDeg: listed(offsetsRad),
-    phaseErrorsDeg: listed(best.errorsRad),
-    changesDeg: listed(offsetsRad.map((offset, i) => wrapRad(offset - configuredRad[i] + configuredRad[reference]))),
-    referenceChannel: reference,
-    echoes,
-    outliers: total - echoes,
-    from: formatTime(sightings[0].timeUs),
-    to: formatTime(sightings[total - 1].timeUs),
-    ...(used.length > 3 && { phaseScatterDeg: hundredths(best.model.phaseScatterRad) }),
+    phaseOffsetsDeg: list('phaseOffsetsDeg'),
+    phaseErrorsDeg: list('phaseErrorsDeg'),
+    changesDeg: list('changesDeg'),
+    referenceChannel: solved[0]?.members[solved[0].referenceChannel] ?? 0,
+    ...(scatters.length > 0 && { phaseScatterDeg: Math.max(...scatters) }),
   };
 }
 
-function* solveFrom(radar: Radar, all: Sighting[]): Sliced<Calibration | NoCalibration> {
-  const enough = Math.max(MIN_ECHOES, MIN_CHANNEL_SHARE * all.length);
-  const used = [...radar.receiver.antennas.keys()].filter(
-    (channel) => all.filter(({ channels }) => channels.includes(channel)).length >= enough,
-  );
-  const sightings = all.flatMap((sighting) => narrowed(sighting, used) ?? []);
-  if (sightings.length < MIN_ECHOES) {
-    return {
-      problem: `too few echoes: ${all.length} usable, where it takes ${MIN_ECHOES} in each of three antennas.`,
-    };
-  }
-  const sky = new SkyGrid(radar);
-  yield;
-  const typicalNoise = sightings.map(noiseOf).sort((a, b) => a - b)[sightings.length >> 1];
-  const stronger = sightings.filter((sighting) => noiseOf(sighting) <= typicalNoise);
-  const trialSet = thinned(stronger.length >= TRIAL_ECHOES ? stronger : sightings, TRIAL_ECHOES);
-
-  const trials: OffsetFit[] = [];
-  for (const guess of yield* guessOffsets(sky, referencesOf(sightings), thinned(stronger, JURY))) {
-    trials.push(yield* fitOffsets(sky, trialSet, roughModel(guess), used[0], ITERATIONS.trial));
-  }
-  const fits: OffsetFit[] = [];
-  for (const { model } of contenders(trials, used)) {
-    fits.push(yield* fitOffsets(sky, sightings, model, used[0], ITERATIONS.final));
-  }
-  const finalists = contenders(fits, used);
-
-  // The offsets from before a receiver's restart are of no use, however many echoes agree on them.
-  const first = finalists.length > 0 ? firstAfterJump(finalists[0]) : 0;
-  if (first === 0) return judge(radar, finalists, used, sightings);
-  const since = yield* solveFrom(radar, sightings.slice(first));
-  return 'problem' in since
-    ? { problem: `the phases jumped at ${formatTime(sightings[first].timeUs)}; since then, ${since.problem}` }
-    : since;
+function calibrationOf(outcomes: Outcome[], used: EchoesUsed): Calibration {
+  const [listeners, senders] = ['listeners', 'senders'].map((end) => outcomes.filter((array) => array.end === end));
+  const sent = joined(senders);
+  return {
+    ...joined(listeners),
+    ...(senders.length > 0 && {
+      transmitterPhaseOffsetsDeg: sent.phaseOffsetsDeg,
+      transmitterPhaseErrorsDeg: sent.phaseErrorsDeg,
+      transmitterChangesDeg: sent.changesDeg,
+      transmitterReferenceAntenna: sent.referenceChannel,
+      transmitterPhaseScatterDeg: sent.phaseScatterDeg,
+    }),
+    ...used,
+    unsolved: outcomes.flatMap(({ name, result }) => ('problem' in result ? `${name}: ${result.problem}` : [])),
+    absent: outcomes.flatMap(({ end, members, result }) =>
+      members
+        .filter((_, at) => !('problem' in result) && result.phaseOffsetsDeg[at] === null)
+        .map((antenna) => `${end === 'senders' ? 'sending antenna' : 'channel'} ${antenna}`),
+    ),
+  };
 }
 
 /** Finds a link's phase offsets from the newest of its echoes. The configured offsets play no part in it. */
 export class Calibrator {
-  private readonly sightings: Sighting[] = [];
+  private readonly arrays: AntennaArray[];
+  /** [echo][array] */
+  private readonly sightings: (Sighting | undefined)[][] = [];
   private directionless = false;
 
   constructor(
     private readonly radar: Radar,
     private readonly maxEchoes: number,
-  ) {}
+  ) {
+    this.arrays = arraysOf(radar);
+  }
 
   /** Takes echoes oldest first, rejected ones too. Returns whether this one is of use. */
   add(echo: Echo): boolean {
     this.directionless ||= echo.reason === 'no_interferometer';
-    const sighting = sightingOf(echo, this.radar.receiver.antennas.length);
-    if (!sighting) return false;
-    if (this.sightings.push(sighting) > this.maxEchoes) this.sightings.shift();
+    const [pairs, listeners] = [antennaPairs(this.radar), this.radar.receiver.antennas.length];
+    if (!isUsable(echo, pairs)) return false;
+    const phases = antennaPhases(echo.channels ?? [], pairs / listeners, listeners);
+    const seen = this.arrays.map(({ end, members }) =>
+      sightingOf(
+        echo,
+        members.map((antenna) => phases[end][antenna]),
+      ),
+    );
+    if (!seen.some((sighting) => sighting && sighting.channels.length >= 3)) return false;
+    if (this.sightings.push(seen) > this.maxEchoes) this.sightings.shift();
     return true;
   }
 
   /** Echoes that are added while it runs wait for the next time. */
   *solve(): Sliced<Calibration | NoCalibration> {
-    if (this.sightings.length === 0 && this.directionless) {
-      return { problem: 'it takes three working antennas that are not on one line.' };
+    const { arrays } = this;
+    if (this.sightings.length === 0 && this.directionless) return { problem: NEEDS_AN_AREA };
+    const byArray = arrays.map((_, index) => this.distinct(index));
+    const guides: Guide[] = [];
+    const outcomes: Outcome[] = [];
+    for (const [index, array] of arrays.entries()) {
+      const placing = byArray[index].filter(({ channels }) => channels.length >= 3);
+      const result =
+        array.members.length < 3 ? { problem: NEEDS_AN_AREA } : yield* calibrateArray(array.radar, placing);
+      if ('offsets' in result) guides.push({ ...result, radar: array.radar });
+      outcomes.push({ ...array, result: 'offsets' in result ? result.offsets : result });
     }
-    // Overlapping files hold the same echo twice, which would shrink the errors for nothing.
-    const distinct = new Map(this.sightings.map((each) => [`${each.timeUs} ${each.gate}`, each]));
-    return yield* solveFrom(
-      this.radar,
-      [...distinct.values()].sort((a, b) => a.timeUs - b.timeUs),
-    );
+
+    const guide = guides.sort((a, b) => b.used.echoes - a.used.echoes).at(0);
+    if (!guide) {
+      const { name, result } = outcomes.reduce((a, b) => (b.members.length > a.members.length ? b : a));
+      const { problem } = result as NoCalibration;
+      return { problem: arrays.length > 1 ? `${name}: ${problem}` : problem };
+    }
+    for (const [index, outcome] of outcomes.entries()) {
+      // An antenna that is alone in its polarisation is its own reference.
+      if (outcome.members.length === 1) outcome.result = offsetsOf(outcome.radar, [0], [0], [0]);
+      else if ('problem' in outcome.result) outcome.result = guidedOffsets(outcome.radar, byArray[index], guide);
+    }
+    return calibrationOf(outcomes, guide.used);
+  }
+
+  /** Overlapping files hold the same echo twice, which would shrink the errors for nothing. */
+  private distinct(array: number): Sighting[] {
+    const byKey = new Map(this.sightings.flatMap((seen) => seen[array] ?? []).map((each) => [each.key, each]));
+    return [...byKey.values()].sort((a, b) => a.timeUs - b.timeUs);
   }
 }

@@ -40,7 +40,15 @@ export class DriftTracker {
       this.latest =
         'problem' in result
           ? undefined
-          : { echoes: result.echoes, driftDeg: result.changesDeg, errorDeg: result.phaseErrorsDeg };
+          : {
+              echoes: result.echoes,
+              driftDeg: result.changesDeg,
+              errorDeg: result.phaseErrorsDeg,
+              ...(result.transmitterChangesDeg && {
+                transmitterDriftDeg: result.transmitterChangesDeg,
+                transmitterErrorDeg: result.transmitterPhaseErrorsDeg,
+              }),
+            };
     } finally {
       this.updating = false;
     }

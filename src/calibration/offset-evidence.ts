@@ -1,4 +1,5 @@
 import { METEOR_LAYER, usualDiffusionM2PerS } from '../radar/atmosphere.js';
+import type { Vector } from '../radar/wgs84.js';
 import { fitPlaneWave, type PlaneWave } from './plane-wave.js';
 import type { Sighting } from './sighting.js';
 import type { SkyGrid } from './sky-grid.js';
@@ -15,6 +16,11 @@ export interface Model {
   outlierShare: number;
 }
 
+export interface Place {
+  direction: Vector;
+  pathM: number;
+}
+
 /** Heights scatter about their law as Student's t with these degrees of freedom, whose density at 0 is 3/8. */
 const FREEDOM = 4;
 /** Refraction and the ground bend a ray by about this much in direction cosine. It keeps low echoes from ruling. */
@@ -28,6 +34,7 @@ const MAX_CHI_SQUARE = 30;
 const MIN_COHERENCE = 0.65;
 const MAX_LOBES = 12;
 const NEGLIGIBLE_PROBABILITY = 1e-4;
+const SURE_PROBABILITY = 0.9;
 
 /**
  * The mean height may change with zenith angle, and on a bistatic link with the Bragg wavelength, which sets how high
@@ -43,6 +50,7 @@ function heightTerms(slopeM: number, braggShare2: number, diffusionM2PerS: numbe
 /** One lobe and range alias of an echo. */
 interface Hypothesis {
   wave: PlaneWave;
+  pathM: number;
   /** The fall of the height residual with each channel's offset, and then with each term of the law. */
   row: number[];
   residualM: number;
@@ -80,7 +88,7 @@ function hypothesesOf(sky: SkyGrid, model: Model, sighting: Sighting): Hypothesi
       const density = (3 / 8 / Math.sqrt(variance)) * (1 + residualM ** 2 / variance / FREEDOM) ** (-(FREEDOM + 1) / 2);
       const likelihood = ((1 - model.outlierShare) * wave.evidence * density) / skyPerHeightM;
       if (likelihood < NEGLIGIBLE_PROBABILITY * model.outlierShare) continue;
-      hypotheses.push({ wave, row: byOffset.concat(terms), residualM, variance, likelihood });
+      hypotheses.push({ wave, pathM, row: byOffset.concat(terms), residualM, variance, likelihood });
     }
   }
   return hypotheses;
@@ -102,6 +110,8 @@ export class Evidence {
   /** The expected count of echoes that are no outliers, and each echo's part in it. */
   fitting = 0;
   readonly fittingByEcho: number[] = [];
+  /** By the sighting's key, where one lobe and alias is sure. */
+  readonly places = new Map<string, Place>();
   readonly score: number[];
   /** Fisher's, were every echo's lobe known; and what is missing from it because they are not. */
   readonly information: number[][];
@@ -132,6 +142,8 @@ export class Evidence {
     for (const hypothesis of hypotheses) {
       const probability = hypothesis.likelihood / total;
       if (probability < NEGLIGIBLE_PROBABILITY) continue;
+      const { wave, pathM } = hypothesis;
+      if (probability > SURE_PROBABILITY) this.places.set(sighting.key, { direction: wave.direction, pathM });
       const score = this.addHypothesis(sighting.channels, hypothesis, probability);
       addOuter(this.missingInformation, score, probability);
       score.forEach((value, i) => (meanScore[i] += probability * value));

@@ -1,9 +1,12 @@
 import type { Echo, Reason } from '../radar/echo.js';
 import { parseTime } from '../radar/time.js';
 import { RAD_PER_DEG } from '../radar/wgs84.js';
+import type { AntennaPhase } from './antenna-phases.js';
 
 /** What calibration needs of an echo: only what was measured without the phase offsets. */
 export interface Sighting {
+  /** Its time and gate, which tell one echo from another even in files that repeat ids. */
+  key: string;
   timeUs: number;
   gate: number;
   decayTimeS: number;
@@ -24,22 +27,28 @@ const USABLE_REASONS: (Reason | undefined)[] = [
 /** Noisier phases fit some lobe whatever the offsets are. */
 const MAX_PHASE_ERROR_DEG = 20;
 
-/** Undefined unless the echo is an underdense trail with good phases in three or more of so many channels. */
-export function sightingOf(echo: Echo, antennas: number): Sighting | undefined {
+/** Whether an echo is an underdense trail whose channels are among so many antenna pairs. */
+export function isUsable(echo: Echo, pairs: number): boolean {
   const { gate = NaN, decayTimeS = NaN, channels = [] } = echo;
-  if (echo.kind !== 'underdense' || echo.overflow) return undefined;
-  if (!echo.accepted && !USABLE_REASONS.includes(echo.reason)) return undefined;
-  if (!channels.every(({ channel }) => Number.isInteger(channel) && channel >= 0 && channel < antennas))
-    return undefined;
-  const good = channels.filter((each) => each.phaseErrorDeg <= MAX_PHASE_ERROR_DEG && Number.isFinite(each.phaseDeg));
-  if (good.length < 3 || !Number.isFinite(gate) || !(decayTimeS > 0)) return undefined;
+  if (echo.kind !== 'underdense' || echo.overflow || !Number.isFinite(gate) || !(decayTimeS > 0)) return false;
+  if (!echo.accepted && !USABLE_REASONS.includes(echo.reason)) return false;
+  return channels.every(({ channel }) => Number.isInteger(channel) && channel >= 0 && channel < pairs);
+}
+
+/** A usable echo as these antennas, which become its channels, saw it. Undefined without two good phases. */
+export function sightingOf(echo: Echo, phases: (AntennaPhase | undefined)[]): Sighting | undefined {
+  const good = phases.flatMap((phase, channel) =>
+    phase && phase.errorRad <= MAX_PHASE_ERROR_DEG * RAD_PER_DEG ? { channel, ...phase } : [],
+  );
+  if (good.length < 2) return undefined;
   return {
+    key: `${parseTime(echo.time)} ${echo.gate}`,
     timeUs: parseTime(echo.time),
-    gate,
-    decayTimeS,
+    gate: echo.gate!,
+    decayTimeS: echo.decayTimeS!,
     channels: good.map(({ channel }) => channel),
-    phasesRad: good.map(({ phaseDeg }) => phaseDeg * RAD_PER_DEG),
-    variances: good.map(({ phaseErrorDeg }) => (phaseErrorDeg * RAD_PER_DEG) ** 2),
+    phasesRad: good.map(({ phaseRad }) => phaseRad),
+    variances: good.map(({ errorRad }) => errorRad ** 2),
   };
 }
 

@@ -32,6 +32,9 @@ export interface CalibrationDrift {
   /** For each channel, relative to the first: add it to the configured offset. Null for a channel without data. */
   driftDeg: (number | null)[];
   errorDeg: (number | null)[];
+  /** The same for each sending antenna, where the transmitter has several. */
+  transmitterDriftDeg?: (number | null)[];
+  transmitterErrorDeg?: (number | null)[];
 }
 
 export interface LinkStatus {

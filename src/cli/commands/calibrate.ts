@@ -20,10 +20,10 @@ function solveAndPrint({ receiver, link }: Radar, calibrator: Calibrator): void 
   progress.finish();
   const result = slice.value;
   if ('problem' in result) return fail(`${name}: ${result.problem}`);
-  process.stdout.write(`${JSON.stringify({ ...result, station: receiver.name, link: link.id })}\n`);
-  result.phaseOffsetsDeg.forEach((offset, channel) => {
-    if (offset === null) warn(`${name}: channel ${channel} is in too few echoes to have an offset; is it dead?`);
-  });
+  const { unsolved, absent, ...calibration } = result;
+  process.stdout.write(`${JSON.stringify({ ...calibration, station: receiver.name, link: link.id })}\n`);
+  for (const problem of unsolved) fail(`${name}: ${problem}`);
+  for (const antenna of absent) warn(`${name}: ${antenna} is in too few echoes to have an offset; is it dead?`);
 }
 
 async function calibrate(paths: string[], options: SourceOptions): Promise<void> {
@@ -51,7 +51,8 @@ export const command = addSourceOptions(new Command('calibrate'))
   .summary("find the antennas' phase offsets from the meteors")
   .description(
     "Finds each antenna's phase offset from the meteors themselves, whatever offsets are configured, and prints a line " +
-      'of JSON for each link. It changes nothing: copy phaseOffsetsDeg into the configuration yourself.',
+      'of JSON for each link. It changes nothing: copy phaseOffsetsDeg, and any transmitterPhaseOffsetsDeg, ' +
+      'into the configuration yourself.',
   )
   .addHelpText(
     'after',
