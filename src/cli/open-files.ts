@@ -2,12 +2,19 @@ import { realpathSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { Option, type Command } from 'commander';
 import { fileError } from '../formats/file-bytes.js';
+import { alreadyDecoded } from '../formats/recordings/coding.js';
 import { openRecording, recognise } from '../formats/recordings/open-recording.js';
-import { CODINGS, type Coding, type OpenOptions, type Recording } from '../formats/recordings/recording.js';
+import {
+  CODINGS,
+  radarsInSamples,
+  type Coding,
+  type OpenOptions,
+  type Recording,
+} from '../formats/recordings/recording.js';
 import { toStreams, type Stream } from '../formats/recordings/streams.js';
 import { InputError } from '../radar/errors.js';
-import { asConfigured, type Radar } from '../radar/station.js';
-import { loadConfig, parseConfig, radarsOf, type Config } from '../config/load.js';
+import type { Radar } from '../radar/station.js';
+import { loadConfig, parseRadar, radarsOf, type Config } from '../config/load.js';
 import { integerOption } from './options.js';
 import { note, warn } from './progress.js';
 
@@ -21,6 +28,7 @@ export interface Inputs {
   config: Config | undefined;
   /** The configured radars: all, or the one of `--link`. */
   radars: Radar[];
+  /** Samples that several links share are in one stream for each. */
   streams: Stream[];
   /** The paths that hold echoes rather than samples. */
   echoFiles: string[];
@@ -30,7 +38,7 @@ export interface Inputs {
 export function addInputOptions(command: Command): Command {
   return command
     .option('--config <file>', "the station's configuration; it overrides a file's own description of its radar")
-    .option('--link <id>', 'which of the configured links the files hold', integerOption(0))
+    .option('--link <id>', 'which of the configured links the files hold, or are searched for', integerOption(0))
     .addOption(
       new Option('--samples <coding>', 'whether UD3 files still hold the code (default: told by the data)').choices(
         CODINGS,
@@ -65,7 +73,7 @@ export async function openInputs(paths: string[], options: InputOptions): Promis
     if (!said.has(message)) warn(message);
     said.add(message);
   };
-  const openOptions: OpenOptions = { radars, samples: options.samples, vet: vetRadar, warn: warnOnce, fail };
+  const openOptions: OpenOptions = { radars, samples: options.samples, vet: parseRadar, warn: warnOnce, fail };
 
   // A pattern such as `scene.*` names one recording twice, or a collection and its members too.
   const recordings = new Map<string, Recording>();
@@ -88,18 +96,20 @@ export async function openInputs(paths: string[], options: InputOptions): Promis
   for (const member of members) recordings.delete(member);
   for (const [path, error] of errors) if (!isMember(path, members)) failInput(path, error);
 
-  const streams = toStreams(settleCoding([...recordings.values()]));
-  warnOfOverlaps(streams);
+  const streams = toStreams(settleCoding([...recordings.values()]).flatMap((each) => forEachLink(each, options.link)));
+  warnOfOverlaps(streams, warnOnce);
   return { config, radars, streams, echoFiles };
 }
 
 /** Event files overlap by their nature. Other recordings of one radar do so only by mistake. */
-function warnOfOverlaps(streams: Stream[]): void {
+function warnOfOverlaps(streams: Stream[], say: (message: string) => void): void {
   const continuous = streams.filter(({ recordings }) => recordings[0].format !== 'cev');
-  for (const [index, later] of continuous.slice(1).entries()) {
-    const { radar, endUs, recordings } = continuous[index];
-    if (later.startUs >= endUs || !isDeepStrictEqual(radar, later.radar)) continue;
-    warn(`${later.recordings[0].path}: it overlaps ${recordings[0].path} in time, so echoes may come twice`);
+  const latest = new Map<number, Stream>();
+  for (const later of continuous) {
+    const earlier = latest.get(later.radar.link.id);
+    latest.set(later.radar.link.id, later);
+    if (!earlier || later.startUs >= earlier.endUs || !isDeepStrictEqual(earlier.radar, later.radar)) continue;
+    say(`${later.recordings[0].path}: it overlaps ${earlier.recordings[0].path} in time, so echoes may come twice`);
   }
 }
 
@@ -111,9 +121,11 @@ function isMember(path: string, members: Set<string>): boolean {
   }
 }
 
-/** A file's own description must pass as a configuration. */
-export function vetRadar(radar: Radar, source: string): Radar {
-  return radarsOf(parseConfig({ receiver: radar.receiver, links: [asConfigured(radar.link)] }, source))[0];
+/** A recording of several links is read once for each, or for the chosen one alone. */
+function forEachLink(recording: Recording, chosen: number | undefined): Recording[] {
+  const radars = radarsInSamples(recording.radar);
+  const picked = radars.filter(({ link }) => link.id === (chosen ?? link.id));
+  return picked.length > 0 ? picked.map((radar) => ({ ...recording, radar })) : [recording];
 }
 
 /** Files whose data do not show their coding follow those that do; failing that, they are taken as coded. */
@@ -125,8 +137,7 @@ function settleCoding(recordings: Recording[]): Recording[] {
     first.path + (rest.length > 0 ? ` and ${rest.length} more` : '');
   if (decoded.length > 0 && coded.length === 0) {
     note(`specular: ${name([...decoded, ...unknown])}: the samples are read as already decoded`);
-    for (const recording of unknown)
-      recording.radar = { ...recording.radar, link: { ...recording.radar.link, code: [1] } };
+    for (const recording of unknown) recording.radar = alreadyDecoded(recording.radar);
   } else if (unknown.length > 0 && (coded.length === 0 || decoded.length > 0)) {
     warn(
       `${name(unknown)}: the data do not show whether the samples are decoded; assuming coded (else give --samples decoded)`,

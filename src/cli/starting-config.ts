@@ -1,13 +1,21 @@
 import { readFileSync } from 'node:fs';
 import { isCollection, isNode, parseDocument, type Document } from 'yaml';
 import { openRecording, recognise } from '../formats/recordings/open-recording.js';
+import { radarsInSamples } from '../formats/recordings/recording.js';
 import { findParts } from '../formats/recordings/sigmf/sigmf-files.js';
-import { gatesFillPeriod, type Link, type Radar } from '../radar/station.js';
-import { vetRadar } from './open-files.js';
+import { InputError } from '../radar/errors.js';
+import { asConfigured, gatesFillPeriod, type Radar } from '../radar/station.js';
+import { waveformOf } from '../radar/waveform.js';
+import { parseConfig, parseRadar } from '../config/load.js';
 import { warn } from './progress.js';
 import type { KeyPath } from '../config/conform.js';
 
-const EXAMPLE = new URL('../../config/monostatic.yaml', import.meta.url);
+/** The files in `config/`. */
+export const EXAMPLES = ['monostatic', 'bistatic', 'simone', 'atrad'] as const;
+export type Example = (typeof EXAMPLES)[number];
+
+/** What a usual SIMONe receiver records: one antenna in two polarisations. */
+const SIMONE = { channels: 2, sampleRateHz: 100_000 };
 const ADVICE = ' `specular check FILE` validates a configuration; docs/configuration.md lists all keys.';
 const LINK_KEYS = ['frequencyHz', 'prfHz', 'gates', 'gateSpacingS', 'firstGateDelayS', 'code'] as const;
 
@@ -18,18 +26,24 @@ interface Clues {
   frequencyHz?: number | undefined;
 }
 
-/** The commented example, with all that a recording tells of its radar filled in. */
-export async function startingConfig(path?: string): Promise<string> {
-  const example = readFileSync(EXAMPLE, 'utf8');
+/** A commented example, with all that a recording tells of its radar filled in. */
+export async function startingConfig(path?: string, chosen?: Example): Promise<string> {
+  const clues = path === undefined ? undefined : await cluesOf(path);
+  const likeSimone = clues?.channels === SIMONE.channels && clues.sampleRateHz === SIMONE.sampleRateHz;
+  const name = chosen ?? (likeSimone ? 'simone' : 'monostatic');
+  if (chosen && path !== undefined && !clues) {
+    throw new InputError(`${path}: it describes its own radar, so leave out --example`);
+  }
+  const example = readFileSync(new URL(`../../config/${name}.yaml`, import.meta.url), 'utf8');
   if (path === undefined) return example;
   const document = parseDocument(example);
-  const clues = await cluesOf(path);
   if (clues) {
     fillInClues(document, clues);
     warn(`${path}: it does not describe its radar; replace the values that are marked illustrative`);
+    if (likeSimone && !chosen) warn(`${path}: it is taken to be of a SIMONe link; --example chooses another kind`);
     document.commentBefore = ` Values marked "illustrative" are not in the recording: replace them.\n${ADVICE}`;
   } else {
-    const { radar, format, unsited, coding } = await openRecording(path, { vet: vetRadar, warn });
+    const { radar, format, unsited, coding } = await openRecording(path, { vet: parseRadar, warn });
     fillInRadar(document, radar, unsited);
     if (coding === 'unknown') warn(`${path}: the data do not show whether they are decoded; if so, write code: [1]`);
     const gates =
@@ -71,16 +85,26 @@ function setAntennas(document: Document, antennas: object[], comment?: string): 
   antennas.forEach((antenna, index) => set(document, ['receiver', 'antennas', index], antenna, comment));
 }
 
-function fillInRadar(document: Document, { receiver: { antennas, ...site }, link }: Radar, unsited = false): void {
+function fillInRadar(document: Document, radar: Radar, unsited = false): void {
+  const { antennas, ...site } = radar.receiver;
   for (const [key, value] of Object.entries(site)) {
     if (!unsited || !['latitudeDeg', 'longitudeDeg', 'heightM'].includes(key)) set(document, ['receiver', key], value);
   }
   setAntennas(document, antennas);
-  for (const [key, value] of Object.entries(link)) set(document, ['links', 0, key], value);
+  for (const [index, { link }] of radarsInSamples(radar).entries()) {
+    const { transmitter, ...keys } = asConfigured(link);
+    const path = ['links', index];
+    for (const [key, value] of Object.entries(keys)) set(document, [...path, key], value);
+    if (keys.code === undefined) document.deleteIn([...path, 'code']);
+    for (const [key, value] of Object.entries(transmitter ?? {})) {
+      if (key !== 'antennas') set(document, [...path, 'transmitter', key], value);
+    }
+    transmitter?.antennas?.forEach((antenna, at) => set(document, [...path, 'transmitter', 'antennas', at], antenna));
+  }
 }
 
 function fillInClues(document: Document, { channels, sampleRateHz, frequencyHz }: Clues): void {
-  const example = document.toJS() as { receiver: Radar['receiver']; links: Link[] };
+  const example = parseConfig(document.toJS(), 'the example');
   set(document, ['receiver', 'name'], 'Unnamed', 'illustrative');
   for (const key of LINK_KEYS) {
     const node = document.getIn(['links', 0, key], true);
@@ -89,10 +113,17 @@ function fillInClues(document: Document, { channels, sampleRateHz, frequencyHz }
   const spare = (index: number): object => ({ eastM: 5 * index, northM: 5 * index, upM: 0, phaseOffsetDeg: 0 });
   const antennas = Array.from({ length: channels }, (_, index) => example.receiver.antennas.at(index) ?? spare(index));
   setAntennas(document, antennas, 'illustrative');
+  if (example.links[0].transmitter) {
+    const transmitter = document.getIn(['links', 0, 'transmitter'], true);
+    if (isNode(transmitter)) transmitter.commentBefore = ' illustrative';
+  }
   if (frequencyHz) set(document, ['links', 0, 'frequencyHz'], frequencyHz);
   if (!sampleRateHz) return;
   const link = { ...example.links[0], gateSpacingS: 1 / sampleRateHz };
   set(document, ['links', 0, 'gateSpacingS'], link.gateSpacingS, 'one sample');
-  if (!gatesFillPeriod(link))
-    set(document, ['links', 0, 'gates'], Math.floor(sampleRateHz / link.prfHz), 'illustrative');
+  if (gatesFillPeriod(link)) return;
+  const gates = Math.floor(sampleRateHz / link.prfHz);
+  set(document, ['links', 0, 'gates'], gates, 'illustrative');
+  const { continuous, length } = waveformOf(example.links[0]);
+  if (continuous && gates % length === 0) set(document, ['links', 0, 'samplesPerChip'], gates / length, 'illustrative');
 }

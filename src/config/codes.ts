@@ -40,10 +40,11 @@ function formOf(value: unknown): object {
 export const codeSchema = Type.Union([binary, cycle, seeded, inFile, complex], { formOf });
 export type ConfiguredCode = Static<typeof codeSchema>;
 
-/** Reads a code that is in a file. `beside` is the path of the configuration. */
-export function loadCode(code: ConfiguredCode, beside: string, path: KeyPath, problems: Problem[]): Code {
+/** Reads a code that is in a file. `beside` is the path of the configuration, if it may name files. */
+export function loadCode(code: ConfiguredCode, beside: string | undefined, path: KeyPath, problems: Problem[]): Code {
   if (!('file' in code)) return code;
   try {
+    if (beside === undefined) throw new Error('a recording cannot name a file of chips; give --config');
     const bytes = readSmallFile(resolve(dirname(beside), code.file), 8 * MAX_CHIPS, 'a code');
     if (bytes.length === 0 || bytes.length % 8 !== 0)
       throw new Error(`it has ${bytes.length} bytes, and a chip takes 8`);
@@ -57,7 +58,7 @@ export function loadCode(code: ConfiguredCode, beside: string, path: KeyPath, pr
 }
 
 /** What is wrong with a link's codes. The paths start at the link. */
-export function* codeProblems(link: Link, listeners: number): Generator<Problem> {
+export function* codeProblems(link: Link, listeners: number): Generator<Problem, void> {
   const senders = link.transmitter?.antennas;
   const pathOf = (sender: number): KeyPath => (senders ? ['transmitter', 'antennas', sender, 'code'] : ['code']);
   const all = codesOf(link).map(chipsOf);
@@ -73,16 +74,16 @@ export function* codeProblems(link: Link, listeners: number): Generator<Problem>
         'expected finite chips that are not all zero') ||
       (all.slice(0, sender).some((other) => JSON.stringify(other) === JSON.stringify(turns)) &&
         'expected a code of its own, but an earlier antenna has the same');
-    if (fault) return yield { path: pathOf(sender), message: fault };
+    if (!fault) continue;
+    yield { path: pathOf(sender), message: fault };
+    return;
   }
   const gates = first[0].re.length * (link.samplesPerChip ?? 1);
   if (gates > link.gates) {
     const found = `found ${gates}${gates > first[0].re.length ? ' with samplesPerChip' : ''}`;
     const advice = 'write [1] for samples that are already decoded';
-    return yield {
-      path: pathOf(0),
-      message: `expected no more chips than gates (${link.gates}), but ${found}; ${advice}`,
-    };
+    yield { path: pathOf(0), message: `expected no more chips than gates (${link.gates}), but ${found}; ${advice}` };
+    return;
   }
   const { cycle, continuous } = waveformOf(link);
   if (cycle > 1 && continuous) {

@@ -1,6 +1,7 @@
 import type { Static, TSchema } from 'typebox';
 import { LineCounter, isNode, parseDocument } from 'yaml';
 import { readSmallFile } from '../formats/file-bytes.js';
+import { codeKeys, type WrittenRadar } from '../formats/recordings/written-radar.js';
 import { OTHER_CODE_PAGE, decodeText, isOtherCodePage, quote } from '../formats/text.js';
 import { InputError, messageOf } from '../radar/errors.js';
 import type { Link, Radar } from '../radar/station.js';
@@ -32,14 +33,21 @@ export function parseConfig(value: unknown, source: string): Config {
   return stationConfig(inMemory(value, source), '.');
 }
 
+/** A recording's own description of its radar must pass as a configuration, and cannot name other files. */
+export function parseRadar({ receiver, link, sharedWith }: WrittenRadar, source: string): Radar {
+  return radarsOf(stationConfig(inMemory({ receiver, links: [link].concat(sharedWith ?? []) }, source), undefined))[0];
+}
+
 export function radarsOf({ receiver, links }: Pick<Config, 'receiver' | 'links'>): Radar[] {
   return links.map((link) => {
-    const sharedWith = links.filter((other) => other !== link && sharesSamples(link, other));
+    const sharedWith = links
+      .filter((other) => other !== link && sharesSamples(link, other))
+      .sort((a, b) => a.id - b.id);
     return { receiver, link, ...(sharedWith.length > 0 && { sharedWith }) };
   });
 }
 
-function stationConfig(source: Source, path: string): Config {
+function stationConfig(source: Source, path: string | undefined): Config {
   let config!: Config;
   validate(source, configSchema, (written) => {
     const problems: Problem[] = [];
@@ -50,7 +58,12 @@ function stationConfig(source: Source, path: string): Config {
 }
 
 /** Reads a link's code files, and moves any code but a plain list of chips to `codes`. */
-function linkOf(written: WrittenConfig['links'][number], beside: string, path: KeyPath, problems: Problem[]): Link {
+function linkOf(
+  written: WrittenConfig['links'][number],
+  beside: string | undefined,
+  path: KeyPath,
+  problems: Problem[],
+): Link {
   const { transmitter } = written;
   const antennas = transmitter?.antennas?.map((antenna, index) => ({
     ...antenna,
@@ -63,11 +76,10 @@ function linkOf(written: WrittenConfig['links'][number], beside: string, path: K
     problems.push({ path: [...path, 'code'], message });
   }
   const code = loadCode(written.code ?? [], beside, [...path, 'code'], problems);
-  const plain = Array.isArray(code) && !Array.isArray(code[0]);
   return {
     ...(written as Link),
     ...(antennas && { transmitter: { ...transmitter!, antennas } }),
-    ...(plain ? { code: code as number[] } : { code: [], codes: code }),
+    ...codeKeys(code),
   };
 }
 

@@ -24,6 +24,7 @@ export async function start(context: LiveContext): Promise<PulseSource> {
 /** Hands frames to their links. */
 class FrameRouter {
   private readonly inputs: Map<number, LinkInput>;
+  private readonly onlyInput: LinkInput | undefined;
   private readonly maxFrameBytes: number;
   private readonly frame = emptyFrame();
   /** At most one receipt waits on a link: the latest. */
@@ -33,7 +34,8 @@ class FrameRouter {
     inputs: LinkInput[],
     private readonly reporter: IngestReporter,
   ) {
-    this.inputs = new Map(inputs.map((input) => [input.radar.link.id, input]));
+    this.inputs = new Map(inputs.flatMap((input) => input.queues.map(({ radar }) => [radar.link.id, input])));
+    this.onlyInput = inputs.length === 1 ? inputs[0] : undefined;
     const pulseBytes = inputs.map(({ radar }) =>
       frameBytes({ gates: radar.link.gates, channels: radar.receiver.antennas.length, valueBytes: 4 }),
     );
@@ -75,11 +77,11 @@ class FrameRouter {
     const fault = readDatagram(datagram, frame);
     if (fault) return this.corrupt(this.inputs.get(frame.link), sender, fault);
     const input = this.inputOf(frame, sender);
-    if (input?.queue.full) input.drop(frame);
+    if (input?.full) input.drop(frame);
     else input?.frame(frame);
     if (!input || !wantsReceipt(datagram)) return;
     if (!this.receipts.has(input)) {
-      void input.queue.whenNotBusy().then(() => {
+      void input.whenNotBusy().then(() => {
         this.receipts.get(input)?.();
         this.receipts.delete(input);
       });
@@ -94,7 +96,7 @@ class FrameRouter {
   }
 
   private corrupt(likely: LinkInput | undefined, sender: string, fault: string): void {
-    const input = likely ?? (this.inputs.size === 1 ? [...this.inputs.values()][0] : undefined);
+    const input = likely ?? this.onlyInput;
     const detail = `a frame from ${sender} is corrupt: ${fault}`;
     if (input) input.fault('corrupt', 1, detail);
     else this.reporter.fault('junk', { detail });

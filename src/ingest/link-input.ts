@@ -1,9 +1,8 @@
 import type { PulseFrame } from '../radar/pulse-frame.js';
-import type { PulseRun } from '../radar/pulse.js';
 import type { Radar } from '../radar/station.js';
 import { formatTime } from '../radar/time.js';
 import { PulseOrder } from './order/pulse-order.js';
-import type { LinkQueue } from './link-queue.js';
+import type { CountedRun, LinkQueue } from './link-queue.js';
 import {
   PULSE_FAULTS,
   TICK_MS,
@@ -16,12 +15,11 @@ import { RecentLoss } from './recent-loss.js';
 
 /** A sender whose connection was cut has this long to come back before its stream counts as ended. */
 const RECONNECT_TICKS = 1000 / TICK_MS;
-/** A batch takes milliseconds, so a link thread that returns none for this long is stuck. */
-const STALL_TICKS = 5000 / TICK_MS;
 
 /**
- * One link's way from the sockets to its thread. Silence is counted in ticks, not read off a clock: a process that
- * was held up gets one tick for the whole stall, and reads its sockets before the next.
+ * One stream's way from the sockets to the threads of its links: one link, or all that share its samples. Silence is
+ * counted in ticks, not read off a clock: a process that was held up gets one tick for the whole stall, and reads its
+ * sockets before the next.
  */
 export class LinkInput {
   /** Connections that wait for room on any of their links, and so bring nothing for this one either. */
@@ -36,12 +34,12 @@ export class LinkInput {
   private silentTicks = 0;
   /** Until what is pending is finished; infinite if nothing is. */
   private ticksLeft = Infinity;
-  private stuckTicks = 0;
-  private seenDone = 0;
 
   constructor(
+    /** The link that the log names. */
     readonly radar: Radar,
-    readonly queue: LinkQueue,
+    /** One for each link that gets these pulses. */
+    readonly queues: LinkQueue[],
     quietS: number,
     private readonly reporter: IngestReporter,
   ) {
@@ -51,6 +49,19 @@ export class LinkInput {
       pulse: (run) => this.pulse(run),
       fault: (fault, count, detail) => this.fault(fault, count, detail),
     });
+  }
+
+  /** The slowest link sets the pace, so that all get the same pulses and one count holds for each. */
+  get busy(): boolean {
+    return this.queues.some((queue) => queue.busy);
+  }
+
+  get full(): boolean {
+    return this.queues.some((queue) => queue.full);
+  }
+
+  whenNotBusy(): Promise<unknown> {
+    return Promise.all(this.queues.map((queue) => queue.whenNotBusy()));
   }
 
   frame(frame: PulseFrame): void {
@@ -66,7 +77,7 @@ export class LinkInput {
   }
 
   /** A run of one pulse, in its turn. */
-  pulse(run: PulseRun): void {
+  pulse(run: CountedRun): void {
     const link = this.radar.link.id;
     if (run.gpsLocked === false && this.gpsLocked !== false) {
       this.reporter.log('warn', 'the receiver has no GPS lock; its echoes are flagged', { link });
@@ -79,7 +90,7 @@ export class LinkInput {
     this.gpsLocked = run.gpsLocked;
     this.hint = undefined;
     this.alive();
-    this.queue.push(run);
+    for (const queue of this.queues) queue.push(run);
   }
 
   fault(fault: PulseFault, count: number, detail?: string): void {
@@ -97,28 +108,26 @@ export class LinkInput {
   finish(): void {
     const { silentTicks } = this;
     this.order.flush();
-    this.queue.finish();
+    for (const queue of this.queues) queue.finish();
     this.silentTicks = silentTicks;
     this.ticksLeft = Infinity;
   }
 
   tick(): void {
-    const { queue } = this;
     if (this.heldBack > 0) this.alive();
     this.silentTicks++;
     if (--this.ticksLeft < 0) this.finish();
-    queue.sendStale();
-    this.stuckTicks = queue.queued > 0 && queue.done === this.seenDone ? this.stuckTicks + 1 : 0;
-    this.seenDone = queue.done;
+    for (const queue of this.queues) queue.tick();
   }
 
-  report(): InputReport {
+  /** Of the link that has this queue. */
+  report(queue: LinkQueue): InputReport {
     const { counts, gpsLocked, hint } = this;
-    const common = { pulses: counts, lagS: this.queue.lagS, recentLossShare: this.loss.share(counts), hint };
+    const common = { pulses: counts, lagS: queue.lagS, recentLossShare: this.loss.share(counts), hint };
     if (counts.received === 0) return { ...common, state: 'waiting' };
     return {
       ...common,
-      state: this.stuckTicks >= STALL_TICKS ? 'stalled' : this.silentTicks > this.quietTicks ? 'quiet' : 'flowing',
+      state: queue.stalled ? 'stalled' : this.silentTicks > this.quietTicks ? 'quiet' : 'flowing',
       lastPulseTime: formatTime(this.lastPulseUs),
       silentS: (Math.max(0, this.silentTicks - 1) * TICK_MS) / 1000,
       gpsLocked,
@@ -134,9 +143,9 @@ export class LinkInput {
 /** Holds a connection back while any of its links is busy. */
 export function roomOn(inputs: Set<LinkInput>): Promise<void> | undefined {
   const held = [...inputs];
-  if (!held.some(({ queue }) => queue.busy)) return undefined;
+  if (!held.some((input) => input.busy)) return undefined;
   for (const input of held) input.heldBack++;
-  return Promise.all(held.map(({ queue }) => queue.whenNotBusy())).then(() => {
+  return Promise.all(held.map((input) => input.whenNotBusy())).then(() => {
     for (const input of held) input.heldBack--;
   });
 }

@@ -1,6 +1,7 @@
 import type { MessagePort } from 'node:worker_threads';
 import type { PulseRun } from '../radar/pulse.js';
 import { valuesPerPulse, type Radar } from '../radar/station.js';
+import { TICK_MS } from './input-report.js';
 
 /** Pulses of one link. The runs' samples lie in `buffer`, which is moved to the link thread and back again. */
 export interface Batch {
@@ -10,6 +11,9 @@ export interface Batch {
   finish: boolean;
 }
 
+/** Live sources number their pulses. */
+export type CountedRun = PulseRun & { counter: number };
+
 /** Long enough that waking a thread costs little, and short beside the time that an echo takes to decay. */
 const BATCH_S = 0.1;
 const MAX_BATCH_BYTES = 2 ** 20;
@@ -17,11 +21,11 @@ const MAX_BATCH_BYTES = 2 ** 20;
 const QUEUE = { bytes: 16 * 2 ** 20, batches: 600 };
 /** TCP senders are paused once the queue is this full. The rest is left for pulses that are already on their way. */
 const BUSY_SHARE = 1 / 4;
+/** A batch takes milliseconds, so a link thread that returns none for this long is stuck. */
+const STALL_TICKS = 5000 / TICK_MS;
 
 /** Gathers a link's pulses into batches for its thread, and keeps track of how many wait there. */
 export class LinkQueue {
-  /** Batches that have come back. */
-  done = 0;
   /** Once full, it stays so until it is no longer busy: a few long gaps cost fewer echoes than many short ones. */
   full = false;
   private readonly periodUs: number;
@@ -37,10 +41,11 @@ export class LinkQueue {
   private pulses = 0;
   private openedMs = 0;
   private lastLagMs = 0;
+  private stuckTicks = 0;
   private waiters: { below: number; resolve: () => void }[] = [];
 
   constructor(
-    private readonly radar: Radar,
+    readonly radar: Radar,
     private readonly port: MessagePort,
   ) {
     const pulseBytes = valuesPerPulse(radar) * Float32Array.BYTES_PER_ELEMENT;
@@ -62,6 +67,10 @@ export class LinkQueue {
     return this.queued >= BUSY_SHARE * this.limit;
   }
 
+  get stalled(): boolean {
+    return this.stuckTicks >= STALL_TICKS;
+  }
+
   /** Of the last batch, or of the oldest that waits if that is longer. */
   get lagS(): number {
     return Math.max(this.lastLagMs, this.queued > 0 ? performance.now() - this.queuedMs[0] : 0) / 1000;
@@ -76,20 +85,22 @@ export class LinkQueue {
   }
 
   /** Copies a run of one pulse. */
-  push({ timeUs, samples, gpsLocked, overflow }: PulseRun): void {
+  push({ timeUs, counter, samples, gpsLocked, overflow }: CountedRun): void {
     const bytes = this.bytes ?? this.open();
     const float = samples instanceof Float32Array;
     const last = this.runs.at(-1);
     const alike = last?.float === float && last.gpsLocked === gpsLocked && last.overflow === overflow;
-    if (alike && Math.abs(last.timeUs + last.pulses * this.periodUs - timeUs) < 1) last.pulses++;
-    else this.runs.push({ timeUs, pulses: 1, gpsLocked, overflow, start: this.filled, float });
+    const next = last?.counter === counter - (last?.pulses ?? 0);
+    if (alike && next && Math.abs(last.timeUs + last.pulses * this.periodUs - timeUs) < 1) last.pulses++;
+    else this.runs.push({ timeUs, counter, pulses: 1, gpsLocked, overflow, start: this.filled, float });
     bytes.set(new Uint8Array(samples.buffer, samples.byteOffset, samples.byteLength), this.filled);
     this.filled += samples.byteLength;
     if (++this.pulses === this.batchPulses) this.send(false);
   }
 
-  /** Sends a batch that a pause of the sender has left unfinished. */
-  sendStale(): void {
+  /** Sends a batch that a pause of the sender has left unfinished, and counts how long the thread has returned none. */
+  tick(): void {
+    if (this.queued > 0) this.stuckTicks++;
     if (this.bytes && performance.now() - this.openedMs > 1500 * BATCH_S) this.send(false);
   }
 
@@ -120,7 +131,7 @@ export class LinkQueue {
   }
 
   private returned(buffer: ArrayBuffer): void {
-    this.done++;
+    this.stuckTicks = 0;
     this.lastLagMs = performance.now() - (this.queuedMs.shift() ?? NaN);
     if (this.spare.length <= BUSY_SHARE * this.limit) this.spare.push(buffer);
     this.full &&= this.busy;

@@ -48,6 +48,8 @@ export interface LiveContext {
 export interface StoredContext {
   ingest: IngestSettings;
   reporter: IngestReporter;
+  /** The id that the source's entry names: this link's, or that of one with which it shares its samples. */
+  feeder: number;
   /** The times whose echoes are in the archive already. */
   done: Checkpoint;
   processor: PulseProcessor;

@@ -1,12 +1,12 @@
-import type { PulseRun } from '../radar/pulse.js';
 import { valuesPerPulse, type Radar } from '../radar/station.js';
 import { listenTcp, type ByteReader } from '../transport/pulse-listeners.js';
 import { roomOn, type LinkInput } from './link-input.js';
+import type { CountedRun } from './link-queue.js';
 import type { IngestSettings, LiveContext, PulseSource } from './pulse-source.js';
 
 type RawIqLayout = Pick<IngestSettings['rawIq'][number], 'sampleType' | 'samplesPerPulse'>;
 
-/** Headerless samples over TCP, on a port for each link. */
+/** Headerless samples over TCP, on a port for each stream. */
 export async function start(context: LiveContext): Promise<PulseSource> {
   const rawIq: Record<number, string> = {};
   for (const input of context.inputs) {
@@ -46,7 +46,7 @@ function rawIqReader(input: LinkInput, layout: RawIqLayout): (sender: string, ha
 
 /** Cuts a stream of headerless samples, [sample][channel][I, Q] from gate 0 of a pulse on, into pulses. */
 export class RawIqSplitter {
-  private readonly run: PulseRun;
+  private readonly run: CountedRun;
   private readonly kept: Uint8Array;
   private readonly periodBytes: number;
   private offset = 0;
@@ -56,10 +56,10 @@ export class RawIqSplitter {
     private readonly radar: Radar,
     { sampleType, samplesPerPulse = radar.link.gates }: RawIqLayout,
     private readonly startUs: number,
-    private readonly onPulse: (run: PulseRun) => void,
+    private readonly onPulse: (run: CountedRun) => void,
   ) {
     const samples = new (sampleType === 'ci16' ? Int16Array : Float32Array)(valuesPerPulse(radar));
-    this.run = { timeUs: startUs, pulses: 1, samples };
+    this.run = { timeUs: startUs, counter: 0, pulses: 1, samples };
     this.kept = new Uint8Array(samples.buffer);
     this.periodBytes = (samples.byteLength / radar.link.gates) * samplesPerPulse;
   }
@@ -78,6 +78,7 @@ export class RawIqSplitter {
       start += count;
       this.offset += count;
       if (this.offset === kept.length) {
+        this.run.counter = this.pulses;
         this.run.timeUs = this.startUs + (this.pulses++ * 1e6) / this.radar.link.prfHz;
         this.onPulse(this.run);
       }

@@ -2,6 +2,7 @@ import type { PulseFrame } from '../radar/pulse-frame.js';
 import type { PulseRun } from '../radar/pulse.js';
 import { InputError } from '../radar/errors.js';
 import type { Radar } from '../radar/station.js';
+import { waveformOf } from '../radar/waveform.js';
 import { OVERHEAD_BYTES, emptyFrame } from './frame.js';
 
 /** After a longer break, the receiver is taken to have been off, and its counter starts again. */
@@ -21,13 +22,16 @@ export class FrameMaker {
   ) {}
 
   /** Yields one object again and again. */
-  *frames({ timeUs, pulses, samples, gpsLocked, overflow }: PulseRun): Generator<PulseFrame> {
+  *frames({ timeUs, counter, pulses, samples, gpsLocked, overflow }: PulseRun): Generator<PulseFrame> {
     const { frame } = this;
     const { link, receiver } = this.radar;
     const periodUs = 1e6 / link.prfHz;
     const gap = Math.round((timeUs - this.nextUs) / periodUs);
     const follows = gap >= 0 && gap <= LONGEST_GAP_S * link.prfHz;
     this.counter = follows ? this.counter + gap : 0;
+    // A run's own counter matters only for the code that it picks. Any other change would look like a restart.
+    const { cycle } = waveformOf(link);
+    if (counter !== undefined && (counter - this.counter) % cycle !== 0) this.counter = counter % cycle;
     if (follows) this.periods += gap;
     this.nextUs = timeUs + pulses * periodUs;
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { loadConfig } from '../../src/config/load.js';
-import { vetRadar } from '../../src/cli/open-files.js';
+import { parseRadar } from '../../src/config/load.js';
 import { InputError } from '../../src/radar/errors.js';
 import { valuesPerPulse } from '../../src/radar/station.js';
 import { scratchFolder } from '../store/samples.js';
@@ -72,7 +72,7 @@ async function fuzz(path: string, valid: Buffer, read: () => unknown, run = RUN)
 
 async function readRecording(path: string) {
   for (const radars of [[], [TINY]]) {
-    const { recording } = await open(path, { radars, vet: vetRadar });
+    const { recording } = await open(path, { radars, vet: parseRadar });
     for (const { timeUs, pulses, samples } of recording.read()) {
       expect(timeUs >= recording.startUs && timeUs < recording.endUs && pulses > 0).toBe(true);
       expect(samples.length).toBe(pulses * valuesPerPulse(recording.radar));

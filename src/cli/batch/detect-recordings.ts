@@ -3,6 +3,7 @@ import { availableParallelism } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import type { Stream } from '../../formats/recordings/streams.js';
+import { codeOffsetAdvice } from '../../config/code-offset.js';
 import type { Echo } from '../../radar/echo.js';
 import { WARM_UP_S, type DetectionSettings } from '../../radar/settings.js';
 import { SIGNAL_LOSSES, type SignalStatus } from '../../radar/signal-status.js';
@@ -54,7 +55,7 @@ async function* collect(searched: Promise<SliceResult>): AsyncGenerator<Echo, Si
   return status;
 }
 
-function warnOfLosses({ recordings }: Stream, statuses: SignalStatus[]): void {
+function warnOfLosses({ radar, recordings }: Stream, statuses: SignalStatus[]): void {
   const [gaps, nonFinite, shed] = SIGNAL_LOSSES.map((loss) => statuses.reduce((sum, status) => sum + status[loss], 0));
   const losses = [
     gaps > 0 && `${gaps} pulses are missing`,
@@ -62,7 +63,10 @@ function warnOfLosses({ recordings }: Stream, statuses: SignalStatus[]): void {
     shed > 0 && `${shed} candidates were shed (see detection.maxCandidatesPerS)`,
     ...statuses[statuses.length - 1].channelStates.map((state, at) => state !== 'ok' && `channel ${at} is ${state}`),
   ].filter(Boolean);
-  if (losses.length > 0) warn(`${recordings[0].path}: ${losses.join('; ')}`);
+  const name = recordings[0].path + (radar.sharedWith ? `, link ${radar.link.id}` : '');
+  if (losses.length > 0) warn(`${name}: ${losses.join('; ')}`);
+  const better = statuses.findLast((status) => status.betterCodeOffset !== undefined)?.betterCodeOffset;
+  if (better !== undefined) warn(`${name}: ${codeOffsetAdvice(radar.link, better)}`);
 }
 
 /**

@@ -1,9 +1,11 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Identifier } from '../../fit/identifier.js';
 import type { Detection } from '../../radar/cut.js';
 import type { Echo } from '../../radar/echo.js';
 import { InputError } from '../../radar/errors.js';
 import type { Provenance } from '../../radar/settings.js';
 import type { Link } from '../../radar/station.js';
+import { describeWaveform, waveformOf } from '../../radar/waveform.js';
 import type { ArchiveReader } from '../../store/archive-reader.js';
 import type { Selection } from '../../store/echo-pages.js';
 import type { Config } from '../../config/load.js';
@@ -16,7 +18,24 @@ export interface Revision {
 }
 
 /** Stored voltages were decoded and cut by these, which therefore cannot be corrected afterwards. */
-const FIXED_KEYS: (keyof Link)[] = ['prfHz', 'gates', 'code', 'conjugate'];
+const FIXED_KEYS: (keyof Link)[] = ['prfHz', 'gates', 'conjugate'];
+
+/** What the samples were decoded with, however it is spelt: each sender's codes, in the order of the pulses. */
+function decodingOf(link: Link): unknown {
+  const { codes, cycle } = waveformOf(link);
+  const first = (((link.codeOffset ?? 0) % cycle) + cycle) % cycle;
+  return codes.map((turns) => [...turns.slice(first), ...turns.slice(0, first)]);
+}
+
+function checkWaveform(was: Link, link: Link): void {
+  if (isDeepStrictEqual(decodingOf(was), decodingOf(link))) return;
+  const [then, now] = [was, link].map(describeWaveform);
+  const change =
+    then === now
+      ? 'has other chips or another codeOffset in the configuration than'
+      : `is "${now}" in the configuration, but "${then}"`;
+  throw new InputError(`the code of link ${link.id} ${change} in the stored echoes, which cannot be decoded again`);
+}
 
 function revise(stored: Provenance, config: Config | undefined): Provenance {
   if (!config) return { ...stored, version: VERSION };
@@ -33,9 +52,10 @@ function revise(stored: Provenance, config: Config | undefined): Provenance {
     const [then, now] = values.map((value) => JSON.stringify(value));
     if (then !== now) throw new InputError(`${name} is ${now} in the configuration, but ${then} in the stored echoes`);
   }
+  checkWaveform(was.link, link);
   return {
     version: VERSION,
-    radar: { receiver, link },
+    radar: { ...was, receiver, link },
     settings: { ...config.detection, method: stored.settings.method },
   };
 }

@@ -37,7 +37,8 @@ export function* searchSlice(
     pipeline.push(pulses < run.pulses ? { ...run, pulses } : run);
     if (pulses > run.pulses) return undefined;
     const samples = run.samples.subarray(pulses * pulseValues);
-    return { ...run, timeUs: run.timeUs + pulses * periodUs, pulses: run.pulses - pulses, samples };
+    const counter = run.counter === undefined ? undefined : run.counter + pulses;
+    return { ...run, counter, timeUs: run.timeUs + pulses * periodUs, pulses: run.pulses - pulses, samples };
   };
   const losses = (): SignalStatus => {
     const status = pipeline.status();

@@ -8,7 +8,7 @@ import { warn } from '../progress.js';
 export const command = new Command('check')
   .summary('validate a configuration and print what follows from it')
   .description(
-    "Validates a station's configuration, and prints each link's wavelength, range, aliases, Doppler span and array.",
+    "Validates a station's configuration, and prints each link's wavelength, range, aliases, Doppler span, waveform and arrays.",
   )
   .argument('[file]', 'the configuration')
   .option('--config <file>', 'the same, as the other commands take it')

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
-import { Command } from 'commander';
+import { Command, Option } from 'commander';
 import { writeWholeFile } from '../../formats/whole-file.js';
 import { InputError } from '../../radar/errors.js';
-import { startingConfig } from '../starting-config.js';
+import { EXAMPLES, startingConfig, type Example } from '../starting-config.js';
 import { examples } from '../options.js';
 import { note } from '../progress.js';
 
@@ -12,16 +12,24 @@ export const command = new Command('init')
     "Writes a commented configuration to start from, with all that a recording's header tells if one is given.",
   )
   .argument('[recording]', 'a SKiYMET or SigMF file, or a Digital RF folder')
+  .addOption(new Option('--example <kind>', 'the kind of link to start from (default: monostatic)').choices(EXAMPLES))
   .option('--output <file>', 'write to a new file (default: standard output)')
   .addHelpText(
     'after',
-    examples('specular init > station.yaml', 'specular init raw.site.20240101_000000.ud3 --output station.yaml'),
+    examples(
+      'specular init > station.yaml',
+      'specular init --example simone',
+      'specular init raw.site.20240101_000000.ud3 --output station.yaml',
+    ),
   )
   .action(run);
 
-async function run(recording: string | undefined, { output }: { output?: string }): Promise<void> {
+async function run(
+  recording: string | undefined,
+  { output, example }: { output?: string; example?: Example },
+): Promise<void> {
   if (output !== undefined && existsSync(output)) throw new InputError(`${output}: it exists, and is left as it is`);
-  const text = await startingConfig(recording);
+  const text = await startingConfig(recording, example);
   if (output === undefined) return void process.stdout.write(text);
   await writeWholeFile(output, [text]);
   note(`Wrote ${output}. Edit it, then run: specular check ${output}`);

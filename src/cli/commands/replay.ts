@@ -16,7 +16,11 @@ function speedOption(text: string): number {
 
 async function replay(paths: string[], options: Options): Promise<void> {
   const to = parseDestination(options.to);
-  const { streams, echoFiles } = await openInputs(paths, options);
+  const { streams: byLink, echoFiles } = await openInputs(paths, options);
+  // The daemon hands shared samples to each of their links, so they are sent once, under the lowest id.
+  const streams = byLink.filter(
+    ({ radar: { link, sharedWith = [] } }) => options.link !== undefined || sharedWith.every(({ id }) => id > link.id),
+  );
   for (const path of echoFiles) fail(`${path}: it holds echoes, not pulses`);
   if (streams.length === 0) return;
 

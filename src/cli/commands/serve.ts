@@ -3,6 +3,7 @@ import { Command } from 'commander';
 import type { Config } from '../../config/load.js';
 import { createLogger } from '../../daemon/log.js';
 import { sourceOf } from '../../ingest/sources.js';
+import type { Radar } from '../../radar/station.js';
 import { examples } from '../options.js';
 import { runUntilStopped } from '../../daemon/run-until-stopped.js';
 
@@ -16,13 +17,13 @@ interface Options {
   udp?: string;
 }
 
-function withOptions(config: Config, options: Options): Config {
+function withOptions(config: Config, radars: Radar[], options: Options): Config {
   const { ingest } = config;
   config.dataDir = options.data ?? config.dataDir;
   config.http.listen = options.http ?? config.http.listen;
   ingest.tcp = options.tcp ?? ingest.tcp;
   ingest.udp = options.udp ?? ingest.udp;
-  const takesFrames = config.links.some(({ id }) => !sourceOf(ingest, id).entries);
+  const takesFrames = radars.some((radar) => !sourceOf(ingest, radar).entries);
   if (takesFrames && !ingest.tcp && !ingest.udp) ingest.tcp = ingest.udp = DEFAULT_ADDRESS;
   return config;
 }
@@ -49,8 +50,9 @@ export const command = new Command('serve')
   .action(async (options: Options) => {
     // Loading the libraries would make V8 grow its young generation by 30 MB, which this thread never needs again.
     setFlagsFromString('--semi-space-growth-factor=1');
-    const { loadConfig } = await import('../../config/load.js');
-    const config = withOptions(loadConfig(options.config), options);
+    const { loadConfig, radarsOf } = await import('../../config/load.js');
+    const written = loadConfig(options.config);
+    const config = withOptions(written, radarsOf(written), options);
     const log = createLogger(config.logLevel);
     const { Station } = await import('../../daemon/station/station.js');
     await runUntilStopped(new Station(config, log), log);

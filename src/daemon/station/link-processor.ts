@@ -1,3 +1,4 @@
+import { codeOffsetAdvice } from '../../config/code-offset.js';
 import type { Detection } from '../../radar/cut.js';
 import type { PulseRun } from '../../radar/pulse.js';
 import { SIGNAL_LOSSES, type SignalStatus } from '../../radar/signal-status.js';
@@ -67,6 +68,10 @@ export class LinkProcessor {
     if (nonFinite > 0) reporter.log('warn', 'took NaN or infinite samples as zero', { link, fault: 'nan' }, nonFinite);
     const shed = signal.shedCandidates - (reported?.shedCandidates ?? 0);
     if (shed > 0) reporter.log('warn', 'shed candidates in a storm', { link, fault: 'shed' }, shed);
+    const { betterCodeOffset: better } = signal;
+    if (better !== undefined && better !== reported?.betterCodeOffset) {
+      reporter.log('warn', codeOffsetAdvice(this.radar.link, better), { link, fault: 'code_offset' });
+    }
     this.reported = signal;
     this.changed = false;
   }

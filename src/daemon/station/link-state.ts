@@ -1,4 +1,5 @@
 import { DriftTracker } from '../../calibration/drift-tracker.js';
+import { codeOffsetAdvice } from '../../config/code-offset.js';
 import type { Echo } from '../../radar/echo.js';
 import type { DetectionSettings } from '../../radar/settings.js';
 import type { SignalStatus } from '../../radar/signal-status.js';
@@ -78,7 +79,7 @@ export class LinkState {
   reason(): string | undefined {
     const name = `Link ${this.radar.link.id}`;
     const hint = this.input.hint ? `: ${this.input.hint}.` : '.';
-    const { channelStates } = this.signal;
+    const { channelStates, betterCodeOffset } = this.signal;
     switch (this.state) {
       case 'waiting':
         return `${name} has had no pulses yet${hint}`;
@@ -87,6 +88,7 @@ export class LinkState {
       case 'stalled':
         return `${name}: processing has stalled for ${Math.round(this.status().lagS)} s.`;
       case 'flowing':
+        if (betterCodeOffset !== undefined) return `${name}: ${codeOffsetAdvice(this.radar.link, betterCodeOffset)}.`;
         return channelStates.length > 0 && !channelStates.includes('ok')
           ? `${name} has no working channel.`
           : undefined;

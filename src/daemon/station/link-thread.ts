@@ -3,7 +3,7 @@ import { parentPort, workerData, type MessagePort } from 'node:worker_threads';
 import { TICK_MS } from '../../ingest/input-report.js';
 import type { Batch } from '../../ingest/link-queue.js';
 import type { PulseSource } from '../../ingest/pulse-source.js';
-import { sourceOf } from '../../ingest/sources.js';
+import { feederOf, sourceOf } from '../../ingest/sources.js';
 import { messageOf } from '../../radar/errors.js';
 import { LinkProcessor } from './link-processor.js';
 import type { LinkWork, ToThread } from './messages.js';
@@ -34,11 +34,12 @@ async function start(): Promise<void> {
   for (const link of work.links) {
     const processor = new LinkProcessor(link.radar, work, reporter);
     processors.set(link.radar.link.id, processor);
-    const source = sourceOf(work.ingest, link.radar.link.id);
+    const source = sourceOf(work.ingest, link.radar);
     if ('port' in link) takeBatches(link.port, processor);
     else if (source.stored) {
       const newProcessor = (): LinkProcessor => new LinkProcessor(link.radar, { ...work, keepS: 0 }, reporter);
-      const context = { ingest: work.ingest, reporter, done: link.done, processor, newProcessor };
+      const feeder = feederOf(work.ingest, link.radar);
+      const context = { ingest: work.ingest, reporter, feeder, done: link.done, processor, newProcessor };
       sources.push(await (await source.load()).start(context));
     }
   }

@@ -4,7 +4,7 @@ import { TICK_MS } from '../../ingest/input-report.js';
 import { LinkInput } from '../../ingest/link-input.js';
 import { LinkQueue } from '../../ingest/link-queue.js';
 import type { Addresses, LiveContext, PulseSource } from '../../ingest/pulse-source.js';
-import { SOURCES, sourceOf } from '../../ingest/sources.js';
+import { SOURCES, feederOf, sourceOf } from '../../ingest/sources.js';
 import { messageOf } from '../../radar/errors.js';
 import { allowList, isLoopback, parseAddress } from '../../transport/address.js';
 import type { Admission, Listener } from '../../transport/pulse-listeners.js';
@@ -17,9 +17,11 @@ const CLOSE_GRACE_MS = 1000;
 const { ingest, links } = workerData as SocketWork;
 const main = parentPort!;
 const reporter = new Reporter(main);
-const inputs = links.map(
-  ({ radar, port }) => new LinkInput(radar, new LinkQueue(radar, port), ingest.quietS, reporter),
-);
+const queues = links.map(({ radar, port }) => new LinkQueue(radar, port));
+const inputs = links.flatMap(({ radar }) => {
+  const fed = queues.filter((queue) => feederOf(ingest, queue.radar) === radar.link.id);
+  return fed.length > 0 ? new LinkInput(radar, fed, ingest.quietS, reporter) : [];
+});
 const listeners: Listener[] = [];
 const sources: PulseSource[] = [];
 const admission: Admission = {
@@ -49,16 +51,19 @@ const listen: LiveContext['listen'] = async (what, text, open) => {
 };
 
 async function start(): Promise<Addresses> {
-  for (const input of inputs) input.queue.start();
+  for (const queue of queues) queue.start();
   for (const source of SOURCES.filter((source) => !source.stored)) {
-    const own = inputs.filter(({ radar }) => sourceOf(ingest, radar.link.id) === source);
+    const own = inputs.filter(({ radar }) => sourceOf(ingest, radar) === source);
     sources.push(await (await source.load()).start({ ingest, reporter, inputs: own, listen }));
   }
   return sources.reduce<Addresses>((all, { addresses }) => ({ ...all, ...addresses }), {});
 }
 
 function report(): void {
-  for (const input of inputs) reporter.send({ type: 'input', link: input.radar.link.id, report: input.report() });
+  for (const input of inputs) {
+    for (const queue of input.queues)
+      reporter.send({ type: 'input', link: queue.radar.link.id, report: input.report(queue) });
+  }
   reporter.tick();
 }
 
@@ -66,7 +71,7 @@ async function stop(): Promise<void> {
   for (const source of sources) await source.stop?.();
   await Promise.all(listeners.map((listener) => listener.close(CLOSE_GRACE_MS)));
   for (const input of inputs) input.finish();
-  await Promise.all(inputs.map(({ queue }) => queue.whenEmpty()));
+  await Promise.all(queues.map((queue) => queue.whenEmpty()));
   report();
   reporter.stopped();
 }

@@ -29,7 +29,7 @@ export class StationThreads {
     const pool: LinkWork['links'][] = [];
     const socketLinks: SocketWork['links'] = [];
     for (const radar of radarsOf(this.config)) {
-      if (sourceOf(ingest, radar.link.id).stored) {
+      if (sourceOf(ingest, radar).stored) {
         this.addLinkThread([{ radar, done: checkpointOf(radar.link.id) }]);
       } else {
         const { port1, port2 } = new MessageChannel();

@@ -15,7 +15,7 @@ import { checkpointPath, readCheckpoint, writeCheckpoint, type Checkpoint } from
 import { LinkState } from './link-state.js';
 import type { StationFault } from '../../ingest/input-report.js';
 import type { Addresses } from '../../ingest/pulse-source.js';
-import { sourceOf } from '../../ingest/sources.js';
+import { feederOf, sourceOf } from '../../ingest/sources.js';
 import type { FromThread } from './messages.js';
 import { saveSnapshot } from './snapshots.js';
 import { StationMetrics, registerProcessMetrics } from './station-metrics.js';
@@ -98,7 +98,7 @@ export class Station {
   publish(detection: Detection): boolean {
     const link = this.links.get(detection.echo.link)!;
     // A stored source is read again from before its checkpoint, and what was archived then must not be announced twice.
-    const once = sourceOf(this.config.ingest, detection.echo.link).stored;
+    const once = sourceOf(this.config.ingest, link.radar).stored;
     if (!this.service.publish(detection, link.source, { once })) return false;
     link.drift.add(detection.echo);
     return true;
@@ -211,8 +211,12 @@ export class Station {
     this.snapshotting = true;
     try {
       const files: string[] = [];
+      // Links that share their samples get one recording, which describes them all.
+      const saved = new Set<number>();
       for (const [id, { radar, state }] of this.links) {
-        if (id !== (link ?? id) || state === 'stalled') continue;
+        const feeder = feederOf(this.config.ingest, radar);
+        if (id !== (link ?? id) || state === 'stalled' || saved.has(feeder)) continue;
+        saved.add(feeder);
         const runs = await this.threads.recentPulses(id, seconds ?? snapshotS);
         if (runs.length > 0) files.push(saveSnapshot(this.config.dataDir, radar, runs));
       }

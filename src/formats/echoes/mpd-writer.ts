@@ -1,9 +1,9 @@
 import type { Alternative, Echo } from '../../radar/echo.js';
 import { InputError } from '../../radar/errors.js';
 import { LinkGeometry, toDirection, wrapRad } from '../../radar/geometry.js';
-import { SPEED_OF_LIGHT_MPS, gatePathM, type Radar } from '../../radar/station.js';
+import { SPEED_OF_LIGHT_MPS, antennaPairs, gatePathM, type Radar } from '../../radar/station.js';
 import { parseTime } from '../../radar/time.js';
-import { RAD_PER_DEG } from '../../radar/wgs84.js';
+import { RAD_PER_DEG, dot } from '../../radar/wgs84.js';
 import { FROM_MPD, radarOf, type Echoes, type WriteContext } from './echo-io.js';
 import { MPD_TITLE, formatRow, type MpdRow } from './mpd-row.js';
 
@@ -55,6 +55,8 @@ function headerOf({ receiver, link }: Radar): string[] {
   const degrees = (value: number, [positive, negative]: string): string =>
     `${Math.abs(value).toFixed(6)} ${value < 0 ? negative : positive}`;
   const integrations = link.integrations ?? 1;
+  // The header has a place for one binary code alone. Any other is written as that of decoded samples.
+  const code = link.code.length > 0 ? link.code : [1];
   return [
     'version 2.2',
     `SITENAME ${receiver.name.replace(/[\s\p{C}]+/gu, '_')}`,
@@ -82,7 +84,7 @@ function headerOf({ receiver, link }: Radar): string[] {
     'SN_ACCEPT_RATIO   .00',
     'T_DECAY_MAX   .00',
     'PLANE_NORMAL    .00    .00',
-    `PULSE_CODE ${link.code.map((chip) => (chip > 0 ? 1 : 0)).join('')}`,
+    `PULSE_CODE ${code.map((chip) => (chip > 0 ? 1 : 0)).join('')}`,
     'MODE I',
   ];
 }
@@ -112,18 +114,31 @@ function rowsOf(echo: Echo, radar: Radar, number: number): MpdRow[] {
   }));
 }
 
-/** The pair of antennas, counted from 1, whose phase difference is furthest from that of a plane wave. */
+/**
+ * The pair of listening antennas, counted from 1, whose phase difference is furthest from that of a plane wave.
+ * Only phases of one sender in one polarisation can be compared.
+ */
 function worstPair({ channels = [] }: Echo, place: Alternative, radar: Radar): Pick<MpdRow, 'Delphase' | 'antPair'> {
   const geometry = new LinkGeometry(radar);
   const direction = toDirection(place.azimuthDeg, place.zenithDeg);
+  const { antennas } = radar.receiver;
   const residuals = channels
-    .filter(({ channel }) => channel in radar.receiver.antennas)
-    .map(({ channel, phaseDeg }) => ({ channel, rad: phaseDeg * RAD_PER_DEG - geometry.phaseRad(channel, direction) }));
+    .filter(({ channel }) => Number.isInteger(channel) && channel >= 0 && channel < antennaPairs(radar))
+    .map(({ channel, phaseDeg }) => {
+      const listener = channel % antennas.length;
+      const { eastM, northM, upM, phaseOffsetDeg, polarization } = antennas[listener];
+      const waveRad = geometry.wavenumberRadPerM * dot(direction, [eastM, northM, upM]);
+      const group = `${channel - listener} ${polarization ?? ''}`;
+      return { listener, group, rad: (phaseDeg - phaseOffsetDeg) * RAD_PER_DEG - waveRad };
+    });
   const pairs = residuals.flatMap((a, index) =>
-    residuals.slice(index + 1).map((b) => ({
-      Delphase: Math.abs(wrapRad(a.rad - b.rad)) / RAD_PER_DEG,
-      antPair: Number(`${a.channel + 1}${b.channel + 1}`),
-    })),
+    residuals
+      .slice(index + 1)
+      .filter(({ group }) => group === a.group)
+      .map((b) => ({
+        Delphase: Math.abs(wrapRad(a.rad - b.rad)) / RAD_PER_DEG,
+        antPair: Number(`${a.listener + 1}${b.listener + 1}`),
+      })),
   );
   return pairs.sort((a, b) => b.Delphase - a.Delphase).at(0) ?? { Delphase: NaN, antPair: NaN };
 }

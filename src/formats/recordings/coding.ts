@@ -1,5 +1,6 @@
 import type { PulseRun } from '../../radar/pulse.js';
-import { valuesPerPulse, type Radar } from '../../radar/station.js';
+import { valuesPerPulse, type Link, type Radar } from '../../radar/station.js';
+import { waveformOf } from '../../radar/waveform.js';
 import type { Coding } from './recording.js';
 
 /** Long enough for a few strong meteors on a real sky, and short enough to cost little. */
@@ -17,12 +18,29 @@ const WINNING_LEAD = 5;
 /** With this many values, the correlation that Barker decoding leaves stands about 50 standard errors out. */
 const NOISE_VALUES = 100_000;
 
+/** Whether there is anything to decode. */
+export function isCoded(link: Link): boolean {
+  const { plain, length } = waveformOf(link);
+  return !plain || length > (link.samplesPerChip ?? 1);
+}
+
+/** The radar as it is for samples that its receiver has decoded: one channel an antenna, and no waveform left. */
+export function alreadyDecoded({ receiver, link: coded }: Radar): Radar {
+  const link = structuredClone({ ...coded, code: [1] });
+  for (const key of ['codes', 'codeOffset', 'samplesPerChip'] as const) delete link[key];
+  delete link.transmitter?.antennas;
+  return { receiver, link };
+}
+
 /**
  * Tells whether samples still hold the link's code. Decoding gives noise the code's autocorrelation across
  * gates. Where the noise is white, strong echoes tell: decoding sharpens a coded one and smears a decoded one.
+ * That holds for one binary code, in pulses, with one gate a chip. Of other waveforms it cannot tell.
  */
 export function tellCoding(runs: Iterable<PulseRun>, radar: Radar): Coding | 'unknown' {
   const { code, gates, prfHz } = radar.link;
+  const { plain, length } = waveformOf(radar.link);
+  if (!plain || length !== code.length) return 'unknown';
   const values = valuesPerPulse(radar);
   const blockPulses = Math.max(1, Math.round(BLOCK_S * prfHz));
   const noise = new NoiseCorrelation(code, values / gates);

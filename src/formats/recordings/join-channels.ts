@@ -8,7 +8,7 @@ export interface ChannelGroup {
   runs: Generator<PulseRun, void>;
 }
 
-/** Interleaves the groups' channels, in their order. A pulse that any group lacks is a gap. */
+/** Interleaves the groups' channels, in their order. A pulse that any group lacks is a gap. The first group numbers the pulses. */
 export function* joinChannels(groups: ChannelGroup[], link: Link): Generator<PulseRun, void> {
   if (groups.length === 1) return yield* groups[0].runs;
   const stride = 2 * groups.reduce((sum, { channels }) => sum + channels, 0);
@@ -35,6 +35,7 @@ export function* joinChannels(groups: ChannelGroup[], link: Link): Generator<Pul
       const Joined = cursors.every(({ run }) => run.samples instanceof Int16Array) ? Int16Array : Float32Array;
       if (joined.length < rows * stride || !(joined instanceof Joined)) joined = new Joined(rows * stride);
       const timeUs = pulseTimeUs(cursors[0].run.timeUs, cursors[0].used, link);
+      const counter = (cursors[0].run.counter ?? 0) + cursors[0].used;
       let column = 0;
       for (const cursor of cursors) {
         const width = 2 * cursor.channels;
@@ -48,7 +49,7 @@ export function* joinChannels(groups: ChannelGroup[], link: Link): Generator<Pul
         column += width;
         cursor.used += pulses;
       }
-      yield { timeUs, pulses, samples: joined.subarray(0, rows * stride) };
+      yield { timeUs, counter, pulses, samples: joined.subarray(0, rows * stride) };
     }
   } finally {
     for (const { runs } of groups) runs.return();

@@ -8,6 +8,7 @@ import { SampleBuffer, type SampleType } from './sample-types.js';
 
 /** Pulses that follow each other in time and in the file. */
 export interface Stretch extends Omit<PulseRun, 'samples'> {
+  counter: number;
   /** Of the first pulse, in bytes. */
   position: number;
 }
@@ -75,7 +76,8 @@ export function* readPulseFile(file: PulseFile, link: Link, span: TimeSpan = {})
         }
         const { gpsLocked, overflow } = stretch;
         const timeUs = pulseTimeUs(stretch.timeUs, pulse, link);
-        yield { timeUs, pulses, samples: buffer.take(pulses * values), gpsLocked, overflow };
+        const counter = stretch.counter + pulse;
+        yield { timeUs, counter, pulses, samples: buffer.take(pulses * values), gpsLocked, overflow };
       }
     }
   } catch (error) {

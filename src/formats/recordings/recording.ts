@@ -1,6 +1,7 @@
 import { InputError } from '../../radar/errors.js';
 import type { PulseRun } from '../../radar/pulse.js';
 import type { Radar } from '../../radar/station.js';
+import type { WrittenRadar } from './written-radar.js';
 
 export type RecordingFormat = 'sigmf' | 'cev' | 'ud3' | 'digital-rf';
 
@@ -39,7 +40,7 @@ export interface OpenOptions {
   /** Whether a SKiYMET raw file still holds the link's code. By default the data tell. */
   samples?: Coding | undefined;
   /** Validates a description that was taken from a file, which is otherwise trusted. */
-  vet?: (radar: Radar, source: string) => Radar;
+  vet?: (radar: WrittenRadar, source: string) => Radar;
   /** Told of what is missing or assumed, such as the end of a cut-off file. */
   warn: (message: string) => void;
   /** Told of an unreadable part that reading goes on without. By default, that is a warning. */
@@ -49,7 +50,7 @@ export interface OpenOptions {
 /** Links of one network lie at least some tens of kHz apart, if they differ in frequency at all. */
 const SAME_FREQUENCY_HZ = 1000;
 
-/** The configured radar that a file belongs to, or nothing if none is configured. */
+/** The configured radar that a file belongs to, or nothing if none is configured. It may share it with others. */
 export function configuredRadar(
   path: string,
   { radars = [], warn }: OpenOptions,
@@ -62,10 +63,19 @@ export function configuredRadar(
     warn(`${path}: recorded at ${stated.frequencyHz} Hz, but read as the configured ${radars[0].link.frequencyHz} Hz`);
   }
   if (radars.length <= 1) return radars[0];
-  const radar = tuned.length === 1 ? tuned[0] : tuned.find(({ link }) => link.id === stated.linkId);
+  const oneStream = tuned.slice(1).every(({ link }) => tuned[0].sharedWith?.some(({ id }) => id === link.id));
+  const radar = tuned.find(({ link }) => link.id === stated.linkId) ?? (oneStream ? tuned.at(0) : undefined);
   if (radar) return radar;
   const ids = radars.map(({ link }) => link.id).join(', ');
   throw new InputError(`${path}: it does not show which of the links ${ids} it holds; choose one with --link`);
+}
+
+/** A radar for each link in the same samples, this one included, in the order of their ids. */
+export function radarsInSamples(radar: Radar): Radar[] {
+  const links = [radar.link, ...(radar.sharedWith ?? [])].sort((a, b) => a.id - b.id);
+  return links.map((link) =>
+    link === radar.link ? radar : { ...radar, link, sharedWith: links.filter((other) => other !== link) },
+  );
 }
 
 export function needsConfig(path: string): never {

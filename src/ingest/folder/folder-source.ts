@@ -45,7 +45,7 @@ class FolderFollower implements PulseSource {
 
   constructor(private readonly context: StoredContext) {
     const { radar } = context.processor;
-    this.folder = context.ingest.folders.find(({ link }) => link === radar.link.id)!;
+    this.folder = { ...context.ingest.folders.find(({ link }) => link === context.feeder)!, link: radar.link.id };
     this.catalog = new FolderCatalog(this.folder.path, radar, context.reporter);
     this.loss = new RecentLoss(radar.link.prfHz);
     this.slackUs = 0.75e6 / radar.link.prfHz;

@@ -1,7 +1,7 @@
 import type { PulseFrame } from '../../radar/pulse-frame.js';
-import type { PulseRun } from '../../radar/pulse.js';
 import type { PulseCounts } from '../../radar/station-status.js';
 import type { Radar } from '../../radar/station.js';
+import type { CountedRun } from '../link-queue.js';
 import { CounterClock, stampsAgree, type Stamp } from './counter-clock.js';
 import type { PulseSlot } from './pulse-slot.js';
 import { ResyncBuffer } from './resync-buffer.js';
@@ -26,7 +26,7 @@ const MAX_SKIP_US = 10e6;
 export type OrderFault = Exclude<keyof PulseCounts, 'received' | 'corrupt' | 'dropped'>;
 
 export interface OrderListener {
-  pulse(run: PulseRun): void;
+  pulse(run: CountedRun): void;
   /** `detail` is for people, and comes only with the faults that a count does not explain. */
   fault(fault: OrderFault, count: number, detail?: string): void;
 }
@@ -51,9 +51,11 @@ export class PulseOrder {
   private readonly periodUs: number;
   private readonly window: ReorderWindow;
   private readonly clock: CounterClock;
-  private readonly run: PulseRun = { timeUs: 0, pulses: 1, samples: new Int16Array(0) };
+  private readonly run: CountedRun = { timeUs: 0, counter: 0, pulses: 1, samples: new Int16Array(0) };
   /** The last frame that advanced the stream. It is ahead of the clock in knowing of a step. */
   private readonly newest: Stamp = { counter: 0, timeUs: NaN };
+  /** The link that it named. Links that share their samples have one stream, under any of their ids. */
+  private newestLink: number;
   /** Two groups at most, the older first, so that a wild frame does not cost the start of a new stream. */
   private readonly held: ResyncBuffer[] = [];
   private pulsesSinceHeld = 0;
@@ -67,6 +69,7 @@ export class PulseOrder {
     const { prfHz } = radar.link;
     const size = Math.min(REORDER_PULSES.max, Math.max(REORDER_PULSES.min, Math.ceil(REORDER_S * prfHz)));
     this.periodUs = 1e6 / prfHz;
+    this.newestLink = radar.link.id;
     this.window = new ReorderWindow(radar, size, {
       whole: (pulse) => this.pass(pulse),
       missing: (pulses, gatesHeld) => this.giveUp(pulses, gatesHeld),
@@ -88,6 +91,10 @@ export class PulseOrder {
   push(frame: PulseFrame): void {
     const misshapen = shapeFault(frame, this.radar);
     if (misshapen) return this.listener.fault('misshapen', 1, misshapen);
+    // The same pulses under a second id are no replay, however far they lag.
+    if (frame.link !== this.newestLink && this.isPast(frame)) {
+      return this.window.countBehind(frame.counter, frame.firstGate);
+    }
     if (!this.fits(frame)) return this.hold(frame);
     if (frame.counter > this.window.highest && this.held.length > 0) {
       if (++this.pulsesSinceHeld >= DISMISS_PULSES) for (const group of this.takeHeld()) this.dismiss(group);
@@ -136,7 +143,8 @@ export class PulseOrder {
     this.window.add(frame);
   }
 
-  private advance({ counter, timeUs }: Stamp): void {
+  private advance({ link, counter, timeUs }: PulseFrame): void {
+    this.newestLink = link;
     this.newest.counter = counter;
     this.newest.timeUs = timeUs;
   }
@@ -194,6 +202,7 @@ export class PulseOrder {
   private pass(pulse: PulseSlot): void {
     const { run } = this;
     run.timeUs = this.clock.timeUs(pulse);
+    run.counter = pulse.counter;
     run.samples = pulse.samples;
     run.gpsLocked = pulse.gpsLocked;
     run.overflow = pulse.overflow;

@@ -179,6 +179,6 @@ describe('the writer', () => {
     writer.close();
     expect(readdirSync(folder).sort()).toEqual(['a.sigmf-data', 'a.sigmf-meta']);
     const { recording } = await open(writer.dataPath);
-    expect([...recording.read()].map((run) => ({ ...run, samples: undefined }))).toEqual(runs);
+    expect([...recording.read()].map((run) => ({ ...run, counter: undefined, samples: undefined }))).toEqual(runs);
   });
 });

@@ -56,7 +56,7 @@ export function openDigitalRf(path: string, options: OpenOptions): Recording {
       continue;
     throw new InputError(
       `${channel.folder}: it has ${channel.sampleRateHz} samples a second, but a gate is one sample and ` +
-        `gateSpacingS is ${link.gateSpacingS}; for oversampled data, give more gates and repeat each chip of the code`,
+        `gateSpacingS is ${link.gateSpacingS}; for oversampled data, give more gates and samplesPerChip`,
     );
   }
 
@@ -111,7 +111,9 @@ function* cutPulses(channel: DigitalRfChannel, grid: PulseGrid, from: number, to
   let [pulse, held, filled] = [from, 0, 0];
 
   function* flush(): Generator<PulseRun, void> {
-    if (held > 0) yield { timeUs: grid.timeUs(pulse - held), pulses: held, samples: buffer.subarray(0, held * values) };
+    const counter = pulse - held;
+    if (held > 0)
+      yield { timeUs: grid.timeUs(counter), counter, pulses: held, samples: buffer.subarray(0, held * values) };
     [held, filled] = [0, 0];
   }
 

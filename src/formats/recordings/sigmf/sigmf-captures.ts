@@ -29,6 +29,8 @@ export function findStretches(meta: SigmfMeta, data: Extent, link: Link, warn: (
 
   let anchor: Anchor = { index: 0, timeUs: captures[0].timeUs ?? 0 };
   let index = 0;
+  /** What a pulse's counter is ahead of its place among the indexed samples. */
+  let counterLead = 0;
   let offBeat = 0;
   let indexOrigin: number | undefined;
   let position = data.position + captures[0].sampleStart * sampleBytes;
@@ -47,14 +49,36 @@ export function findStretches(meta: SigmfMeta, data: Extent, link: Link, warn: (
     const stepped = Math.abs(statedUs - countedUs) >= 0.5e6 / link.prfHz;
     if (stepped && capture.globalIndex === undefined && indexAt(statedUs, index, anchor, link) % gates !== 0) offBeat++;
     if (stepped) anchor = anchorAt(index, statedUs, link);
+    const leadBefore = counterLead;
+    if (capture.counter !== undefined) counterLead = capture.counter - Math.ceil(index / gates);
+    else if (stepped && capture.globalIndex === undefined) {
+      // The transmitter went on through a gap that only the times show.
+      counterLead += Math.max(0, Math.round(((statedUs - countedUs) * link.prfHz) / 1e6));
+    }
 
     position += capture.headerBytes;
     const flagsChanged = open?.gpsLocked !== capture.gpsLocked || open?.overflow !== capture.overflow;
-    if (!open || index !== expected || stepped || capture.headerBytes > 0 || flagsChanged) {
+    if (
+      !open ||
+      index !== expected ||
+      stepped ||
+      capture.headerBytes > 0 ||
+      flagsChanged ||
+      counterLead !== leadBefore
+    ) {
       const first = Math.ceil(index / gates) * gates;
       const { gpsLocked, overflow } = capture;
       const start = position + (first - index) * sampleBytes;
-      open = { index: first, timeUs: timeOf(first, anchor, link), pulses: 0, position: start, gpsLocked, overflow };
+      const counter = first / gates + counterLead;
+      open = {
+        index: first,
+        counter,
+        timeUs: timeOf(first, anchor, link),
+        pulses: 0,
+        position: start,
+        gpsLocked,
+        overflow,
+      };
       stretches.push(open);
     }
     const present = Math.max(0, Math.floor((dataEnd - position) / sampleBytes));

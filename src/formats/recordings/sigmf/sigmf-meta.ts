@@ -1,11 +1,13 @@
 import { InputError, messageOf } from '../../../radar/errors.js';
-import type { Radar } from '../../../radar/station.js';
 import { parseTime } from '../../../radar/time.js';
+import type { WrittenRadar } from '../written-radar.js';
 import { isSupported, type SampleType } from '../sample-types.js';
 import { decodeText, quote } from '../../text.js';
 
 /** The global key of our SigMF extension, which holds the radar's description. */
 export const RADAR_KEY = 'specular:radar';
+/** Its key for a capture whose pulses do not count from the recording's first. */
+export const COUNTER_KEY = 'specular:pulse_counter';
 
 /** Room for some hundred thousand captures or annotations. */
 export const MAX_META_BYTES = 32 << 20;
@@ -15,6 +17,8 @@ export interface Capture {
   sampleStart: number;
   headerBytes: number;
   globalIndex?: number | undefined;
+  /** Of the capture's first whole pulse, as the receiver numbered it. */
+  counter?: number | undefined;
   timeUs?: number | undefined;
   frequencyHz?: number | undefined;
   gpsLocked?: boolean | undefined;
@@ -31,7 +35,8 @@ export interface SigmfMeta {
   trailingBytes: number;
   /** At least one, in the order of their samples. */
   captures: Capture[];
-  radar?: Radar | undefined;
+  /** Not validated. */
+  radar?: WrittenRadar | undefined;
 }
 
 type Fields = Record<string, unknown>;
@@ -95,6 +100,7 @@ export function parseMeta(path: string, document: Fields): SigmfMeta {
     sampleStart: starts[index] - origin,
     headerBytes: count(capture, 'core:header_bytes') ?? 0,
     globalIndex: count(capture, 'core:global_index'),
+    counter: count(capture, COUNTER_KEY),
     timeUs: time(capture, 'core:datetime'),
     frequencyHz: number(capture, 'core:frequency'),
     gpsLocked: flag(capture['specular:gps_locked']),
@@ -110,7 +116,7 @@ export function parseMeta(path: string, document: Fields): SigmfMeta {
     dataset: typeof dataset === 'string' ? dataset : undefined,
     trailingBytes: count(global, 'core:trailing_bytes') ?? 0,
     captures: captures.sort((a, b) => a.sampleStart - b.sampleStart),
-    radar: (global[RADAR_KEY] ?? undefined) as Radar | undefined,
+    radar: (global[RADAR_KEY] ?? undefined) as WrittenRadar | undefined,
   };
 }
 

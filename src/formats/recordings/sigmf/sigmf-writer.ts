@@ -2,12 +2,13 @@ import type { PulseRun } from '../../../radar/pulse.js';
 import { valuesPerPulse, type Radar } from '../../../radar/station.js';
 import { formatTime } from '../../../radar/time.js';
 import { pulseTimeUs } from '../pulse-file.js';
-import { RADAR_KEY } from './sigmf-meta.js';
+import { COUNTER_KEY, RADAR_KEY } from './sigmf-meta.js';
+import { asWritten } from '../written-radar.js';
 import { WholeFile } from '../../whole-file.js';
 
 /**
- * Writes pulses as a SigMF recording that describes its own radar. Each gap starts a capture. The first run
- * decides between int16 and float32, and both files appear only on `close`.
+ * Writes pulses as a SigMF recording that describes its own radar. Each gap, and each jump of the counter,
+ * starts a capture. The first run decides between int16 and float32, and both files appear only on `close`.
  */
 export class SigmfWriter {
   readonly metaPath: string;
@@ -17,7 +18,7 @@ export class SigmfWriter {
   private float?: boolean;
   private written = 0;
   /** The capture that is being written; `index` counts the pulses before it, missing ones too. */
-  private current?: Omit<PulseRun, 'samples'> & { index: number };
+  private current?: Omit<PulseRun, 'samples'> & { index: number; counter: number };
 
   /** `path` may end in `.sigmf-meta` or `.sigmf-data`, or be their common stem. */
   constructor(
@@ -56,7 +57,7 @@ export class SigmfWriter {
         coordinates: [receiver.longitudeDeg, receiver.latitudeDeg, receiver.heightM],
       },
       'core:extensions': [{ name: 'specular', version: '1.0.0', optional: true }],
-      [RADAR_KEY]: { receiver, link },
+      [RADAR_KEY]: asWritten(this.radar),
     };
     const meta = new WholeFile(this.metaPath);
     try {
@@ -74,21 +75,26 @@ export class SigmfWriter {
     this.data.abort();
   }
 
-  private captureFor({ timeUs, gpsLocked, overflow }: PulseRun): { pulses: number } {
+  private captureFor(run: PulseRun): { pulses: number } {
+    const { timeUs, gpsLocked, overflow } = run;
     const { link } = this.radar;
     const last = this.current;
     const missing = last ? Math.round(((timeUs - pulseTimeUs(last.timeUs, last.pulses, link)) * link.prfHz) / 1e6) : 0;
-    if (last && missing === 0 && gpsLocked === last.gpsLocked && !overflow === !last.overflow) return last;
     const index = last ? last.index + last.pulses + Math.max(0, missing) : 0;
+    const counted = last ? last.counter + index - last.index : 0;
+    const { counter = counted } = run;
+    const alike = gpsLocked === last?.gpsLocked && !overflow === !last?.overflow;
+    if (last && missing === 0 && counter === counted && alike) return last;
     this.captures.push({
       'core:sample_start': this.written * link.gates,
       'core:global_index': index * link.gates,
       'core:datetime': formatTime(timeUs),
       'core:frequency': link.frequencyHz,
+      [COUNTER_KEY]: counter === counted ? undefined : counter,
       'specular:gps_locked': gpsLocked,
       'specular:overflow': overflow || undefined,
     });
-    this.current = { timeUs, pulses: 0, gpsLocked, overflow, index };
+    this.current = { timeUs, pulses: 0, gpsLocked, overflow, index, counter };
     return this.current;
   }
 }

@@ -3,6 +3,7 @@ import type { Link } from '../../../radar/station.js';
 import { joinChannels } from '../join-channels.js';
 import { extentOf, readPulseFile } from '../pulse-file.js';
 import { checkChannels, configuredRadar, needsConfig, type OpenOptions, type Recording } from '../recording.js';
+import { fromWritten } from '../written-radar.js';
 import { findStretches } from './sigmf-captures.js';
 import { findParts } from './sigmf-files.js';
 import { RADAR_KEY } from './sigmf-meta.js';
@@ -16,7 +17,7 @@ export function openSigmf(path: string, options: OpenOptions): Recording {
   const { radar: own, captures, sampleRateHz } = parts[0].meta;
   const radar =
     configuredRadar(path, options, { frequencyHz: captures[0].frequencyHz, linkId: own?.link?.id }) ??
-    (own && (options.vet?.(own, `${path}: ${RADAR_KEY}`) ?? own)) ??
+    (own && (options.vet?.(own, `${path}: ${RADAR_KEY}`) ?? fromWritten(own))) ??
     needsConfig(path);
   const { link } = radar;
   checkChannels(

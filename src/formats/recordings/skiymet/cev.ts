@@ -1,5 +1,6 @@
 import { InputError } from '../../../radar/errors.js';
 import { readSmallFile } from '../../file-bytes.js';
+import { alreadyDecoded } from '../coding.js';
 import { extentOf, pulsesIn, pulseTimeUs } from '../pulse-file.js';
 import type { OpenOptions, Recording } from '../recording.js';
 import type { SkiymetHeader } from '../../skiymet-header.js';
@@ -19,7 +20,7 @@ export function openCev(header: SkiymetHeader, headerEnd: number, options: OpenO
   const { radar: described, receivers, unsited } = skiymetRadar(header, options);
   // Whatever link is configured, the file holds one decoded gate, and only its header knows which.
   const firstGateDelayS = header.gateDelayS(header.count('MET.RGE#', 0, 16_384));
-  const link = { ...described.link, gates: 1, firstGateDelayS, code: [1] };
+  const link = { ...alreadyDecoded(described).link, gates: 1, firstGateDelayS };
   const points = header.count('RECL_PTS', 1, MAX_EVENT_BYTES / 4);
   const timeUs = pulseTimeUs(header.number('BASETIME', 0, 9e9) * 1e6, header.number('START.POS', -1e9, 1e10), link);
 

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { InputError } from '../../../radar/errors.js';
 import type { PulseRun, Samples } from '../../../radar/pulse.js';
-import { tellCoding } from '../coding.js';
+import { alreadyDecoded, isCoded, tellCoding } from '../coding.js';
 import { extentOf, readPulseFile } from '../pulse-file.js';
 import type { OpenOptions, Recording, TimeSpan } from '../recording.js';
 import { INT16 } from '../sample-types.js';
@@ -21,7 +21,8 @@ export function openUd3(header: SkiymetHeader, headerEnd: number, options: OpenO
   const dataBytes = statSync(path).size - headerEnd;
   const pulses = Math.floor(dataBytes / pulseBytes);
   const timeUs = header.number('DATA', 0, 9e9) * 1e6;
-  const stretches = pulses > 0 ? [{ timeUs, pulses, position: headerEnd, gpsLocked: header.gpsLocked() }] : [];
+  const stretches =
+    pulses > 0 ? [{ timeUs, counter: 0, pulses, position: headerEnd, gpsLocked: header.gpsLocked() }] : [];
   const extent = extentOf(path, stretches, link);
 
   const plannedS = header.has('ACQ_TIME') ? header.number('ACQ_TIME', 0, 1e9) : 0;
@@ -39,11 +40,11 @@ export function openUd3(header: SkiymetHeader, headerEnd: number, options: OpenO
     }
   }
 
-  const coding = link.code.length === 1 ? undefined : (options.samples ?? tellCoding(read(), radar));
+  const coding = isCoded(link) ? (options.samples ?? tellCoding(read(), radar)) : undefined;
   return {
     path,
     format: 'ud3',
-    radar: coding === 'decoded' ? { ...radar, link: { ...link, code: [1] } } : radar,
+    radar: coding === 'decoded' ? alreadyDecoded(radar) : radar,
     ...extent,
     unsited,
     ...(coding && { coding }),
