@@ -1,9 +1,11 @@
 import { toDirection } from '../radar/geometry.js';
 import { wavelengthM } from '../radar/station.js';
+import { waveformOf } from '../radar/waveform.js';
 import { add, norm, scale, type Vector } from '../radar/wgs84.js';
-import { polar, times, type Complex } from './pulse-field.js';
+import { polar, times, type Complex } from './complex.js';
 import type { Random } from './random.js';
 import type { Placement } from './scene.js';
+import { Senders } from './senders.js';
 import { amplitudeOf, type Place, type Source, type SourceMaker, type Stage } from './stage.js';
 
 /** Enough tones that their sum fades like Gaussian noise. */
@@ -32,7 +34,8 @@ function taper(ageS: number, durationS: number, riseS: number, fallS: number): n
 }
 
 /** An airliner in level flight. Its echo follows the radar equation, and flickers as its aspect turns. */
-export const aircraft: SourceMaker = ({ geometry, field }, given, random) => {
+export const aircraft: SourceMaker = (stage, given, random) => {
+  const { geometry, field } = stage;
   const drawn = {
     snrDb: random.uniform(3, 28),
     durationS: random.uniform(20, 50),
@@ -48,6 +51,7 @@ export const aircraft: SourceMaker = ({ geometry, field }, given, random) => {
   const positionAt = (atS: number): Vector => add(middle, velocity, atS - timeS - durationS / 2);
   const spreading = (at: Vector): number => norm(at) * norm(add(at, geometry.baseline, -1));
   const flicker = fluctuation(random, 0, random.uniform(0.2, 1));
+  const polarization = stage.listeners.drawPolarization(random);
   const pathsM = Array.from({ length: 21 }, (_, i) => geometry.pathM(positionAt(timeS + (durationS * i) / 20)));
   const voltage = (sentS: number): Complex => {
     const at = positionAt(sentS);
@@ -65,7 +69,8 @@ export const aircraft: SourceMaker = ({ geometry, field }, given, random) => {
     },
     emit: () => {
       const at = positionAt(field.timeS);
-      field.addEcho(field.taps(geometry.pathM(at)), field.steering(scale(at, 1 / norm(at))), voltage);
+      const pathM = geometry.pathM(at);
+      field.addEcho(stage.senders.traces(pathM), stage.steering(scale(at, 1 / norm(at)), pathM, polarization), voltage);
     },
   };
 };
@@ -88,6 +93,7 @@ function patchAt(stage: Stage, given: Placement, random: Random, place: Place, d
   const { widthHz, riseS, depthM, ...truth } = { ...drawn, ...given };
   const { azimuthDeg, zenithDeg, heightM, pathM } = place;
   const count = Math.ceil(depthM / PATCH_STEP_M);
+  const polarization = stage.listeners.drawPolarization(random);
   const scatterers = Array.from({ length: count }, (_, index) => {
     const direction = toDirection(
       random.normal(azimuthDeg, PATCH_SPREAD_DEG),
@@ -96,9 +102,10 @@ function patchAt(stage: Stage, given: Placement, random: Random, place: Place, d
     const amplitude = amplitudeOf(truth.snrDb) * Math.sin((Math.PI * (index + 0.5)) / count);
     const fading = fluctuation(random, truth.dopplerHz, widthHz);
     const envelope = (ageS: number): number => taper(ageS, truth.durationS, riseS, truth.durationS / 2);
+    const ownPathM = pathM + (index - (count - 1) / 2) * PATCH_STEP_M;
     return {
-      taps: stage.field.taps(pathM + (index - (count - 1) / 2) * PATCH_STEP_M),
-      steering: stage.field.steering(direction),
+      traces: stage.senders.traces(ownPathM),
+      steering: stage.steering(direction, ownPathM, polarization),
       voltage: (sentS: number) => times([amplitude * envelope(sentS - given.timeS), 0], fading(sentS)),
     };
   });
@@ -113,7 +120,7 @@ function patchAt(stage: Stage, given: Placement, random: Random, place: Place, d
       endS: given.timeS + truth.durationS,
       pathSpanM: [pathM - depthM / 2, pathM + depthM / 2],
     },
-    emit: () => scatterers.forEach((each) => stage.field.addEcho(each.taps, each.steering, each.voltage)),
+    emit: () => scatterers.forEach((each) => stage.field.addEcho(each.traces, each.steering, each.voltage)),
   };
 }
 
@@ -158,16 +165,26 @@ export const fieldAligned: SourceMaker = (stage, given, random) => {
   );
 };
 
-/** The transmitter heard along the ground, with the slow scintillation of the lower air. */
+/** After decoding, which lifts a continuous wave far more than it does a pulse. */
+const DIRECT_WAVE = {
+  pulsed: { fromDb: 20, toDb: 32, widthHz: 0.03 },
+  continuous: { fromDb: 40, toDb: 60, widthHz: 0.1 },
+};
+
+/** A transmitter heard along the ground, with the slow scintillation of the lower air. */
 export const directWave: SourceMaker = (stage, given, random) => {
-  const { baseline, baselineM, monostatic } = stage.geometry;
+  const { receiver, link, sharedWith } = stage.radar;
+  const other = sharedWith?.find(({ id }) => id === given.ofLink);
+  const senders = other ? new Senders({ receiver, link: other }, stage.field.filter, stage.scene) : stage.senders;
+  const { baseline, baselineM, monostatic } = senders.geometry;
   if (monostatic) return undefined;
-  const { direction, ...angles } = stage.directionTo(baseline);
-  const { snrDb = random.uniform(20, 32), durationS = Number.MAX_VALUE, timeS } = given;
-  const steering = stage.field.steering(direction);
-  const taps = stage.field.taps(baselineM);
+  const { azimuthDeg, zenithDeg } = stage.directionTo(baseline);
+  const { fromDb, toDb, widthHz } = DIRECT_WAVE[waveformOf(link).continuous ? 'continuous' : 'pulsed'];
+  const { snrDb = random.uniform(fromDb, toDb), durationS = Number.MAX_VALUE, timeS } = given;
+  const steering = { senders: senders.directSteering(), listeners: stage.arriving(azimuthDeg, zenithDeg, random) };
+  const traces = senders.traces(baselineM);
   const steady = polar(amplitudeOf(snrDb), random.angleRad());
-  const scintillation = fluctuation(random, 0, 0.03);
+  const scintillation = fluctuation(random, 0, widthHz);
   const voltage = (sentS: number): Complex => {
     const [re, im] = scintillation(sentS);
     return times(steady, [1 + 0.2 * re, 0.2 * im]);
@@ -175,13 +192,14 @@ export const directWave: SourceMaker = (stage, given, random) => {
   return {
     target: {
       ...given,
-      ...angles,
+      azimuthDeg,
+      zenithDeg,
       snrDb,
       startS: timeS,
       endS: Math.min(timeS + durationS, stage.scene.seconds),
       pathM: baselineM,
       pathSpanM: [baselineM, baselineM],
     },
-    emit: () => stage.field.addEcho(taps, steering, voltage),
+    emit: () => stage.field.addEcho(traces, steering, voltage),
   };
 };

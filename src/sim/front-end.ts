@@ -1,8 +1,9 @@
 import type { Samples } from '../radar/pulse.js';
 import { valuesPerPulse, type Radar } from '../radar/station.js';
 import { RAD_PER_DEG } from '../radar/wgs84.js';
+import { polar, type Complex } from './complex.js';
 import { NormalNoise } from './normal-noise.js';
-import { polar, type Complex, type PulseField } from './pulse-field.js';
+import type { PulseField } from './pulse-field.js';
 import { Random } from './random.js';
 import { filterGates } from './receiver-filter.js';
 import type { Scene } from './scene.js';

@@ -1,5 +1,4 @@
-import { toDirection } from '../radar/geometry.js';
-import { polar, type Complex } from './pulse-field.js';
+import { polar, type Complex } from './complex.js';
 import type { Random } from './random.js';
 import { amplitudeOf, type SourceMaker } from './stage.js';
 
@@ -12,10 +11,11 @@ const MEAN_STROKE_INTERVAL_S = 0.06;
 const STROKE_LIFE = 8;
 
 /** A lightning flash: strokes of broadband noise, each of which starts at any gate and dies in milliseconds. */
-export const impulse: SourceMaker = ({ field }, given, random) => {
+export const impulse: SourceMaker = (stage, given, random) => {
+  const { field } = stage;
   const drawn = { ...fromHorizon(random), snrDb: random.uniform(8, 30), durationS: random.logUniform(0.01, 0.4) };
   const truth = { ...drawn, ...given };
-  const steering = field.steering(toDirection(truth.azimuthDeg, truth.zenithDeg));
+  const steering = stage.arriving(truth.azimuthDeg, truth.zenithDeg, random);
   const strokes: { fromS: number; toS: number; amplitude: number; decayS: number }[] = [];
   for (let ageS = 0; ageS < truth.durationS; ageS += random.exponential(MEAN_STROKE_INTERVAL_S)) {
     const [fromS, decayS] = [truth.timeS + ageS, random.logUniform(3e-4, 0.015)];
@@ -45,7 +45,9 @@ export const impulse: SourceMaker = ({ field }, given, random) => {
  * plus `dopplerHz`: that is the worst case, in which it looks like a trail from pulse to pulse. Its `snrDb` is before
  * decoding, whose gain depends on the tone's frequency.
  */
-export const carrier: SourceMaker = ({ field, radar: { link } }, given, random) => {
+export const carrier: SourceMaker = (stage, given, random) => {
+  const { field } = stage;
+  const { link } = stage.radar;
   const drawn = {
     ...fromHorizon(random),
     snrDb: random.uniform(-15, 12),
@@ -53,7 +55,7 @@ export const carrier: SourceMaker = ({ field, radar: { link } }, given, random) 
     dopplerHz: random.normal(0, 25),
   };
   const truth = { ...drawn, ...given };
-  const steering = field.steering(toDirection(truth.azimuthDeg, truth.zenithDeg));
+  const steering = stage.arriving(truth.azimuthDeg, truth.zenithDeg, random);
   const offsetHz = Math.round(random.uniform(-0.4, 0.4) / (link.gateSpacingS * link.prfHz)) * link.prfHz;
   const radPerS = 2 * Math.PI * (offsetHz + truth.dopplerHz);
   const [amplitude, phaseRad] = [amplitudeOf(truth.snrDb), random.angleRad()];

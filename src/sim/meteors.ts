@@ -2,7 +2,7 @@ import { METEOR_LAYER, usualDiffusionM2PerS } from '../radar/atmosphere.js';
 import { toAngles } from '../radar/geometry.js';
 import { wavelengthM } from '../radar/station.js';
 import { add, dot, type Vector } from '../radar/wgs84.js';
-import { polar, times, type Complex } from './pulse-field.js';
+import { polar, times, type Complex } from './complex.js';
 import { Random } from './random.js';
 import type { Placement, Target } from './scene.js';
 import { amplitudeOf, type Place, type Source, type SourceMaker, type Stage } from './stage.js';
@@ -95,22 +95,25 @@ function drawMeteor(stage: Stage, given: Placement, random: Random): Meteor | un
 }
 
 function sourceAt(
-  { field }: Stage,
+  stage: Stage,
+  random: Random,
   place: Place,
   target: Target,
   voltage: (sincePeakS: number) => Complex,
   directionAt?: (sincePeakS: number) => Vector,
 ): Source {
-  const taps = field.taps(place.pathM);
+  const { field } = stage;
+  const traces = stage.senders.traces(place.pathM);
+  const polarization = stage.listeners.drawPolarization(random);
   const sent = (sentS: number): Complex => voltage(sentS - target.timeS);
-  let steering = field.steering(place.direction);
+  let steering = stage.steering(place.direction, place.pathM, polarization);
   let steeredS = -Infinity;
   const emit = (): void => {
     if (directionAt && field.timeS >= steeredS + STEERING_STEP_S) {
       steeredS = field.timeS;
-      steering = field.steering(directionAt(steeredS + STEERING_STEP_S / 2 - target.timeS));
+      steering = stage.steering(directionAt(steeredS + STEERING_STEP_S / 2 - target.timeS), place.pathM, polarization);
     }
-    field.addEcho(taps, steering, sent);
+    field.addEcho(traces, steering, sent);
   };
   return { target, emit };
 }
@@ -146,7 +149,7 @@ export const underdense: SourceMaker = (stage, given, random) => {
     const second = shape.at(timeS - hump.delayS, times(drift, polar(hump.amplitudeRatio, secondPhaseRad)));
     return [first[0] + second[0], first[1] + second[1]];
   };
-  return sourceAt(stage, place, target, voltage, slidingDirection(stage, place, flaws, random.angleRad()));
+  return sourceAt(stage, random, place, target, voltage, slidingDirection(stage, place, flaws, random.angleRad()));
 };
 
 /** Its `timeS` is the end of the Fresnel rise; the echo goes on growing after that. */
@@ -171,7 +174,7 @@ export const overdense: SourceMaker = (stage, given, random) => {
     startS: given.timeS + rise.startS,
     endS: given.timeS + durationS + fadingS(snrDb, trail.decayTimeS),
   };
-  return sourceAt(stage, place, target, (timeS) => {
+  return sourceAt(stage, random, place, target, (timeS) => {
     const ageS = timeS - rise.specularS;
     const amplitude = amplitudeOf(snrDb) * overdenseAmplitude(ageS, durationS, trail.decayTimeS);
     const drift = polar(amplitude, phaseRad + 2 * Math.PI * truth.dopplerHz * timeS);

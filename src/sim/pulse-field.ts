@@ -1,43 +1,22 @@
-import type { LinkGeometry } from '../radar/geometry.js';
-import { SPEED_OF_LIGHT_MPS, valuesPerPulse, wavelengthM, type Radar } from '../radar/station.js';
-import { RAD_PER_DEG, type Vector } from '../radar/wgs84.js';
+import { valuesPerPulse, type Radar } from '../radar/station.js';
+import { waveformOf } from '../radar/waveform.js';
+import type { Complex } from './complex.js';
 import { MATCHED_FILTER, filterGates, gaussianFilter, type ReceiverFilter } from './receiver-filter.js';
 import type { Scene } from './scene.js';
+import type { Trace, Weights } from './senders.js';
 
-export type Complex = readonly [number, number];
-
-export function polar(amplitude: number, phaseRad: number): Complex {
-  return [amplitude * Math.cos(phaseRad), amplitude * Math.sin(phaseRad)];
+/** The phasors of an echo at the antennas of both ends. */
+export interface Steering {
+  /** Absent if one antenna sends. */
+  senders: Complex[] | undefined;
+  listeners: Complex[];
 }
 
-export function times(a: Complex, b: Complex): Complex {
-  return [a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]];
-}
-
-/** How much of a point's echo one gate gets, and how many pulses before the present one that echo was sent. */
-export interface Tap {
-  gate: number;
-  weight: number;
-  pulsesAgo: number;
-}
-
-/** `Scene.couplingDb` is that of antennas this many wavelengths apart. */
-const COUPLING_WAVELENGTHS = 2;
-/** Nearer than this, in wavelengths, coupling no longer grows as one over the distance. */
-const NEAR_FIELD_WAVELENGTHS = 0.5;
-
-/** [to][from]: each antenna sends on a part of what it catches, as a spherical wave. */
-function couplingOf({ receiver: { antennas }, link }: Radar, couplingDb: number): Complex[][] {
-  return antennas.map((to, row) =>
-    antennas.map((from, column): Complex => {
-      if (row === column) return [1, 0];
-      const apart = Math.hypot(to.eastM - from.eastM, to.northM - from.northM, to.upM - from.upM) / wavelengthM(link);
-      const size = (10 ** (couplingDb / 20) * COUPLING_WAVELENGTHS) / Math.max(apart, NEAR_FIELD_WAVELENGTHS);
-      // The phase offsets are those of the cables, which come after the coupling.
-      return polar(size, (to.phaseOffsetDeg - from.phaseOffsetDeg) * RAD_PER_DEG - 2 * Math.PI * apart);
-    }),
-  );
-}
+/**
+ * Within a long code, an echo's voltage is worked out this often and joined by straight lines.
+ * At a Doppler shift of 50 Hz, that is right to 50 dB.
+ */
+const VOLTAGE_STEP_S = 5e-4;
 
 /** What the antennas deliver during one pulse period, after the receiver's filter, in units of the noise's amplitude. */
 export class PulseField {
@@ -52,20 +31,23 @@ export class PulseField {
   readonly sentHz: number;
   /** The gates that noise is drawn for: the link's, and those on either side that the filter draws on. */
   readonly noiseGates: number;
-  private readonly coupling: Complex[][] | undefined;
+  /** The gates from one value of an echo's voltage to the next. A plain pulse is so short that one value serves. */
+  private readonly stepGates: number | undefined;
+  /** The sum of an array's codes. */
+  private readonly summed: { re: Float64Array; im: Float64Array };
   private readonly filtered: Float64Array;
 
   constructor(
     private readonly radar: Radar,
-    private readonly geometry: LinkGeometry,
-    { filterGates: widthGates, couplingDb }: Scene,
+    { filterGates: widthGates }: Scene,
   ) {
-    const { prfHz, integrations = 1, gates } = radar.link;
+    const { prfHz, integrations = 1, gates, gateSpacingS } = radar.link;
     this.values = new Float32Array(valuesPerPulse(radar));
     this.filter = widthGates ? gaussianFilter(widthGates) : MATCHED_FILTER;
     this.sentHz = prfHz * integrations;
     this.noiseGates = gates + this.filter.noiseTaps.length - 1;
-    this.coupling = couplingDb === undefined ? undefined : couplingOf(radar, couplingDb);
+    this.stepGates = waveformOf(radar.link).plain ? undefined : Math.ceil(VOLTAGE_STEP_S / gateSpacingS);
+    this.summed = { re: new Float64Array(gates), im: new Float64Array(gates) };
     this.filtered = new Float64Array(2 * gates);
   }
 
@@ -74,46 +56,36 @@ export class PulseField {
     if (this.blankedGates.length > 0) this.blankedGates = [];
   }
 
-  /** A plane wave's phasor at each channel. */
-  steering(direction: Vector): Complex[] {
-    const alone = this.radar.receiver.antennas.map((_, at) => polar(1, this.geometry.phaseRad(at, direction)));
-    const coupled = this.coupling?.map((row) =>
-      row.map((share, from) => times(share, alone[from])).reduce((a, b) => [a[0] + b[0], a[1] + b[1]]),
-    );
-    return coupled ?? alone;
+  /** Where in a cycle of codes the pulse was that was sent some pulses ago. A receiver sums only pulses of one code. */
+  turn(cycle: number, pulsesAgo = 0): number {
+    const pulse = Math.floor((Math.round(this.timeS * this.sentHz) - pulsesAgo) / (this.radar.link.integrations ?? 1));
+    return ((pulse % cycle) + cycle) % cycle;
   }
 
-  /**
-   * The gates that see a point, for a voltage of 1 after decoding. They may see the echo of an earlier pulse,
-   * or of two where the code straddles the start of the period.
-   */
-  taps(pathM: number): Tap[] {
-    const { code, gates, gateSpacingS, firstGateDelayS } = this.radar.link;
-    const { filter, sentHz } = this;
-    const { reach } = filter;
-    const delayS = pathM / SPEED_OF_LIGHT_MPS - firstGateDelayS;
-    const taps: Tap[] = [];
-    for (let pulsesAgo = Math.floor((delayS + (code.length + reach) * gateSpacingS) * sentHz); ; pulsesAgo--) {
-      const position = (delayS - pulsesAgo / sentHz) / gateSpacingS;
-      if (position >= gates + reach) return taps;
-      const first = Math.floor(position);
-      const late = position - first;
-      for (let step = Math.max(-reach, -first); step <= code.length + reach && first + step < gates; step++) {
-        let sum = 0;
-        for (let lag = -reach; lag <= reach + 1; lag++) sum += filter.response(lag - late) * (code[step - lag] ?? 0);
-        taps.push({ gate: first + step, weight: sum / Math.sqrt(code.length), pulsesAgo });
-      }
-    }
-  }
-
-  /** Adds the echo of a point, whose `voltage` after decoding is given for the time at which a pulse was sent. */
-  addEcho(taps: Tap[], steering: Complex[], voltage: (sentS: number) => Complex): void {
+  /** Adds the echo of a point, whose `voltage` after decoding is given for the time at which the wave was sent. */
+  addEcho(traces: Trace[], { senders, listeners }: Steering, voltage: (sentS: number) => Complex): void {
+    const { stepGates } = this;
+    const { gateSpacingS } = this.radar.link;
     let known = NaN;
     let value: Complex = [0, 0];
-    for (const { gate, weight, pulsesAgo } of taps) {
-      if (pulsesAgo !== known) value = voltage(this.timeS - pulsesAgo / this.sentHz);
+    for (const trace of traces) {
+      const { pulsesAgo, firstGate, gates } = trace;
+      const pulseS = this.timeS - pulsesAgo / this.sentHz;
+      const { re, im } = this.weightsOf(trace, senders);
+      if (stepGates) value = voltage(pulseS + trace.firstSentS);
+      else if (pulsesAgo !== known) value = voltage(pulseS);
       known = pulsesAgo;
-      this.addToGate(gate, steering, value[0] * weight, value[1] * weight);
+      for (let from = 0; from < gates;) {
+        const to = Math.min(gates, from + (stepGates ?? gates));
+        const next = stepGates ? voltage(pulseS + trace.firstSentS + to * gateSpacingS) : value;
+        const slopeI = (next[0] - value[0]) / (to - from);
+        const slopeQ = (next[1] - value[1]) / (to - from);
+        for (let i = value[0], q = value[1]; from < to; from++, i += slopeI, q += slopeQ) {
+          const imaginary = im ? im[from] : 0;
+          this.addToGate(firstGate + from, listeners, i * re[from] - q * imaginary, q * re[from] + i * imaginary);
+        }
+        value = next;
+      }
     }
   }
 
@@ -145,6 +117,28 @@ export class PulseField {
         values[at + 1] += filtered[from] * im + filtered[from + 1] * re;
       }
     }
+  }
+
+  /** What all the antennas together put into a trace's gates in the present pulse. */
+  private weightsOf({ weights, gates, pulsesAgo }: Trace, senders: Complex[] | undefined): Weights {
+    const turn = this.turn(weights[0].length, pulsesAgo);
+    if (!senders) return weights[0][turn];
+    const sumRe = this.summed.re.fill(0, 0, gates);
+    const sumIm = this.summed.im.fill(0, 0, gates);
+    for (let sender = 0; sender < senders.length; sender++) {
+      const { re, im } = weights[sender][turn];
+      const cos = senders[sender][0];
+      const sin = senders[sender][1];
+      for (let gate = 0; gate < gates; gate++) {
+        sumRe[gate] += cos * re[gate];
+        sumIm[gate] += sin * re[gate];
+      }
+      for (let gate = 0; im && gate < gates; gate++) {
+        sumRe[gate] -= sin * im[gate];
+        sumIm[gate] += cos * im[gate];
+      }
+    }
+    return this.summed;
   }
 
   private addToGate(gate: number, steering: Complex[], re: number, im: number): void {

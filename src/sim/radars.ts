@@ -1,15 +1,23 @@
-import { DEFAULT_PHASE_ERROR_DEG, wavelengthM, type Link, type Radar, type Site } from '../radar/station.js';
+import {
+  DEFAULT_PHASE_ERROR_DEG,
+  wavelengthM,
+  type Link,
+  type Radar,
+  type Site,
+  type Transmitter,
+} from '../radar/station.js';
 
 /** East, north and up in wavelengths, and the phase offset in degrees. */
 type Layout = [number, number, number?, number?][];
 
-function radarAt(site: Site, link: Link, layout: Layout): Radar {
+function radarAt(site: Site, link: Link, layout: Layout, polarizations?: string[]): Radar {
   const toMetres = (wavelengths: number): number => Math.round(wavelengths * wavelengthM(link) * 1000) / 1000;
-  const antennas = layout.map(([east, north, up = 0, phaseOffsetDeg = 0]) => ({
+  const antennas = layout.map(([east, north, up = 0, phaseOffsetDeg = 0], channel) => ({
     eastM: toMetres(east),
     northM: toMetres(north),
     upM: toMetres(up),
     phaseOffsetDeg,
+    ...(polarizations && { polarization: polarizations[channel] }),
   }));
   return { receiver: { ...site, antennas, phaseErrorDeg: DEFAULT_PHASE_ERROR_DEG }, link };
 }
@@ -45,6 +53,23 @@ const STANDARD_LINK: Link = {
   firstGateDelayS: 0,
   code: [1, 1, 1, -1, -1, 1, -1],
   conjugate: false,
+};
+
+const CHIPS = 1000;
+
+/** SIMONe's timing. The codes are left to whoever sends them. */
+const CONTINUOUS_LINK: Link = { ...STANDARD_LINK, prfHz: 100, gates: CHIPS, code: [] };
+
+/** An antenna in the middle and five at 25 m around it, each with a code of its own. */
+const PENTAGON: Transmitter = {
+  ...COAST,
+  antennas: [0, 25, 25, 25, 25, 25].map((radiusM, index) => ({
+    eastM: Math.round(1000 * radiusM * Math.sin((2 * Math.PI * index) / 5)) / 1000 || 0,
+    northM: Math.round(1000 * radiusM * Math.cos((2 * Math.PI * index) / 5)) / 1000,
+    upM: 0,
+    phaseOffsetDeg: 0,
+    code: { seed: 101 + index, chips: CHIPS },
+  })),
 };
 
 /** Radars to simulate without a configuration. None describes a real station. */
@@ -84,5 +109,38 @@ export const RADARS = {
     },
     JONES_CROSS,
   ),
+  /** A complementary pair of four chips, sampled twice a chip, as ATRAD's radars send it. */
+  pairs: radarAt(
+    SOUTH,
+    {
+      ...STANDARD_LINK,
+      frequencyHz: 35_240_000,
+      prfHz: 440,
+      gates: 130,
+      gateSpacingS: 1.2e-5,
+      firstGateDelayS: 4.5e-4,
+      code: [],
+      codes: [
+        [1, 1, 1, -1],
+        [1, 1, -1, 1],
+      ],
+      samplesPerChip: 2,
+    },
+    JONES_CROSS,
+  ),
+  /** A coded continuous wave from one antenna, heard 165 km away on a Jones cross. */
+  simo: radarAt(INLAND, { ...CONTINUOUS_LINK, transmitter: COAST, codes: { seed: 101, chips: CHIPS } }, JONES_CROSS),
+  /** The usual SIMONe link: six antennas send, and one listens in two polarisations. */
+  miso: radarAt(
+    INLAND,
+    { ...CONTINUOUS_LINK, transmitter: PENTAGON },
+    [
+      [0, 0],
+      [0, 0],
+    ],
+    ['east', 'north'],
+  ),
+  /** The same six antennas, heard on a Jones cross. */
+  mimo: radarAt(INLAND, { ...CONTINUOUS_LINK, transmitter: PENTAGON }, JONES_CROSS),
 } satisfies Record<string, Radar>;
 export type RadarName = keyof typeof RADARS;

@@ -50,6 +50,8 @@ export interface Placement extends TrailFlaws {
   secondHump?: SecondHump;
   /** Of anything but an underdense trail. */
   durationS?: number;
+  /** Of a direct wave from another transmitter: the id of its link, among the radar's `sharedWith`. */
+  ofLink?: number;
 }
 
 interface Lasting {
@@ -108,7 +110,10 @@ export interface Target extends Omit<Placement, 'kind'> {
   kind: TargetKind | BackgroundKind;
   /** Set on a background. */
   lasting?: true;
-  /** For one channel and pulse, after decoding, were the target exactly on a gate of a flawless receiver. */
+  /**
+   * For one pair of antennas and one pulse, after decoding, were the target exactly on a gate of a flawless receiver.
+   * Where antennas differ in polarisation, it is the mean of the polarisations.
+   */
   snrDb: number;
   azimuthDeg: number;
   zenithDeg: number;
@@ -124,6 +129,7 @@ export interface Target extends Omit<Placement, 'kind'> {
 /** How a receiver departs from its description. Each is a standard deviation over the channels, but for the drift. */
 export interface Flaws {
   gainShare: number;
+  /** The antennas of a sending array have it too. */
   phaseErrorDeg: number;
   noiseDb: number;
   /** The amplitude of each channel's own slow swing in noise power. */
@@ -141,7 +147,7 @@ export interface Scene {
   /** Of random underdense trails. */
   weakestSnrDb: number;
   twoHumpShare: number;
-  /** It is heard on a bistatic link only. */
+  /** It is heard on a bistatic link only, and so are those of the links that share the samples. */
   directWave: boolean;
   targets: Placement[];
   /** Each has random numbers of its own, so adding one leaves all else as it was. */

@@ -2,6 +2,7 @@ import type { Echo, Kind } from '../radar/echo.js';
 import { toDirection } from '../radar/geometry.js';
 import { aliasPathM, gatePathM, type Link } from '../radar/station.js';
 import { parseTime } from '../radar/time.js';
+import { waveformOf } from '../radar/waveform.js';
 import { RAD_PER_DEG, add, norm } from '../radar/wgs84.js';
 import type { BackgroundKind, Target } from './scene.js';
 
@@ -75,10 +76,12 @@ function trace(link: Link, echo: Echo, timeS: number, present: Target[]): Pick<V
     backgroundInGate(link, echo, backgrounds) ??
     trails.at(0);
   if (target) return { origin: target.kind, target };
-  const parent = [...nearest, ...backgrounds].find(
-    (each) =>
-      each.snrDb > SIDELOBE_SNR_DB && link.code.length > 1 && gatesApart(link, echo, each) < link.code.length + 0.5,
-  );
+  const { length, continuous } = waveformOf(link);
+  // A continuous wave has sidelobes in every gate, as far down as it is long. Its direct wave would be blamed for all.
+  const leastDb = continuous ? 10 * Math.log10(length) - SIDELOBE_SNR_DB : SIDELOBE_SNR_DB;
+  const parent = [...nearest, ...backgrounds]
+    .filter(({ kind }) => !continuous || kind !== 'direct_wave')
+    .find((each) => each.snrDb > leastDb && length > 1 && gatesApart(link, echo, each) < length + 0.5);
   if (parent) return { origin: 'sidelobe', target: parent };
   const wide = everywhere.at(0) ?? backgroundEverywhere(echo, backgrounds);
   return wide ? { origin: wide.kind, target: wide } : { origin: 'noise' };

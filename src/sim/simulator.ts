@@ -1,5 +1,6 @@
 import type { PulseRun, Samples } from '../radar/pulse.js';
 import { valuesPerPulse, type Radar } from '../radar/station.js';
+import { waveformOf } from '../radar/waveform.js';
 import { backgroundSource } from './background/backgrounds.js';
 import { aircraft, directWave, fieldAligned, sporadicE } from './clutter.js';
 import { FrontEnd, type ChannelTruth } from './front-end.js';
@@ -7,6 +8,7 @@ import { carrier, impulse } from './interference.js';
 import { overdense, underdense } from './meteors.js';
 import { Random } from './random.js';
 import { DEFAULT_SCENE, type Placement, type Scene, type Target, type TargetKind } from './scene.js';
+import type { SenderTruth } from './senders.js';
 import { Stage, type Source, type SourceMaker } from './stage.js';
 
 const MAKERS: Record<TargetKind, SourceMaker> = {
@@ -60,6 +62,7 @@ export class Simulator {
       this.buffer = new (this.scene.sampleType === 'int16' ? Int16Array : Float32Array)(pulses * values);
     }
     const timeUs = this.scene.startUs + (this.pulse * 1e6) / prfHz;
+    const counted = waveformOf(this.radar.link).cycle > 1 && { counter: this.pulse };
     let overflow = false;
     for (let index = 0; index < pulses; index++) {
       const timeS = this.pulse++ / prfHz;
@@ -76,7 +79,7 @@ export class Simulator {
       }
       overflow = this.frontEnd.convert(timeS, this.buffer, index * values) || overflow;
     }
-    return { timeUs, pulses, samples: this.buffer.subarray(0, pulses * values), gpsLocked: true, overflow };
+    return { timeUs, pulses, ...counted, samples: this.buffer.subarray(0, pulses * values), gpsLocked: true, overflow };
   }
 
   /** The rest of the scene, by default a tenth of a second at a time. Each run overwrites the one before. */
@@ -96,10 +99,18 @@ export class Simulator {
     return this.frontEnd.truth();
   }
 
+  /** The truth about a sending array. It is empty if there is none. */
+  senders(): SenderTruth[] {
+    return this.stage.senders.truth;
+  }
+
   private sourcesOf(second: number): Source[] {
     const { seed, seconds, targets, perHour, directWave, background } = this.scene;
     const placements: Placement[] = targets.filter(({ timeS }) => Math.max(0, Math.floor(timeS)) === second);
-    if (directWave && second === 0) placements.push({ kind: 'direct_wave', timeS: 0 });
+    if (directWave && second === 0) {
+      placements.push({ kind: 'direct_wave', timeS: 0 });
+      for (const { id } of this.radar.sharedWith ?? []) placements.push({ kind: 'direct_wave', timeS: 0, ofLink: id });
+    }
     for (const [kind, rate] of Object.entries(perHour) as [TargetKind, number][]) {
       const random = new Random(seed, kind, second);
       for (let timeS = second; (timeS += random.exponential(3600 / rate)) < second + 1;) {

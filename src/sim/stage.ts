@@ -1,9 +1,12 @@
 import { LinkGeometry, toAngles, toDirection } from '../radar/geometry.js';
 import { aliasPathM, gatePathM, gatesFillPeriod, type Radar } from '../radar/station.js';
 import { RAD_PER_DEG, norm, scale, type Vector } from '../radar/wgs84.js';
-import { PulseField } from './pulse-field.js';
+import type { Complex } from './complex.js';
+import { Listeners } from './listeners.js';
+import { PulseField, type Steering } from './pulse-field.js';
 import type { Random } from './random.js';
 import type { Placement, Scene, Target } from './scene.js';
+import { Senders } from './senders.js';
 
 /** A target, and what it does to each pulse from its start to its end. */
 export interface Source {
@@ -33,13 +36,30 @@ export function amplitudeOf(snrDb: number): number {
 export class Stage {
   readonly geometry: LinkGeometry;
   readonly field: PulseField;
+  readonly senders: Senders;
+  readonly listeners: Listeners;
 
   constructor(
     readonly radar: Radar,
     readonly scene: Scene,
   ) {
     this.geometry = new LinkGeometry(radar);
-    this.field = new PulseField(radar, this.geometry, scene);
+    this.field = new PulseField(radar, scene);
+    this.senders = new Senders(radar, this.field.filter, scene);
+    this.listeners = new Listeners(radar, this.geometry, scene.couplingDb);
+  }
+
+  /** Of the echo from a point. */
+  steering(direction: Vector, pathM: number, polarization: Complex[]): Steering {
+    return {
+      senders: this.senders.steering(direction, pathM),
+      listeners: this.listeners.steering(direction, polarization),
+    };
+  }
+
+  /** The phasor at each channel of a wave that comes from elsewhere, in a polarisation of its own. */
+  arriving(azimuthDeg: number, zenithDeg: number, random: Random): Complex[] {
+    return this.listeners.steering(toDirection(azimuthDeg, zenithDeg), this.listeners.drawPolarization(random));
   }
 
   /** A place that the gates cover, from `draw`, with whatever was given by hand in place of what was drawn. */
@@ -84,7 +104,7 @@ export class Stage {
     const { link } = this.radar;
     if (gatesFillPeriod(link)) return true;
     const nearM = gatePathM(link, -0.25);
-    const farM = gatePathM(link, Math.max(link.gates - link.code.length, 0) + 0.25);
+    const farM = gatePathM(link, Math.max(link.gates - this.senders.length, 0) + 0.25);
     const aliasM = aliasPathM(link);
     return (((pathM - nearM) % aliasM) + aliasM) % aliasM < farM - nearM;
   }

@@ -1,6 +1,6 @@
 import { toDirection } from '../radar/geometry.js';
 import { RAD_PER_DEG, add, norm, scale, type Vector } from '../radar/wgs84.js';
-import { polar, times, type Complex } from './pulse-field.js';
+import { polar, times, type Complex } from './complex.js';
 import { Random } from './random.js';
 import type { Placement, TrailFlaws } from './scene.js';
 import type { Place, Stage } from './stage.js';

@@ -1,4 +1,4 @@
-import { polar, times, type Complex } from './pulse-field.js';
+import { polar, times, type Complex } from './complex.js';
 import type { Glint } from './scene.js';
 
 /** Lengths are in Fresnel units: a piece of trail `x` from the specular point adds `π x² / 2` of phase lag. */

@@ -23,7 +23,8 @@ const { standard } = RADARS;
 const VALUES = valuesPerPulse(standard);
 
 describe.each(METHODS)('method %s', (method) => {
-  it.each(Object.keys(RADARS))('recovers a meteor, with its signs, on the %s radar', (name) => {
+  const names = Object.keys(RADARS).filter((name) => RADARS[name].link.code.length > 0);
+  it.each(names)('recovers a meteor, with its signs, on the %s radar', (name) => {
     const { accepted, truth } = detect({ targets: [meteor()] }, { method, radar: RADARS[name] });
     expect(accepted).toHaveLength(1);
     const [echo] = accepted;

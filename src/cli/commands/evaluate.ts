@@ -1,7 +1,9 @@
 import { appendFileSync, writeFileSync } from 'node:fs';
 import { Command, Option } from 'commander';
+import { InputError } from '../../radar/errors.js';
 import { DEFAULT_DETECTION, METHODS, type Method } from '../../radar/settings.js';
 import type { Radar } from '../../radar/station.js';
+import { waveformOf } from '../../radar/waveform.js';
 import { RADARS, type RadarName } from '../../sim/radars.js';
 import { SCENES, type Scene, type SceneName } from '../../sim/scene.js';
 import { loadConfig, radarsOf } from '../../config/load.js';
@@ -27,17 +29,32 @@ const ALL_SCENES: SceneName[] = ['clean', 'strong', 'cluttered', 'imperfect', 'r
 /** Beside the first radar, the others need show only that the hard scenes hold on them too. */
 const HARD_SCENES: SceneName[] = ['cluttered', 'imperfect', 'rough'];
 
+/** Continuous waves take several times as long, so the usual kind stands for them unless others are asked for. */
+const DEFAULT_RADARS = (Object.keys(RADARS) as RadarName[]).filter((name) => name !== 'simo' && name !== 'mimo');
+/** And radars that do not send one plain code get one scene. */
+const LEAST_SCENES: SceneName[] = ['imperfect'];
+
+function scenesFor(radar: Radar, index: number): SceneName[] {
+  if (index === 0) return ALL_SCENES;
+  return waveformOf(radar.link).plain ? HARD_SCENES : LEAST_SCENES;
+}
+
 function evaluate(options: Options): void {
   const { seconds, seeds, failures, plot } = options;
   const config = options.config === undefined ? undefined : loadConfig(options.config);
-  const radars: [string, Radar][] = config
+  const asked: [string, Radar][] = config
     ? radarsOf(config).map((radar) => [`link ${radar.link.id}`, radar])
-    : (options.radar ?? (Object.keys(RADARS) as RadarName[])).map((name) => [name, RADARS[name]]);
-  const cases = radars.flatMap(([name, radar], index) =>
-    (options.scene ?? (index === 0 ? ALL_SCENES : HARD_SCENES)).map((scene) => ({ name, radar, scene })),
-  );
+    : (options.radar ?? DEFAULT_RADARS).map((name) => [name, RADARS[name]]);
   const methods = options.method ? [options.method] : METHODS;
-  const settings = methods.map((method) => ({ ...(config?.detection ?? DEFAULT_DETECTION), method }));
+  const methodsFor = ({ link }: Radar): Method[] =>
+    methods.filter((each) => each !== 'thesis' || waveformOf(link).plain);
+  const skipped = asked.filter(([, radar]) => methodsFor(radar).length < methods.length).map(([name]) => name);
+  const skipping = `\`thesis\` decodes only pulses with one binary code, so it is not run on: ${skipped.join(', ')}.`;
+  const radars = asked.filter(([, radar]) => methodsFor(radar).length > 0);
+  if (radars.length === 0) throw new InputError(skipping);
+  const cases = radars.flatMap(([name, radar], index) =>
+    (options.scene ?? scenesFor(radar, index)).map((scene) => ({ name, radar, scene })),
+  );
   // A path that cannot be written should fail now, and not after minutes of work.
   if (failures !== undefined) writeFileSync(failures, '');
   if (plot !== undefined) appendFileSync(plot, '');
@@ -45,6 +62,7 @@ function evaluate(options: Options): void {
   const progress = new Progress('evaluating', (cases.length + Number(plot !== undefined)) * seeds * seconds);
   let doneS = 0;
   const overSeeds = (radar: Radar, scene: Partial<Scene>, onTrial?: (trial: Trial, seed: number) => void): Trial[] => {
+    const settings = methodsFor(radar).map((method) => ({ ...(config?.detection ?? DEFAULT_DETECTION), method }));
     const bySeed = Array.from({ length: seeds }, (_, index) => {
       const seed = options.seed + index;
       const trials = runTrials(radar, { ...scene, seed, seconds }, settings, (runS) =>
@@ -53,7 +71,7 @@ function evaluate(options: Options): void {
       for (const trial of trials) onTrial?.(trial, seed);
       return trials;
     });
-    return methods.map((method, index) => ({
+    return settings.map(({ method }, index) => ({
       method,
       trails: bySeed.flatMap((trials) => trials[index].trails),
       verdicts: bySeed.flatMap((trials) => trials[index].verdicts),
@@ -71,12 +89,17 @@ function evaluate(options: Options): void {
   if (plot !== undefined) writeFileSync(plot, detectionPlot(overSeeds(radars[0][1], { targets: snrSweep(seconds) })));
   progress.finish();
   process.stdout.write(formatTables(results));
+  if (skipped.length > 0) process.stdout.write(`\n${skipping}\n`);
 }
 
 export const command = new Command('evaluate')
   .summary('score the detection methods on simulated scenes')
   .description('Score the detection methods against the truth of simulated scenes.')
-  .addOption(new Option('--radar <names...>', 'built-in radars; all unless given').choices(Object.keys(RADARS)))
+  .addOption(
+    new Option('--radar <names...>', 'built-in radars; all but simo and mimo unless given').choices(
+      Object.keys(RADARS),
+    ),
+  )
   .addOption(new Option('--config <file>', 'use the links and detection settings of this station').conflicts('radar'))
   .addOption(new Option('--scene <names...>', 'scenes to run on each radar').choices(Object.keys(SCENES)))
   .addOption(new Option('--method <name>', 'one method instead of both').choices(METHODS))

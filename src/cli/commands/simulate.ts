@@ -3,7 +3,7 @@ import { Command, Option } from 'commander';
 import { SigmfWriter } from '../../formats/recordings/sigmf/sigmf-writer.js';
 import { writeWholeFile } from '../../formats/whole-file.js';
 import { InputError } from '../../radar/errors.js';
-import type { Radar } from '../../radar/station.js';
+import { asConfigured, type Radar } from '../../radar/station.js';
 import { formatTime } from '../../radar/time.js';
 import { RADARS, type RadarName } from '../../sim/radars.js';
 import { DEFAULT_SCENE, SCENES, type SceneName } from '../../sim/scene.js';
@@ -29,12 +29,13 @@ interface Options {
 
 const FILE_SECONDS = 60;
 
-/** The truth of a span of the scene, as JSON lines. That of the receiver goes first. */
+/** The truth of a span of the scene, as JSON lines. That of the antennas goes first. */
 function* truthLines(simulator: Simulator, fromS: number, untilS: number): Generator<string> {
   const { radar, scene } = simulator;
   const line = (kind: string, timeS: number, truth: object): string =>
     `${JSON.stringify({ kind, link: radar.link.id, time: formatTime(scene.startUs + timeS * 1e6), ...truth })}\n`;
   if (fromS === 0) yield line('receiver', 0, { channels: simulator.channels() });
+  if (fromS === 0 && simulator.senders().length > 0) yield line('transmitter', 0, { antennas: simulator.senders() });
   for (const target of simulator.targets(untilS, fromS)) yield line(target.kind, target.timeS, target);
 }
 
@@ -56,7 +57,9 @@ async function toFile(simulator: Simulator, output: string, options: Options): P
     await setImmediate();
   }
   writer.close();
-  await writeWholeFile(configPath, [`${JSON.stringify({ receiver: radar.receiver, links: [radar.link] }, null, 2)}\n`]);
+  await writeWholeFile(configPath, [
+    `${JSON.stringify({ receiver: radar.receiver, links: [asConfigured(radar.link)] }, null, 2)}\n`,
+  ]);
   await writeWholeFile(truthPath, truthLines(simulator, 0, scene.seconds));
   progress.finish(`wrote ${writer.metaPath}, ${writer.dataPath}, ${configPath} and ${truthPath}`);
 }

@@ -1,5 +1,4 @@
 // Noise that comes from a direction, and so is shared by the antennas.
-import { toDirection } from '../../radar/geometry.js';
 import { fluctuation } from '../clutter.js';
 import { fromHorizon } from '../interference.js';
 import { NormalNoise } from '../normal-noise.js';
@@ -14,7 +13,7 @@ function deviationOf({ radar }: Stage, snrDb: number): number {
 export const radioSource: BackgroundMaker<'radio_source'> = (stage, given, random) => {
   const { field } = stage;
   const truth = { snrDb: 0, azimuthDeg: random.uniform(0, 360), zenithDeg: random.uniform(10, 70), ...given };
-  const steering = field.steering(toDirection(truth.azimuthDeg, truth.zenithDeg));
+  const steering = stage.arriving(truth.azimuthDeg, truth.zenithDeg, random);
   const noise = new NormalNoise(random, field.noiseGates);
   const deviation = deviationOf(stage, truth.snrDb);
   return { truth, emit: (level) => field.addNoise(steering, noise.draw(), level * deviation) };
@@ -29,7 +28,7 @@ export const distantNoise: BackgroundMaker<'distant_noise'> = (stage, given, ran
   const { snrDb = 10, transmitters = 3 } = given;
   const middle = fromHorizon(random);
   const senders = Array.from({ length: transmitters }, () => ({
-    steering: field.steering(toDirection(random.normal(middle.azimuthDeg, 30), random.uniform(75, 87))),
+    steering: stage.arriving(random.normal(middle.azimuthDeg, 30), random.uniform(75, 87), random),
     fading: fluctuation(random, 0, FADING_HZ),
   }));
   const noise = new NormalNoise(random, field.noiseGates);
@@ -54,7 +53,7 @@ const SPARK_SCATTER_DB = 2;
 export const mains: BackgroundMaker<'mains'> = (stage, given, random) => {
   const { field } = stage;
   const { rateHz = 100, share = 0.04, ...truth } = { snrDb: 20, ...fromHorizon(random), ...given };
-  const steering = field.steering(toDirection(truth.azimuthDeg, truth.zenithDeg));
+  const steering = stage.arriving(truth.azimuthDeg, truth.zenithDeg, random);
   const periodS = 1 / (rateHz * (1 + random.uniform(-GRID_ERROR, GRID_ERROR)));
   const noise = new NormalNoise(random, field.noiseGates);
   const white = new Float64Array(2 * field.noiseGates);

@@ -1,8 +1,10 @@
-import { SPEED_OF_LIGHT_MPS } from '../../radar/station.js';
+import { SPEED_OF_LIGHT_MPS, antennaPairs } from '../../radar/station.js';
+import { waveformOf } from '../../radar/waveform.js';
 import type { Vector } from '../../radar/wgs84.js';
+import { times } from '../complex.js';
 import { NormalNoise } from '../normal-noise.js';
-import { times, type Tap } from '../pulse-field.js';
 import type { Random } from '../random.js';
+import type { Trace, Weights } from '../senders.js';
 import { amplitudeOf, type Stage } from '../stage.js';
 
 /** One patch of a target that is spread out. It fades like Gaussian noise, whatever the others do. */
@@ -34,14 +36,19 @@ function driveOf(pole: number): number {
 
 /** The scatterers that share a path, to within half a gate. */
 interface Cell {
-  taps: Tap[];
+  traces: Trace[];
   members: { dopplerHz: number; phasors: Float64Array }[];
-  /** [channel][I, Q], at the newest knot and at the one before. */
+  /** [sender][listener][I, Q], at the newest knot and at the one before. */
   now: Float64Array;
   before: Float64Array;
 }
 
-function cellsOf({ radar, field }: Stage, scatterers: Scatterer[], snrDb: number): Cell[] {
+function isHeard({ weights }: Trace): boolean {
+  return weights.flat().some(({ re, im }) => re.some(Boolean) || im?.some(Boolean));
+}
+
+function cellsOf(stage: Stage, scatterers: Scatterer[], snrDb: number, random: Random): Cell[] {
+  const { radar } = stage;
   const stepM = (SPEED_OF_LIGHT_MPS * radar.link.gateSpacingS) / 2;
   const groups = new Map<number, Scatterer[]>();
   for (const each of scatterers) {
@@ -51,18 +58,34 @@ function cellsOf({ radar, field }: Stage, scatterers: Scatterer[], snrDb: number
   const powerAt = (step: number): number => (groups.get(step) ?? []).reduce((sum, { power }) => sum + power, 0);
   // A matched filter passes half the amplitude of what lies half a gate away.
   const strongest = Math.max(...[...groups.keys()].map((at) => powerAt(at) + (powerAt(at - 1) + powerAt(at + 1)) / 4));
-  const values = 2 * radar.receiver.antennas.length;
+  const values = 2 * antennaPairs(radar);
   const cells = [...groups].map(([step, group]) => ({
-    taps: field.taps(step * stepM).filter(({ weight }) => weight !== 0),
-    members: group.map(({ direction, power, dopplerHz }) => {
+    traces: stage.senders.traces(step * stepM).filter(isHeard),
+    members: group.map(({ direction, pathM, power, dopplerHz }) => {
       const amplitude = amplitudeOf(snrDb) * Math.sqrt(power / strongest);
-      const phasors = field.steering(direction).flatMap((phasor) => times(phasor, [amplitude, 0]));
+      const { senders = [[1, 0]], listeners } = stage.steering(
+        direction,
+        pathM,
+        stage.listeners.drawPolarization(random),
+      );
+      const phasors = senders.flatMap((sent) =>
+        listeners.flatMap((heard) => times(times(sent, heard), [amplitude, 0])),
+      );
       return { dopplerHz, phasors: Float64Array.from(phasors) };
     }),
     now: new Float64Array(values),
     before: new Float64Array(values),
   }));
-  return cells.filter(({ taps }) => taps.length > 0);
+  return cells.filter(({ traces }) => traces.length > 0);
+}
+
+/** Adds one sender's code, times a voltage, to every `stride`th pair of values from `at` on. */
+function addCode(field: Float64Array, at: number, stride: number, { re, im }: Weights, i: number, q: number): void {
+  for (let gate = 0, to = at; gate < re.length; gate++, to += stride) {
+    field[to] += re[gate] * i;
+    field[to + 1] += re[gate] * q;
+  }
+  if (im) addCode(field, at, stride, { re: im, im: undefined }, -q, i);
 }
 
 /**
@@ -79,9 +102,9 @@ export class Scatter {
   /** Where in the field the gates that it reaches begin and end. */
   private readonly from: number;
   private readonly to: number;
-  /** The field at the knots on either side of the present pulse. */
-  private earlier: Float64Array;
-  private later: Float64Array;
+  /** The field at the knots on either side of the present pulse, for each pulse of the cycle of codes. */
+  private earlier: Float64Array[];
+  private later: Float64Array[];
   private knot = -Infinity;
 
   constructor(
@@ -92,7 +115,7 @@ export class Scatter {
     random: Random,
   ) {
     const { sentHz, values } = stage.field;
-    this.cells = cellsOf(stage, scatterers, snrDb);
+    this.cells = cellsOf(stage, scatterers, snrDb, random);
     // A width of zero would never run in, and one of a thousandth of a hertz is as good as none.
     const cornerHz = Math.max(widthHz, 1e-3) / WIDTH_SHARE;
     const fastestHz = Math.max(0, ...scatterers.map(({ dopplerHz }) => Math.abs(dopplerHz))) + cornerHz;
@@ -103,12 +126,14 @@ export class Scatter {
     const count = this.cells.reduce((sum, { members }) => sum + members.length, 0);
     this.noise = new NormalNoise(random, count);
     this.states = new Float64Array(2 * POLES * count);
-    const gates = this.cells.flatMap(({ taps }) => taps.map(({ gate }) => gate));
+    const gates = this.cells.flatMap(({ traces }) =>
+      traces.flatMap(({ firstGate, gates }) => [firstGate, firstGate + gates - 1]),
+    );
     const stride = 2 * stage.radar.receiver.antennas.length;
     this.from = stride * gates.reduce((a, b) => Math.min(a, b), stage.radar.link.gates);
     this.to = stride * (gates.reduce((a, b) => Math.max(a, b), -1) + 1);
-    this.earlier = new Float64Array(values.length);
-    this.later = new Float64Array(values.length);
+    this.earlier = Array.from({ length: waveformOf(stage.radar.link).cycle }, () => new Float64Array(values.length));
+    this.later = this.earlier.map((each) => each.slice());
     for (let step = 0; step < RUN_IN.steps; step++) this.fade(Math.min(this.pole, RUN_IN.pole));
   }
 
@@ -120,10 +145,18 @@ export class Scatter {
     // After a pause, three knots are enough to fill all that is remembered.
     this.knot = Math.max(this.knot, next - 3);
     while (this.knot < next) this.advance();
-    const { earlier, later, from, to } = this;
-    const ofEarlier = level * (next - position);
-    const ofLater = level - ofEarlier;
-    for (let at = from; at < to; at++) values[at] += ofEarlier * earlier[at] + ofLater * later[at];
+    const { from, to } = this;
+    const turn = this.stage.field.turn(this.later.length);
+    const [earlier, later] = [this.earlier[turn], this.later[turn]];
+    const { link } = this.stage.radar;
+    // A continuous wave's echo goes on changing from gate to gate.
+    const stride = waveformOf(link).continuous ? values.length / link.gates : values.length;
+    const step = (level * stride) / (values.length * this.pulsesPerKnot);
+    for (let at = from, ofEarlier = level * (next - position); at < to; ofEarlier -= step) {
+      const ofLater = level - ofEarlier;
+      for (const end = Math.min(to, at + stride); at < end; at++)
+        values[at] += ofEarlier * earlier[at] + ofLater * later[at];
+    }
   }
 
   private fade(pole: number): void {
@@ -138,12 +171,13 @@ export class Scatter {
 
   private advance(): void {
     [this.earlier, this.later] = [this.later, this.earlier];
-    const { states, later, pulsesPerKnot } = this;
+    const { states, pulsesPerKnot } = this;
     const timeS = (++this.knot * pulsesPerKnot) / this.stage.field.sentHz;
     this.fade(this.pole);
-    later.fill(0, this.from, this.to);
+    for (const field of this.later) field.fill(0, this.from, this.to);
     let output = POLES - 1;
-    for (const { taps, members, now, before } of this.cells) {
+    for (const cell of this.cells) {
+      const { members, now, before } = cell;
       before.set(now);
       now.fill(0);
       for (const { dopplerHz, phasors } of members) {
@@ -158,13 +192,26 @@ export class Scatter {
           now[at + 1] += re * phasors[at + 1] + im * phasors[at];
         }
       }
-      const newest = taps[taps.length - 1].pulsesAgo;
-      for (const { gate, weight, pulsesAgo } of taps) {
-        // The end of a code that has run on from the pulse before carries that pulse's voltage.
-        const ofBefore = (weight * (pulsesAgo - newest)) / pulsesPerKnot;
-        const ofNow = weight - ofBefore;
-        const first = gate * now.length;
-        for (let at = 0; at < now.length; at++) later[first + at] += ofNow * now[at] + ofBefore * before[at];
+      this.addCell(cell);
+    }
+  }
+
+  private addCell({ traces, now, before }: Cell): void {
+    const { later } = this;
+    const { receiver, link } = this.stage.radar;
+    const stride = 2 * receiver.antennas.length;
+    const newest = traces[traces.length - 1].pulsesAgo;
+    const { continuous } = waveformOf(link);
+    for (const { firstGate, weights, pulsesAgo } of traces) {
+      // The end of a pulse's code that has run on from the pulse before carries that pulse's voltage.
+      const ofBefore = continuous ? 0 : (pulsesAgo - newest) / this.pulsesPerKnot;
+      for (let turn = 0; turn < later.length; turn++) {
+        for (let at = 0; at < now.length; at += 2) {
+          const code = weights[Math.floor(at / stride)].at((turn - pulsesAgo) % later.length)!;
+          const i = now[at] + ofBefore * (before[at] - now[at]);
+          const q = now[at + 1] + ofBefore * (before[at + 1] - now[at + 1]);
+          addCode(later[turn], firstGate * stride + (at % stride), stride, code, i, q);
+        }
       }
     }
   }

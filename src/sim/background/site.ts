@@ -1,8 +1,9 @@
 // What the transmitter and the land and sea around it put into the first gates.
 import { toDirection } from '../../radar/geometry.js';
 import { SPEED_OF_LIGHT_MPS } from '../../radar/station.js';
+import { waveformOf } from '../../radar/waveform.js';
 import { dot } from '../../radar/wgs84.js';
-import { polar, type Complex, type Tap } from '../pulse-field.js';
+import { polar, type Complex } from '../complex.js';
 import type { Surface } from '../scene.js';
 import { amplitudeOf, type Stage } from '../stage.js';
 import type { BackgroundMaker } from './maker.js';
@@ -16,12 +17,14 @@ const BLANKED_RECOVERIES = 4;
 const JITTER = 1e-3;
 
 /** The transmitted pulse, which reaches each antenna through the near field with a size and phase of its own. */
-export const ownPulse: BackgroundMaker<'own_pulse'> = ({ radar, geometry, field }, given, random) => {
+export const ownPulse: BackgroundMaker<'own_pulse'> = ({ radar, geometry, field, senders }, given, random) => {
   if (!geometry.monostatic) return undefined;
-  const { snrDb = 75, blanked = false, recoveryS = 5e-6 } = given;
-  const { code, gates, gateSpacingS, firstGateDelayS } = radar.link;
+  const { snrDb = 75, recoveryS = 5e-6 } = given;
+  // A transmitter that never pauses leaves no time in which to blank the receiver.
+  const blanked = given.blanked && !waveformOf(radar.link).continuous;
+  const { gates, gateSpacingS, firstGateDelayS } = radar.link;
   const recoveries = blanked ? BLANKED_RECOVERIES : Math.log(amplitudeOf(snrDb - FADED_DB));
-  const lastS = (code.length - 1) * gateSpacingS;
+  const lastS = (senders.length - 1) * gateSpacingS;
   const untilS = lastS + gateSpacingS / 2 + recoveries * recoveryS;
   const delaysS = Array.from({ length: gates }, (_, gate) => firstGateDelayS + gate * gateSpacingS);
   const reached = [...delaysS.keys()].filter((gate) => delaysS[gate] < untilS);
@@ -29,18 +32,17 @@ export const ownPulse: BackgroundMaker<'own_pulse'> = ({ radar, geometry, field 
   const truth = { snrDb, azimuthDeg: 0, zenithDeg: 90, pathSpanM };
   if (blanked) return { truth, emit: () => void (field.blankedGates = reached) };
 
-  const ringing = reached
-    .filter((gate) => delaysS[gate] > lastS + gateSpacingS / 2)
-    .map((gate): Tap => {
-      const weight = (code[code.length - 1] * Math.exp((lastS - delaysS[gate]) / recoveryS)) / Math.sqrt(code.length);
-      return { gate, weight, pulsesAgo: 0 };
-    });
-  const taps = [...field.taps(0), ...ringing];
-  const steering = radar.receiver.antennas.map(() => polar(amplitudeOf(random.normal(snrDb, 2)), random.angleRad()));
+  const ringing = reached.filter((gate) => delaysS[gate] > lastS + gateSpacingS / 2);
+  const traces = senders.traces(0);
+  if (ringing.length > 0) traces.push(senders.ringing(ringing[0], ringing.length, recoveryS));
+  const steering = {
+    listeners: radar.receiver.antennas.map(() => polar(amplitudeOf(random.normal(snrDb, 2)), random.angleRad())),
+    senders: radar.link.transmitter?.antennas?.map(() => polar(1, random.angleRad())),
+  };
   return {
     truth,
     emit: (level) =>
-      field.addEcho(taps, steering, (): Complex => [level * random.normal(1, JITTER), random.normal(0, JITTER)]),
+      field.addEcho(traces, steering, (): Complex => [level * random.normal(1, JITTER), random.normal(0, JITTER)]),
   };
 };
 
