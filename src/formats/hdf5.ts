@@ -7,6 +7,27 @@ const library = await ready;
 // Otherwise a bad file prints a trace and goes on with invalid handles.
 library.activate_throwing_error_handler();
 
+/** What this module uses of Emscripten's file system, which stands between the library and Node's. */
+interface Files {
+  streams: ({ path?: string } | null)[];
+  close(stream: object): void;
+  fstat(descriptor: number): object;
+}
+const files = (library as unknown as { FS: Files }).FS;
+
+// An error leaves the library's handles to a file open for good, and it would take them up again for any later file
+// with that inode. So it is told of a new inode at each opening, and the descriptor can be closed behind its back.
+const fstat = files.fstat.bind(files);
+let openings = 0;
+files.fstat = (descriptor) => Object.assign(fstat(descriptor), { ino: ++openings });
+
+/** Closes what an error left open: the file, and the temporary one through which the library passes its message. */
+function closeLeftovers(own: Files['streams']): void {
+  for (const stream of files.streams) {
+    if (stream && (own.includes(stream) || stream.path?.startsWith('/tmp/tmpfile_'))) files.close(stream);
+  }
+}
+
 export type { Dataset, File };
 
 function refusal(path: string, error: unknown): InputError {
@@ -22,13 +43,20 @@ export function* fromHdf5<Item>(
   mode: 'r' | 'w' = 'r',
 ): Generator<Item, void> {
   let file: File | undefined;
+  let own: Files['streams'] = [];
   try {
+    const others = new Set(files.streams);
     file = new File(resolve(path), mode);
+    own = files.streams.filter((stream) => !others.has(stream));
     yield* read(file);
   } catch (error) {
     throw refusal(path, error);
   } finally {
-    file?.close();
+    try {
+      file?.close();
+    } finally {
+      closeLeftovers(own);
+    }
   }
 }
 
