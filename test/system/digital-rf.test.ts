@@ -1,7 +1,8 @@
 import { execFileSync } from 'node:child_process';
-import { readFileSync, readdirSync, renameSync, truncateSync } from 'node:fs';
+import { cpSync, readFileSync, readdirSync, renameSync, truncateSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { FolderCatalog } from '../../src/ingest/folder/folder-catalog.js';
 import { RADAR, configOf, sceneOf, specular } from '../cli/commands/run-specular.js';
 import {
   START_US,
@@ -81,6 +82,17 @@ test('a cut-off file and one whose checksum fails are named, and the rest are re
   const { recording } = await open(folder, { ...configured, fail: (message) => failures.push(message) });
   expect(pulsesOf(recording)).toEqual(expectedPulses(SMALL, SAMPLES, [...range(0, 12), ...range(25, 37)]));
   expect(failures).toEqual([expect.stringContaining(cutOff), expect.stringContaining(flipped)]);
+});
+
+test('a followed recording with files from the future goes on where its recorder last wrote', async () => {
+  const futureS = Math.round(Date.now() / 1000) + 86_400;
+  const folder = digitalRf(SAMPLES, { ...LAYOUT, startS: futureS });
+  cpSync(digitalRf(SAMPLES, LAYOUT), folder, { recursive: true });
+  const catalog = new FolderCatalog(folder, SMALL, { fault: expect.unreachable } as never);
+  // The first look lists the folder.
+  for (let looks = 0; looks < 2; looks++) await catalog.refresh();
+  expect(catalog.extents.map(({ startUs }) => Math.round(startUs / 1e6))).toEqual([START_US / 1e6, futureS]);
+  expect(catalog.present).toMatchObject([{ endUs: START_US + 30_000 }]);
 });
 
 test('a sample rate that is not the gates is refused', async () => {

@@ -5,13 +5,9 @@ import type { OpenOptions, Recording } from '../../formats/recordings/recording.
 import { messageOf } from '../../radar/errors.js';
 import type { Radar } from '../../radar/station.js';
 import type { IngestReporter } from '../input-report.js';
+import { extentsOf, type Extent } from './digital-rf-extents.js';
 
-/** A recording's place in time. Only this is kept of it, since a folder may hold months of them. */
-export interface Extent {
-  path: string;
-  startUs: number;
-  endUs: number;
-}
+export type { Extent };
 
 /** A file that cannot be opened may only be unfinished, until it has not changed for this long. */
 const SETTLE_MS = 5000;
@@ -22,17 +18,32 @@ const FILES_PER_SCAN = 200;
 
 const DIGITAL_RF_PROPERTIES = ['drf_properties.h5', 'metadata.h5'];
 
+/** How far the recorder's clock and the computer's may differ without either being wrong. */
+const CLOCK_SLACK_MS = 60_000;
+
+/** Files dated after `nowMs` are believed only for as long as the recorder goes on writing at that date. */
+function presentOf(extents: Extent[], nowMs: number): Extent[] {
+  if ((extents.at(-1)?.startUs ?? 0) <= nowMs * 1000) return extents;
+  // A file that was written in the future says nothing of what was written last.
+  const rank = ({ writtenMs }: Extent): number => (writtenMs > nowMs ? -Infinity : writtenMs);
+  const last = extents.reduce((one, other) => (rank(other) >= rank(one) ? other : one));
+  return extents.filter(({ startUs }) => startUs <= Math.max(nowMs * 1000, last.startUs));
+}
+
 /** What a recorder has put in a folder so far: SKiYMET raw files, or one Digital RF recording. */
 export class FolderCatalog {
   /** In the order of their start. */
   extents: Extent[] = [];
+  /** The first of those, up to where the recorder is now. The rest were stamped by a clock that was ahead. */
+  present: Extent[] = [];
   /** Why the last look at the folder failed, or why a file in it was last refused. */
   problem: string | undefined;
   refusals = 0;
   /** More files wait to be looked at. */
   scanning = false;
   private readonly files = new Map<string, Extent | undefined>();
-  private readonly changing = new Map<string, { size: number; refused: boolean }>();
+  /** A file `isOld` if it is one of many that were there already, and not among the newest of them. */
+  private readonly changing = new Map<string, { size: number; refused: boolean; grewMs: number; isOld: boolean }>();
   private listedMs = NaN;
   private unseen: string[] = [];
   private digitalRf: Recording | undefined;
@@ -57,13 +68,14 @@ export class FolderCatalog {
           this.folder,
           this.options((detail) => this.refuse(detail)),
         );
-        this.extents = [this.digitalRf];
+        this.extents = await extentsOf(this.digitalRf, Date.now() * 1000);
       } else {
         await this.scan();
       }
     } catch (error) {
       this.refuse(messageOf(error));
     }
+    this.present = presentOf(this.extents, Date.now() + CLOCK_SLACK_MS);
   }
 
   refuse(detail: string): void {
@@ -99,18 +111,23 @@ export class FolderCatalog {
 
   private async scan(): Promise<void> {
     // Recorders name their files by time, so the last names are the live data.
-    for (const name of this.unseen.splice(-FILES_PER_SCAN)) this.changing.set(name, { size: NaN, refused: false });
+    for (const name of this.unseen.splice(-FILES_PER_SCAN)) {
+      this.changing.set(name, { size: NaN, refused: false, grewMs: performance.now(), isOld: this.scanning });
+    }
     this.scanning = this.unseen.length > 0;
     for (const [name, seen] of this.changing) {
       const path = join(this.folder, name);
       const stats = statSync(path, { throwIfNoEntry: false });
-      const ageMs = Date.now() - (stats?.ctimeMs ?? 0);
-      if (!stats?.isFile() || ageMs > COMPLETE_MS) this.changing.delete(name);
+      if (stats?.size !== seen.size) seen.grewMs = performance.now();
+      const stillMs = performance.now() - seen.grewMs;
+      const ageMs = Math.max(stillMs, Date.now() - (stats?.ctimeMs ?? 0));
+      // A step of the computer's clock must not make a growing file look complete.
+      if (!stats?.isFile() || (seen.isOld ? ageMs : stillMs) > COMPLETE_MS) this.changing.delete(name);
       if (!stats?.isFile() || (stats.size === seen.size && (seen.refused || this.files.get(name)))) continue;
       seen.size = stats.size;
       this.sorted = false;
       try {
-        this.files.set(name, await this.extentOf(path));
+        this.files.set(name, await this.extentOf(path, stats.ctimeMs));
         seen.refused = !this.files.get(name);
       } catch (error) {
         seen.refused = ageMs > SETTLE_MS;
@@ -124,7 +141,7 @@ export class FolderCatalog {
       .sort((a, b) => a.startUs - b.startUs);
   }
 
-  private async extentOf(path: string): Promise<Extent | undefined> {
+  private async extentOf(path: string, writtenMs: number): Promise<Extent | undefined> {
     if (recognise(path)?.format !== 'ud3') return undefined;
     const options = this.codingChecked ? this.options() : { ...this.options(), samples: undefined };
     const { startUs, endUs, coding } = await openRecording(path, options);
@@ -133,6 +150,6 @@ export class FolderCatalog {
       const advice = 'the samples look decoded, but the link has a code; if they are, configure code: [1]';
       this.reporter.log('warn', advice, { link: this.radar.link.id, path });
     }
-    return { path, startUs, endUs };
+    return { path, startUs, endUs, writtenMs };
   }
 }

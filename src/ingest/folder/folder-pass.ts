@@ -51,8 +51,9 @@ export class FolderPass {
   async step(): Promise<boolean> {
     const [fromUs, toUs] = this.span;
     const lastUs = toUs + SETTLE_US;
-    const extent =
-      this.reading?.extent ?? this.catalog.extents.find(({ endUs }) => endUs > this.positionUs + this.periodUs / 2);
+    // The live pass, which has no end, must not run on into files from the future.
+    const extents = toUs === Infinity ? this.catalog.present : this.catalog.extents;
+    const extent = this.reading?.extent ?? extents.find(({ endUs }) => endUs > this.positionUs + this.periodUs / 2);
     if (!extent || Math.max(extent.startUs, this.positionUs) >= lastUs) return false;
     const startUs = Math.max(extent.startUs, this.positionUs);
     const endUs = Math.min(extent.endUs, lastUs);

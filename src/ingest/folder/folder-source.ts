@@ -89,6 +89,7 @@ class FolderFollower implements PulseSource {
       if (this.catalog.scanning || performance.now() - polledMs >= POLL_MS) {
         if (!this.catalog.scanning) this.emptyPolls++;
         await this.catalog.refresh();
+        this.forgetFuture();
         this.findUnread();
         polledMs = performance.now();
       }
@@ -99,8 +100,10 @@ class FolderFollower implements PulseSource {
   }
 
   private async stepLive(): Promise<boolean> {
-    const newest = this.catalog.extents.at(-1);
-    if (this.live && newest && newest.endUs - this.live.positionUs > MAX_BEHIND_US) {
+    const newest = this.catalog.present.at(-1);
+    // A pass that is ahead of the newest data had followed a file from the future.
+    const aheadUs = this.live && newest ? this.live.positionUs - newest.endUs : 0;
+    if (this.live && (aheadUs < -MAX_BEHIND_US || aheadUs > LEAP_MARGIN_US)) {
       // What the pass has pending is left unsettled, for the backlog to find whole.
       this.live.close();
       this.context.processor.wanted = () => false;
@@ -108,9 +111,12 @@ class FolderFollower implements PulseSource {
       this.live = undefined;
     }
     if (!this.live && newest) {
-      const nextUs = Math.max(this.tried.at(-1)?.[1] ?? 0, this.catalog.extents[0].startUs);
+      const nextUs = Math.max(this.reachedUs(), this.catalog.extents[0].startUs);
       const fromUs = newest.endUs - nextUs > MAX_BEHIND_US / 2 ? newest.endUs - LEAP_MARGIN_US : nextUs;
-      if (newest.endUs - fromUs > this.slackUs) this.live = this.pass([fromUs, Infinity], this.context.processor);
+      if (newest.endUs - fromUs > this.slackUs) {
+        this.live = this.pass([fromUs, Infinity], this.context.processor);
+        this.findUnread();
+      }
     }
     const { live } = this;
     if (live && (await live.step())) {
@@ -146,14 +152,31 @@ class FolderFollower implements PulseSource {
     return true;
   }
 
+  /** The end of what has been read of the present files. */
+  private reachedUs(): number {
+    const endUs = this.catalog.present.at(-1)?.endUs ?? 0;
+    return this.tried.findLast(([fromUs]) => fromUs < endUs)?.[1] ?? 0;
+  }
+
+  /** What was read of a future file that has been deleted must not be skipped when its time really comes. */
+  private forgetFuture(): void {
+    const endUs = this.catalog.extents.reduce((latest, extent) => Math.max(latest, extent.endUs), 0);
+    const readUs = this.tried.at(-1)?.[1] ?? 0;
+    if (this.catalog.scanning || endUs === 0 || readUs <= Math.max(endUs + this.slackUs, Date.now() * 1000)) return;
+    const clipped = (spans: Span[]): Span[] =>
+      spans.filter(([fromUs]) => fromUs < endUs).map(([fromUs, toUs]) => [fromUs, Math.min(toUs, endUs)]);
+    [this.done, this.tried] = [clipped(this.done), clipped(this.tried)];
+  }
+
   /** What is recorded, and neither done nor the live pass's. */
   private findUnread(): void {
-    const { extents } = this.catalog;
-    const liveUs = this.live?.unsettledUs ?? this.tried.at(-1)?.[1] ?? 0;
+    const { extents, present } = this.catalog;
+    const liveUs = this.live?.unsettledUs ?? this.reachedUs();
     const spans: Span[] = [];
-    for (const { startUs, endUs } of extents) {
+    for (const [index, { startUs, endUs }] of extents.entries()) {
+      const toUs = index < present.length ? Math.min(endUs, liveUs) : endUs;
       let rest: Span | undefined = [startUs, startUs];
-      while ((rest = firstOutside([rest[1], Math.min(endUs, liveUs)], this.tried, this.slackUs))) {
+      while ((rest = firstOutside([rest[1], toUs], this.tried, this.slackUs))) {
         const last = spans.at(-1);
         if (last && rest[0] - last[1] <= this.slackUs) last[1] = Math.max(last[1], rest[1]);
         else spans.push([...rest]);

@@ -105,3 +105,43 @@ test('live data goes before a backlog, and a file that comes late is read too', 
   await again.reaches('pulses_total', 40 * 625);
   expect(await again.metric('echoes_total', 'accepted')).toBe(0);
 });
+
+test.each(['stays', 'is deleted'])(
+  'a file from the future does not keep the folder from being followed, if it %s',
+  async (fate) => {
+    const folder = recorder(600);
+    folder.write(0);
+    const first = await folder.start();
+    await first.reaches('pulses_total', FILE_S * 625);
+    const samples = new Int16Array(
+      Buffer.concat(runs.slice(0, 75).map((run) => new Uint8Array(run.samples.buffer))).buffer,
+    );
+    writeFileSync(
+      folder.name(99),
+      ud3Bytes(RADAR, samples, { DATA: Math.round(Date.now() / 1000) + 1024 * 7 * 86_400 }),
+    );
+    await first.reaches('pulses_total', (FILE_S + 15) * 625);
+    folder.write(1);
+    const isLive = (daemon, seconds: number) =>
+      until(async () => {
+        const { ready, stations } = await daemon.client.status();
+        const lastMs = Date.parse(stations[0].links[0].lastPulseTime);
+        expect([ready, Math.round(lastMs / 1000 - START_US / 1e6)]).toEqual([true, seconds]);
+      });
+    await isLive(first, 40);
+    await until(() => expect(JSON.parse(readFileSync(folder.checkpoint, 'utf8')).done).toHaveLength(2));
+    first.child.kill();
+    await first.exit;
+
+    if (fate === 'is deleted') rmSync(folder.name(99));
+    folder.write(2);
+    const second = await folder.start();
+    await isLive(second, 60);
+    // The meteor at the end of the first file may have been cut, since the recorder seemed to have left it.
+    const whole = idsUntil(55).toSpliced(1, 1);
+    await until(async () => expect(ids(await second.echoes())).toEqual(expect.arrayContaining(whole)));
+    second.child.kill();
+    await second.exit;
+    expect(JSON.parse(readFileSync(folder.checkpoint, 'utf8')).done).toHaveLength(fate === 'stays' ? 2 : 1);
+  },
+);
