@@ -10,6 +10,7 @@ COPY --from=build /app/package.json ./
 COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/dist dist
 COPY --from=build /app/proto proto
+COPY --from=build /app/config config
 RUN ln -s /app/dist/cli/main.js /usr/local/bin/specular && install -d -o node -g node /data
 USER node
 VOLUME /data

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
-import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { cpSync, readFileSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { loadConfig, readYaml, validate } from '../../src/config/load.js';
@@ -50,4 +50,16 @@ test("the Compose file's configurations load", () => {
   expect(Object.keys(services)).toContain(new URL(loadConfig('deploy/compose/station.yaml').nats.url).hostname);
   expect(validate(readYaml('deploy/compose/hub.yaml'), hubSchema).http.allowedHosts).toEqual(['hub']);
   expect(promtool('check', 'config', '--syntax-only', 'deploy/compose/prometheus.yaml')).toMatch(/SUCCESS/);
+});
+
+test('what the Dockerfile copies into the image is enough for init', () => {
+  const image = scratchFolder();
+  for (const [, path] of read('Dockerfile').matchAll(/^COPY --from=build \/app\/(\S+)/gm)) {
+    expect(read('.dockerignore').split('\n').includes(path)).toBe(['node_modules', 'dist'].includes(path));
+    if (path === 'node_modules') symlinkSync(resolve(path), join(image, path));
+    else cpSync(path, join(image, path), { recursive: true });
+  }
+  expect(
+    execFileSync(process.execPath, [join(image, 'dist/cli/main.js'), 'init'], { cwd: image, encoding: 'utf8' }),
+  ).toContain('receiver:');
 });
