@@ -188,3 +188,71 @@ tests:
         exp_alerts:
           - exp_labels: { severity: 'warning', link: '1' }
             exp_annotations: { summary: 'The stamps of link 1 keep stepping.' }
+
+  - interval: 1m
+    input_series:
+      - { series: 'specular_archive_incidents', values: 0x10 1x10 }
+    alert_rule_test:
+      - { eval_time: 10m, alertname: SpecularDataDamaged }
+      - eval_time: 13m
+        alertname: SpecularDataDamaged
+        exp_alerts:
+          - exp_labels: { severity: 'critical' }
+            exp_annotations: { summary: 'The data folder was damaged, and has been mended.' }
+
+  - interval: 1m
+    input_series:
+      - { series: 'specular_station_missing_echoes{station="North"}', values: 0x10 3x5 0x5 7x80 }
+    alert_rule_test:
+      - { eval_time: 70m, alertname: SpecularEchoesMissing }
+      - eval_time: 90m
+        alertname: SpecularEchoesMissing
+        exp_alerts:
+          - exp_labels: { severity: 'warning', station: 'North' }
+            exp_annotations: { summary: 'The hub has lacked echoes of North for an hour.' }
+
+  - interval: 1m
+    input_series:
+      - { series: 'specular_station_gone_echoes{station="North"}', values: 4x400 9x40 }
+    alert_rule_test:
+      - { eval_time: 390m, alertname: SpecularEchoesGone }
+      - eval_time: 420m
+        alertname: SpecularEchoesGone
+        exp_alerts:
+          - exp_labels: { severity: 'warning', station: 'North' }
+            exp_annotations: { summary: 'Echoes of North never reached the hub, and the station no longer has them.' }
+
+  - interval: 1m
+    input_series:
+      - { series: 'specular_station_check_age_seconds{station="North"}', values: 5x10 65+60x90 }
+      - { series: 'specular_station_report_age_seconds{station="North"}', values: 5x100 }
+      - { series: 'specular_station_missing_echoes{station="North"}', values: 0x100 }
+    alert_rule_test:
+      - { eval_time: 60m, alertname: SpecularStationUnchecked }
+      - eval_time: 90m
+        alertname: SpecularStationUnchecked
+        exp_alerts:
+          - exp_labels: { severity: 'warning', station: 'North' }
+            exp_annotations: { summary: 'The hub hears North, but has not been able to check it for an hour.' }
+
+  - interval: 1m
+    input_series:
+      - { series: 'specular_archive_future_echoes', values: 0x10 2x20 }
+    alert_rule_test:
+      - { eval_time: 15m, alertname: SpecularFutureEchoes }
+      - eval_time: 25m
+        alertname: SpecularFutureEchoes
+        exp_alerts:
+          - exp_labels: { severity: 'warning' }
+            exp_annotations: { summary: "Echoes are dated ahead of the computer's clock." }
+
+  - interval: 1m
+    input_series:
+      - { series: 'specular_computer_clock_steps_total', values: 0x10 1x20 }
+    alert_rule_test:
+      - { eval_time: 9m, alertname: SpecularComputerClockStepped }
+      - eval_time: 15m
+        alertname: SpecularComputerClockStepped
+        exp_alerts:
+          - exp_labels: { severity: 'warning' }
+            exp_annotations: { summary: "The computer's clock stepped by more than a minute." }

@@ -122,3 +122,46 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: 'The hub has not heard from {{ $labels.station }} for 10 minutes.'
+
+      - alert: SpecularDataDamaged
+        expr: specular_archive_incidents > 0
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: 'The data folder was damaged, and has been mended.'
+
+      - alert: SpecularEchoesMissing
+        expr: specular_station_missing_echoes > 0
+        for: 1h
+        labels: { severity: warning }
+        annotations:
+          summary: 'The hub has lacked echoes of {{ $labels.station }} for an hour.'
+
+      - alert: SpecularEchoesGone
+        expr: specular_station_gone_echoes > min_over_time(specular_station_gone_echoes[6h])
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: 'Echoes of {{ $labels.station }} never reached the hub, and the station no longer has them.'
+
+      - alert: SpecularStationUnchecked
+        expr: |
+          (specular_station_missing_echoes and specular_station_report_age_seconds < 600)
+            unless specular_station_check_age_seconds < 600
+        for: 1h
+        labels: { severity: warning }
+        annotations:
+          summary: 'The hub hears {{ $labels.station }}, but has not been able to check it for an hour.'
+
+      - alert: SpecularFutureEchoes
+        expr: specular_archive_future_echoes > 0
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "Echoes are dated ahead of the computer's clock."
+
+      - alert: SpecularComputerClockStepped
+        expr: increase(specular_computer_clock_steps_total[1h]) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "The computer's clock stepped by more than a minute."

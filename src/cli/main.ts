@@ -14,6 +14,7 @@ const COMMANDS = [
   'tail',
   'export',
   'reidentify',
+  'remove',
   'snapshot',
   'calibrate',
   'winds',

@@ -105,6 +105,22 @@ export interface ArchiveStatus {
   waiting: number;
   /** Published echoes that will never be stored, since the daemon started. */
   lost: number;
+  /** Times that the data folder was damaged: the folders in its `damaged` that the operator has not cleared away. */
+  incidents?: number;
+  /** Echoes are still being read back from a damaged archive. */
+  salvaging?: boolean;
+  /** Echoes that are dated more than about a day ahead of the server's clock. */
+  future?: number;
+}
+
+/** How a hub's archive compares with all that a station has published. */
+export interface Delivery {
+  /** Echoes that the hub lacks, and has yet to ask for. */
+  missing: number;
+  /** Echoes that never reached the hub, and that the station no longer has. */
+  gone: number;
+  /** Since the station was last found to have nothing that the hub lacks. Absent if it has not been since the hub started. */
+  checkedAgeS?: number;
 }
 
 export interface BrokerStatus {
@@ -119,6 +135,8 @@ export interface BrokerStatus {
 export interface StationReport extends StationStatus {
   /** At a hub: how long ago the report reached the broker. */
   reportAgeS?: number;
+  /** At a hub that does not share its consumer. */
+  delivery?: Delivery;
 }
 
 export interface Status {

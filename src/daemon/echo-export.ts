@@ -33,6 +33,6 @@ export async function* inTurns(echoes: Iterable<Echo>, onTurn?: (count: number) 
   }
 }
 
-export async function writeToStdout(chunks: AsyncIterable<string | Uint8Array>): Promise<void> {
+export async function writeToStdout(chunks: AsyncIterable<string | Uint8Array> | Iterable<string>): Promise<void> {
   for await (const chunk of chunks) if (!process.stdout.write(chunk)) await once(process.stdout, 'drain');
 }

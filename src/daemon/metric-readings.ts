@@ -1,6 +1,6 @@
 import { Counter, Gauge, type Registry } from 'prom-client';
 
-type Series = [labels: Record<string, string | number>, value: number][];
+export type Series = [labels: Record<string, string | number>, value: number][];
 
 /** A name that ends in `_total` makes a counter, any other a gauge. */
 export type Reading<State> = [name: string, help: string, read: (state: State) => number | Series, labels?: string[]];

@@ -7,18 +7,19 @@ import type { Counts, EchoFilter } from '../radar/echo-filter.js';
 import type { Echo, Reason } from '../radar/echo.js';
 import { InputError } from '../radar/errors.js';
 import type { Radar } from '../radar/station.js';
-import { connect, type Connection, type Mark } from './connection.js';
+import { DamageError, connect, type Connection, type Mark } from './connection.js';
 import { countEchoes } from './echo-counts.js';
 import {
   IN_CLASSES,
   classParameters,
   findPage,
+  presentUs,
   timeSpanUs,
   type PageRequest,
   type Position,
   type Selection,
 } from './echo-pages.js';
-import { ARCHIVE_FILE, SCHEMA_VERSION, schemaVersion } from './schema.js';
+import { ARCHIVE_FILE, OLDEST_READABLE_VERSION, schemaVersion } from './schema.js';
 
 /** All that the archive holds of one echo. */
 export interface StoredEcho {
@@ -46,7 +47,7 @@ export class ArchiveReader {
     if (!existsSync(path)) throw new InputError(`there is no archive in ${folder}`);
     return new ArchiveReader(
       connect(path, { readonly: true }, (database) => {
-        if (schemaVersion(database) === SCHEMA_VERSION) return;
+        if (schemaVersion(database) >= OLDEST_READABLE_VERSION) return;
         throw new InputError(`${path} has an older schema: start the daemon on it once to bring it up to date`);
       }),
     );
@@ -105,12 +106,17 @@ export class ArchiveReader {
   /** The entries after a sequence, in the order in which they were published. */
   since(after: number, limit: number): Entry[] {
     return this.connection
-      .sql<Omit<Entry, 'accepted' | 'reason'> & { accepted: number; reason: Reason | '' }>(
-        `SELECT sequence, station, link, kind, reason, accepted, ${JSON_OF_ECHO}
-         FROM echoes CROSS JOIN classes ON classes.id = class WHERE sequence > ? ORDER BY sequence LIMIT ?`,
+      .sql<Omit<Entry, 'accepted' | 'reason'> & { accepted: number; reason: Reason | ''; sound: number }>(
+        `SELECT *, json_valid(json) AS sound FROM (SELECT sequence, station, link, kind, reason, accepted, ${JSON_OF_ECHO}
+         FROM echoes CROSS JOIN classes ON classes.id = class WHERE sequence > ? ORDER BY sequence LIMIT ?)`,
       )
       .all(after, limit)
-      .map((row) => ({ ...row, accepted: row.accepted === 1, reason: row.reason || undefined }));
+      .map(({ sound, ...row }) => {
+        // SQLite has no checksums, so junk inside a record is damage that only its reader can see.
+        if (!sound)
+          throw new DamageError((this.connection.damage ??= `the record of sequence ${row.sequence} is junk`));
+        return { ...row, accepted: row.accepted === 1, reason: row.reason || undefined };
+      });
   }
 
   /** An id is unique within its station. Without one, the echo that was stored last is found. */
@@ -158,6 +164,19 @@ export class ArchiveReader {
 
   timeSpanUs(filter: EchoFilter = {}): [oldestUs: number, newestUs: number] | undefined {
     return timeSpanUs(this.connection, filter);
+  }
+
+  /** How many echoes lie in the whole hours from a time on. */
+  countFrom(fromUs: number): number {
+    return this.connection.value(
+      'SELECT total(echoes) FROM counts WHERE span_s = 3600 AND bin >= ?',
+      Math.floor(fromUs / 3600e6),
+    )!;
+  }
+
+  /** Where a period ends that is not given: at the newest echo that does not lie in the future. */
+  presentUs(): number | undefined {
+    return presentUs(this.connection);
   }
 
   totals(): { accepted: number; rejected: number; sizeBytes: number } {

@@ -1,38 +1,66 @@
 import Database from 'better-sqlite3';
 import { InputError } from '../radar/errors.js';
 
-/** The named numbers that an archive keeps beside its echoes. All but the random `identity` are sequences, and start at 0. */
+/** The named numbers that an archive keeps beside its echoes. They start at 0, and most are sequences. */
 export type Mark =
+  /** Random. */
   | 'identity'
+  /** The archive's own time, in seconds. */
+  | 'clock'
   | 'newest'
-  /** The newest echo that was published but never stored. */
+  /** The newest echo that was published and may not be stored. */
   | 'lost'
   /** The newest echo that retention removed, and how far it has looked. */
   | `${'accepted' | 'rejected'}_removed`
   | `${'accepted' | 'rejected' | 'voltages'}_swept`
   /** How far a station has sent its archive, and how far a hub has read the broker's stream. */
   | 'sent'
-  | 'taken';
+  | 'taken'
+  /** The last message that one of a hub's consumers took: its place in the stream, and its time in milliseconds. */
+  | `${'place' | 'place_time'} ${string}`;
 
-/** A SQLite connection that prepares each statement once. */
+/** A file's content is not what SQLite wrote. */
+export class DamageError extends InputError {}
+
+function isDamage(error: unknown): error is Error {
+  if (error instanceof DamageError) return true;
+  return (
+    error instanceof Database.SqliteError &&
+    /^SQLITE_(CORRUPT|NOTADB)|unsupported file format/.test(`${error.code} ${error.message}`)
+  );
+}
+
+interface Statement<Row> {
+  get(...parameters: unknown[]): Row | undefined;
+  all(...parameters: unknown[]): Row[];
+  run(...parameters: unknown[]): Database.RunResult;
+}
+
+/** A SQLite connection that prepares each statement once, and remembers if any of them met damage. */
 export class Connection {
-  private readonly statements = new Map<string, Database.Statement>();
+  damage: string | undefined;
+  private readonly statements = new Map<string, Database.Statement<unknown[]>>();
 
   constructor(readonly database: Database.Database) {}
 
   /** `text` is the key of the cache, so values belong in parameters. */
-  sql<Row = unknown>(text: string): Database.Statement<unknown[], Row> {
-    let statement = this.statements.get(text);
-    if (!statement) this.statements.set(text, (statement = this.database.prepare(text)));
-    return statement as Database.Statement<unknown[], Row>;
+  sql<Row = unknown>(text: string): Statement<Row> {
+    return {
+      get: (...parameters) => this.watch(() => this.prepared(text).get(...parameters) as Row | undefined),
+      all: (...parameters) => this.watch(() => this.prepared(text).all(...parameters) as Row[]),
+      run: (...parameters) => this.watch(() => this.prepared(text).run(...parameters)),
+    };
   }
 
   /** The first column of the first row. */
   value<Value = number>(text: string, ...parameters: unknown[]): Value | undefined {
     return (
-      this.sql<Value | null>(text)
-        .pluck()
-        .get(...parameters) ?? undefined
+      this.watch(
+        () =>
+          this.prepared(text)
+            .pluck()
+            .get(...parameters) as Value | null,
+      ) ?? undefined
     );
   }
 
@@ -42,6 +70,21 @@ export class Connection {
 
   setMark(name: Mark, value: number): void {
     this.sql('REPLACE INTO marks VALUES (?, ?)').run(name, value);
+  }
+
+  watch<Result>(use: () => Result): Result {
+    try {
+      return use();
+    } catch (error) {
+      if (isDamage(error)) this.damage ??= error.message;
+      throw error;
+    }
+  }
+
+  private prepared(text: string): Database.Statement<unknown[]> {
+    let statement = this.statements.get(text);
+    if (!statement) this.statements.set(text, (statement = this.database.prepare(text)));
+    return statement;
   }
 
   /** Bytes in use. The file is larger by the pages that are free to be used again. */
@@ -56,14 +99,17 @@ export class Connection {
 export function connect(
   path: string,
   options: Database.Options,
-  prepare: (database: Database.Database) => void,
+  prepare: (database: Database.Database, connection: Connection) => void,
 ): Connection {
   let database: Database.Database | undefined;
   try {
-    prepare((database = new Database(path, options)));
-    return new Connection(database);
+    const connection = new Connection((database = new Database(path, options)));
+    prepare(database, connection);
+    return connection;
   } catch (error) {
     database?.close();
-    throw error instanceof Database.SqliteError ? new InputError(`cannot open ${path}: ${error.message}`) : error;
+    if (!(error instanceof Database.SqliteError)) throw error;
+    const message = `cannot open ${path}: ${error.message}`;
+    throw isDamage(error) ? new DamageError(message) : new InputError(message);
   }
 }

@@ -3,7 +3,7 @@ import type { Kind, Reason } from '../radar/echo.js';
 import { InputError } from '../radar/errors.js';
 import { formatTime } from '../radar/time.js';
 import type { Connection } from './connection.js';
-import { IN_CLASSES, classParameters, timeSpanUs, type Selection } from './echo-pages.js';
+import { IN_CLASSES, classParameters, presentUs, type Selection } from './echo-pages.js';
 
 /** The spans for which the archive keeps running counts, longest first. */
 const SPANS = [
@@ -27,7 +27,7 @@ export function countEchoes(
   const stepUs = stepS * 1e6;
   const counts: Counts = { stepS, bins: [], byKind: {}, byReason: {} };
 
-  const newestUs = selection.toUs === undefined ? timeSpanUs(connection, {})?.[1] : selection.toUs - 1;
+  const newestUs = selection.toUs === undefined ? presentUs(connection) : selection.toUs - 1;
   if (newestUs === undefined) return counts;
   const end = Math.floor(newestUs / stepUs) + 1;
   const defaultSteps = Math.max(1, Math.min(DEFAULT_STEPS, Math.floor(MAX_COUNT_SPANS / spansPerStep)));

@@ -49,6 +49,18 @@ export function timeSpanUs(connection: Connection, filter: EchoFilter): [number,
   return oldest === null ? undefined : [oldest, newest];
 }
 
+/** No time zone is further ahead, so an echo beyond this was stamped by a clock that is simply wrong. */
+export const FUTURE_US = 86_400e6;
+
+/** The time of the newest echo that does not lie in the future. If all do, it is the computer's clock that is wrong. */
+export function presentUs(connection: Connection): number | undefined {
+  const nowUs = Date.now() * 1000;
+  // A receiver that is steadily ahead is believed, for as long as it stays so.
+  const lastUs = connection.value('SELECT time_us FROM echoes ORDER BY sequence DESC LIMIT 1') ?? nowUs;
+  const toUs = Math.max(nowUs, lastUs < nowUs + FUTURE_US ? lastUs : 0) + 60e6;
+  return findPage(connection, { order: 'newest', limit: 1, toUs }).at(0)?.timeUs ?? timeSpanUs(connection, {})?.[1];
+}
+
 /** Finds a page in the indexes alone. Its cost depends on the page and the number of classes, hardly on the archive. */
 export function findPage(connection: Connection, request: PageRequest): Position[] {
   const { order, limit, beyond, minHeightM = -Infinity, maxHeightM = Infinity } = request;

@@ -1,12 +1,13 @@
 import { EventEmitter } from 'node:events';
 import type { Detection } from '../radar/cut.js';
 import type { Provenance } from '../radar/settings.js';
-import type { EchoFeed, Entry } from '../radar/echo-feed.js';
+import { runStart, type EchoFeed, type Entry, type Run } from '../radar/echo-feed.js';
 import type { Outcome } from '../radar/echo-filter.js';
 import { messageOf } from '../radar/errors.js';
-import { parseTime } from '../radar/time.js';
-import { Archive, type NewEntry } from './archive.js';
-import { SequenceFile } from './sequence-file.js';
+import { toEntry, type Archive, type NewEntry } from './archive.js';
+import { DataFolder } from './data-folder.js';
+import { newRun } from './runs.js';
+import { farBeyond } from './sequence-file.js';
 
 /** What becomes of an echo whose id is known: it replaces the older one always, only if it differs, or never. */
 export type Replace = 'always' | 'changed' | 'never';
@@ -17,6 +18,8 @@ const MAX_WAITING_VOLTAGE_BYTES = 16e6;
 const RETRY_MS = 2000;
 /** A disk with a little room can take short transactions. */
 const ECHOES_PER_COMMIT = 500;
+/** Salvage gets this long at once, in which a small archive is whole again before anybody asks. */
+const FIRST_SALVAGE_MS = 1000;
 
 interface JournalEvents {
   /** These were stored, or could not be; either way it is time to publish them. */
@@ -33,33 +36,64 @@ export class Journal extends EventEmitter<JournalEvents> implements EchoFeed {
   problem: string | undefined;
   /** What had to be given up while it was not. */
   readonly lost = { echoes: 0, voltages: 0 };
+  /** Oldest first, with what is published but not stored. The last is the one that goes on now. */
+  runs: Run[] = [];
+  /** Rises when the archive is opened anew or has gained old echoes, and so outdates what was read from it. */
+  generation = 0;
+  /** The archive has been found to lack its end, as it does after a restore. */
+  wasRolledBack: boolean;
+  /** How many echoes each finished salvage saved, until that has been logged. */
+  readonly salvaged: number[] = [];
   private assigned: number;
+  private readonly unsavedRuns = new Set<Run>();
+  /** Of echoes that were replaced before they were stored. */
+  private unsavedWithdrawn: number[] = [];
   private newestLost: number;
   /** In the order of their sequences. */
   private readonly unstored = new Map<string, NewEntry>();
   private unstoredVoltageBytes = 0;
   private unpublished: Entry[] = [];
+  private isClosed = false;
   private retryAtMs = 0;
   private retry: NodeJS.Timeout | undefined;
 
-  private constructor(
-    readonly archive: Archive,
-    private readonly sequenceFile: SequenceFile,
-  ) {
+  private constructor(readonly folder: DataFolder) {
     super();
-    const stored = archive.mark('newest');
-    this.sequence = this.assigned = Math.max(stored, sequenceFile.atOpening);
-    this.newestLost = this.sequence > stored ? this.sequence : archive.mark('lost');
+    const stored = this.read((archive) => archive.mark('newest'), 0);
+    const { sequence, state } = folder.atOpening;
+    this.sequence = this.assigned = Math.max(stored, sequence);
+    this.newestLost = this.sequence > stored ? this.sequence : this.read((archive) => archive.mark('lost'), 0);
+    const isNew = state === 'absent' && stored === 0;
+    const inDoubt = (state !== 'original' && !isNew) || (this.isSalvaging && stored === 0) || !!this.archive.damage;
+    this.wasRolledBack = this.sequence > stored;
+    if (inDoubt) this.leap();
+    else this.runs = [newRun(this.sequence)];
+    if (isNew) folder.sequenceFile.write(this.sequence);
+    this.afterOpening();
   }
 
-  static open(folder: string): Journal {
-    const archive = Archive.open(folder);
+  static open(path: string): Journal {
+    const folder = new DataFolder(path);
     try {
-      return new Journal(archive, SequenceFile.open(folder));
+      return new Journal(folder);
     } catch (error) {
-      archive.close();
+      folder.close();
       throw error;
     }
+  }
+
+  /** Not to be kept: a damaged archive is replaced. */
+  get archive(): Archive {
+    return this.folder.archive;
+  }
+
+  get isSalvaging(): boolean {
+    return this.folder.salvages.length > 0;
+  }
+
+  /** Changes whenever the archive may have got back echoes that it had lost, or lost some. */
+  get state(): string {
+    return `${this.archive.identity()}-${this.newestLost}`;
   }
 
   get waiting(): number {
@@ -68,23 +102,27 @@ export class Journal extends EventEmitter<JournalEvents> implements EchoFeed {
 
   /** All that is appended in one turn of the event loop shares a commit. Returns false if the echo is dropped as known. */
   append({ echo, cut }: Detection, provenance: Provenance | undefined, replace: Replace): boolean {
-    const { id, station, link, kind, reason, accepted, heightM } = echo;
-    const timeUs = parseTime(echo.time);
-    // Such an echo could never be stored, and would hold up all after it.
-    if (Number.isNaN(timeUs)) throw new RangeError(`echo ${id} has no valid time`);
+    const { id, station } = echo;
     const json = JSON.stringify(echo);
+    const record = toEntry(echo, this.assigned + 1, json);
+    // Such an echo could never be stored, and would hold up all after it.
+    if (!record) throw new RangeError(`echo ${id} has no valid time, or lacks a field`);
     const key = `${id} ${station}`;
     if (replace !== 'always') {
-      const known = this.unstored.get(key) ?? this.archive.find(id, station);
+      const known = this.unstored.get(key) ?? this.read((archive) => archive.find(id, station), undefined);
       if (known && (replace === 'never' || known.json === json)) return false;
     }
+    const replaced = this.unstored.get(key);
+    if (replaced && this.unsavedWithdrawn.length < MAX_WAITING_ECHOES) this.unsavedWithdrawn.push(replaced.sequence);
     this.release(key);
     if (cut && this.unstoredVoltageBytes > MAX_WAITING_VOLTAGE_BYTES && !this.flush()) {
       cut = undefined;
       this.lost.voltages++;
     }
-    const sequence = ++this.assigned;
-    const entry = { sequence, id, station, link, kind, reason, accepted, timeUs, heightM, json, cut, provenance };
+    const entry = { ...record, cut, provenance };
+    const run = this.runs.at(-1)!;
+    run.through = ++this.assigned;
+    this.unsavedRuns.add(run);
     this.unstored.set(key, entry);
     this.unstoredVoltageBytes += cut?.voltages.byteLength ?? 0;
     if (this.unpublished.push(entry) === 1) setImmediate(() => this.unpublished.length > 0 && this.flush());
@@ -93,10 +131,12 @@ export class Journal extends EventEmitter<JournalEvents> implements EchoFeed {
 
   /** Stores and publishes what was appended. Returns whether all of it is on the disk. */
   flush(): boolean {
+    // A late caller must not have the folder mended, which is another's by now.
+    if (this.isClosed) return false;
     if (performance.now() >= this.retryAtMs) this.store();
     const entries = this.unpublished;
     if (entries.length > 0) {
-      if (this.problem) this.sequenceFile.write(this.assigned);
+      this.folder.sequenceFile.write(this.assigned);
       this.unpublished = [];
       this.sequence = this.assigned;
       this.emit('entries', entries);
@@ -108,6 +148,38 @@ export class Journal extends EventEmitter<JournalEvents> implements EchoFeed {
       this.lost.echoes++;
     }
     return this.unstored.size === 0;
+  }
+
+  /** Leaves all sequences behind that may have been used before, `seen` among them. Those who resume are told of a gap. */
+  leap(seen = 0): void {
+    if (this.isClosed) return;
+    if (this.unpublished.length > 0) this.flush();
+    this.sequence = this.assigned = this.newestLost = farBeyond(Math.max(this.assigned, seen));
+    this.folder.sequenceFile.write(this.sequence);
+    this.runs.push(newRun(this.sequence));
+    this.wasRolledBack = true;
+    this.generation++;
+    this.read((archive) => archive.renewIdentity(), undefined);
+  }
+
+  /** One short round of saving what an old archive holds. Returns whether another is due. */
+  salvage(): boolean {
+    const salvage = this.folder.salvages.at(0);
+    if (!salvage) return false;
+    // The runs that are known here go first, so that their echoes are not taken for strays.
+    if (this.unsavedRuns.size > 0) this.commit([]);
+    if (salvage.round(this.archive)) return true;
+    this.folder.salvages.shift()!.close();
+    this.loadRuns();
+    this.salvaged.push(salvage.echoes);
+    return this.isSalvaging;
+  }
+
+  /** How many published echoes come after a sequence. */
+  countSince(after: number): number {
+    const inRun = ({ name, through }: Run): number =>
+      Math.min(through, this.sequence) - Math.max(runStart(name), after);
+    return this.runs.reduce((sum, run) => sum + Math.max(0, inRun(run)), 0);
   }
 
   since(after: number, limit: number): Entry[] {
@@ -129,22 +201,83 @@ export class Journal extends EventEmitter<JournalEvents> implements EchoFeed {
     this.retryAtMs = 0;
     this.flush();
     this.lost.echoes += this.unstored.size;
+    this.isClosed = true;
     clearTimeout(this.retry);
-    this.sequenceFile.close();
-    this.archive.close();
+    this.folder.close();
   }
 
-  private store(): void {
+  /** A read that must not stop the publishing. If it met damage, that is mended within a second. */
+  private read<Value>(reader: (archive: Archive) => Value, otherwise: Value): Value {
+    try {
+      return reader(this.archive);
+    } catch {
+      return otherwise;
+    }
+  }
+
+  private afterOpening(): void {
+    this.loadRuns();
+    try {
+      for (const endMs = performance.now() + FIRST_SALVAGE_MS; performance.now() < endMs && this.salvage(););
+    } catch {
+      // The rounds that follow meet the same failure, and report it.
+    }
+  }
+
+  private loadRuns(): void {
+    const own = new Set([...this.unsavedRuns, this.runs.at(-1)!]);
+    const stored = this.read((archive) => archive.runs.all(), []);
+    const others = stored.filter(({ name }) => ![...own].some((run) => run.name === name));
+    this.runs = [...others, ...own];
+    this.generation++;
+  }
+
+  private mend(): void {
+    const fault = this.folder.fault();
+    if (!fault) return;
+    const before = this.archive;
+    this.folder.mend(fault);
+    this.folder.sequenceFile.write(this.sequence);
+    if (this.archive === before) return;
+    if (this.isSalvaging) this.newestLost = this.sequence;
+    // What this process remembers of the history is better than what a damaged file may give.
+    for (const run of this.runs) this.unsavedRuns.add(run);
+    this.afterOpening();
+  }
+
+  private commit(entries: NewEntry[]): void {
+    const { archive } = this;
+    archive.write(() => {
+      if (entries.length > 0) archive.add(entries);
+      // No run may reach beyond the sequence from which a start after a crash would go on.
+      const newest = Math.max(this.sequence, entries.at(-1)?.sequence ?? 0);
+      for (const { name, through } of this.unsavedRuns) {
+        if (Math.min(through, newest) > runStart(name))
+          archive.runs.extend({ name, through: Math.min(through, newest) });
+      }
+      for (const sequence of this.unsavedWithdrawn) archive.runs.withdraw(sequence);
+      archive.setMark('lost', this.newestLost);
+    });
+    this.unsavedWithdrawn = [];
+  }
+
+  private store(isFirstTry = true): void {
     const pending = [...this.unstored];
     try {
+      this.mend();
+      // An archive that a backup kept from being written at the start has not given its history yet.
+      if (!this.archive.isPrepared) this.archive.write(() => this.loadRuns());
       for (let first = 0; first < pending.length; first += ECHOES_PER_COMMIT) {
         const batch = pending.slice(first, first + ECHOES_PER_COMMIT);
-        const entries = batch.map(([, entry]) => entry);
-        this.archive.add(entries, this.newestLost);
+        this.commit(batch.map(([, entry]) => entry));
         for (const [key] of batch) this.release(key);
       }
+      if (pending.length === 0 && this.unsavedRuns.size > 0) this.commit([]);
+      this.unsavedRuns.clear();
       if (this.problem) this.emit('problem', (this.problem = undefined));
     } catch (error) {
+      // Damage that a write has just met is mended at once, so that this echo too is stored before it is published.
+      if (isFirstTry && this.archive.damage) return this.store(false);
       this.retryAtMs = performance.now() + RETRY_MS;
       clearTimeout(this.retry);
       this.retry = setTimeout(() => {

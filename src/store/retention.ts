@@ -28,6 +28,7 @@ export function sweep(connection: Connection, retention: Retention, nowMs: numbe
     { name: 'rejected', days: retention.rejectedDays },
     { name: 'accepted', days: retention.acceptedDays ?? Infinity },
   ] as const;
+  const nowS = Math.ceil(nowMs / 1000);
   const maxBytes = retention.maxSizeGB * 1e9;
   const result: Sweep = { removed: { voltages: 0, rejected: 0, accepted: 0 }, more: false };
   const next = connection.sql<{ sequence: number; storedS: number; accepted: number }>(
@@ -40,7 +41,10 @@ export function sweep(connection: Connection, retention: Retention, nowMs: numbe
     for (const { name, days } of rules) {
       for (; left > 0; left--) {
         const echo = next.get(connection.mark(`${name}_swept`));
-        if (!echo || (nowMs / 1000 - echo.storedS <= days * 86_400 && connection.usedBytes() <= maxBytes)) break;
+        // Version 0.1.0 stamped by the computer's clock. A stamp in the future would hold up all that follow it.
+        if (echo && echo.storedS > nowS)
+          connection.sql('UPDATE echoes SET stored_s = ? WHERE stored_s > ?').run(nowS, nowS);
+        if (!echo || (nowS - echo.storedS <= days * 86_400 && connection.usedBytes() <= maxBytes)) break;
         connection.setMark(`${name}_swept`, echo.sequence);
         if (name === 'voltages') {
           result.removed.voltages += connection.sql('DELETE FROM cuts WHERE sequence = ?').run(echo.sequence).changes;

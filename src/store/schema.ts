@@ -3,7 +3,10 @@ import { InputError } from '../radar/errors.js';
 
 export const ARCHIVE_FILE = 'archive.sqlite';
 
-/** Step N takes an archive from version N to N + 1. A step that has been released is never edited. */
+/**
+ * Step N takes an archive from version N to N + 1. A step that has been released is never edited.
+ * `salvage.ts` knows the tables by the types of their columns.
+ */
 const MIGRATIONS = [
   `CREATE TABLE marks (name TEXT PRIMARY KEY, value INTEGER NOT NULL) STRICT, WITHOUT ROWID;
    INSERT INTO marks VALUES ('identity', random() & 0xffffffffffff);
@@ -67,7 +70,26 @@ const MIGRATIONS = [
    CREATE TRIGGER count_gone AFTER UPDATE ON counts WHEN new.echoes = 0 BEGIN
      DELETE FROM counts WHERE span_s = new.span_s AND bin = new.bin AND class = new.class;
    END;`,
+
+  // What lets a hub check that it has all of a station's echoes: the station's history, and the hub's ledger.
+  `CREATE TABLE runs (name TEXT PRIMARY KEY, after INTEGER NOT NULL, through INTEGER NOT NULL) STRICT;
+   INSERT INTO runs SELECT printf('%x', identity.value), 0, newest.value FROM marks AS identity, marks AS newest
+     WHERE identity.name = 'identity' AND newest.name = 'newest';
+   CREATE TABLE withdrawn (sequence INTEGER PRIMARY KEY, replaced INTEGER NOT NULL) STRICT;
+   CREATE TABLE heard (station TEXT, run TEXT, through INTEGER NOT NULL, PRIMARY KEY (station, run)) STRICT, WITHOUT ROWID;
+   CREATE TABLE lacking (
+     station TEXT,
+     run TEXT,
+     after INTEGER NOT NULL,
+     through INTEGER,
+     answer TEXT NOT NULL,
+     PRIMARY KEY (station, run, through)
+   ) STRICT, WITHOUT ROWID;
+   CREATE INDEX lacking_by_answer ON lacking (station, answer);`,
 ];
+
+/** Later steps added nothing that a reader uses. */
+export const OLDEST_READABLE_VERSION = 2;
 
 export const SCHEMA_VERSION = MIGRATIONS.length;
 

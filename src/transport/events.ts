@@ -11,7 +11,7 @@ export const SCHEMA = new protobuf.Root()
 const EVENT = SCHEMA.lookupType('specular.v1.Event');
 
 /** Sequences are written as numbers, which every proto3 JSON parser takes and JavaScript can compare. */
-export function echoEventJson({ sequence, json }: Entry): string {
+export function echoEventJson({ sequence, json }: Pick<Entry, 'sequence' | 'json'>): string {
   return `{"sequence":${sequence},"echo":${json}}`;
 }
 

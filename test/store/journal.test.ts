@@ -1,4 +1,4 @@
-import { cpSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { ArchiveReader } from '../../src/store/archive-reader.js';
@@ -55,8 +55,7 @@ test('a file that is no archive is named, and a missing one is not made by a rea
   const folder = scratchFolder();
   expect(() => ArchiveReader.open(folder)).toThrow(`there is no archive in ${folder}`);
   writeFileSync(join(folder, 'archive.sqlite'), 'not SQLite '.repeat(100));
-  expect(() => Journal.open(folder)).toThrow(/cannot open .*archive.sqlite: file is not a database/);
-  expect(() => ArchiveReader.open(folder)).toThrow('file is not a database');
+  expect(() => ArchiveReader.open(folder)).toThrow(/cannot open .*archive.sqlite: file is not a database/);
 });
 
 describe('on a full disk', () => {
@@ -94,8 +93,9 @@ describe('on a full disk', () => {
     store(crashed, [echoAt(1)]);
     fillDisk(crashed.archive);
     store(crashed, echoes(2, 5), 500);
-    const folder = scratchFolder();
-    cpSync(crashed.archive.folder, folder, { recursive: true });
+    const { folder } = crashed.archive;
+    // Nothing that waits is stored by this, as nothing would be in a crash.
+    crashed.close();
 
     const next = openJournal(folder);
     store(next, [echoAt(5)]);

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import type { Journal } from '../../src/store/journal.js';
 import type { Retention } from '../../src/store/retention.js';
-import { REJECTED, echoAt, openJournal, range, store } from './samples.js';
+import { REJECTED, databaseOf, echoAt, openJournal, range, store } from './samples.js';
 
 const RETENTION = { maxSizeGB: 1, voltageDays: 10, rejectedDays: 20, acceptedDays: 30 };
 /** Even ones are accepted. The long method makes each record about as large as a real one. */
@@ -30,6 +30,14 @@ test('ages count from when an echo was stored, and each kind of thing has its ow
 
   journal.close();
   expect(openJournal(journal.archive.folder).sequence).toBe(600);
+});
+
+test('a stamp that an earlier version put in the future holds up nothing for long', () => {
+  const journal = openJournal();
+  store(journal, ECHOES.slice(0, 4), 10);
+  databaseOf(journal.archive).exec('UPDATE echoes SET stored_s = 3e9 WHERE sequence < 3');
+  expect(sweep(journal, {})).toMatchObject({ voltages: 4 });
+  expect(sweep(journal, {}, 11)).toMatchObject({ voltages: 0 });
 });
 
 test('an archive that is too large gives up voltages, then rejected echoes, then accepted ones, oldest first', () => {

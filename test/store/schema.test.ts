@@ -13,6 +13,7 @@ function keptArchive(version: number): string {
   const folder = scratchFolder();
   const kept = readFileSync(new URL(`fixtures/archive-${version}.sqlite.gz`, import.meta.url));
   writeFileSync(join(folder, 'archive.sqlite'), gunzipSync(kept));
+  writeFileSync(join(folder, 'sequence'), Buffer.alloc(8));
   return folder;
 }
 
@@ -32,6 +33,7 @@ test.each(range(1, SCHEMA_VERSION + 1))('a kept archive of version %i opens with
   expect([...archive.echoes({ minHeightM: 89_500 })].map(({ id }) => id)).toEqual(['e10', 'e11']);
   expect(archive.counts({}, 3600).bins.at(-2)).toEqual({ time: '2015-06-01T04:00:00Z', accepted: 1, rejected: 1 });
 
+  expect(journal.runs.map(({ through }) => through)).toEqual([12, 12]);
   store(journal, [echoAt(12)]);
   expect(journal.sequence).toBe(13);
   expect(archive.totals()).toMatchObject({ accepted: 9, rejected: 4 });
@@ -39,6 +41,12 @@ test.each(range(1, SCHEMA_VERSION + 1))('a kept archive of version %i opens with
 
 test('a reader leaves an older archive as it is, and says what to do', () => {
   expect(() => ArchiveReader.open(keptArchive(1))).toThrow('start the daemon on it once');
+});
+
+test('a reader needs no more than version 2', () => {
+  const reader = ArchiveReader.open(keptArchive(2));
+  expect([...reader.echoes()]).toHaveLength(12);
+  reader.close();
 });
 
 test('an archive from a newer version is refused, untouched', () => {

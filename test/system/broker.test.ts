@@ -1,49 +1,12 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { jetstreamManager } from '@nats-io/jetstream';
-import { connect, nkeys } from '@nats-io/transport-node';
-import { pino } from 'pino';
-import { describe, expect, onTestFinished, test } from 'vitest';
-import { inMemory, validate } from '../../src/config/load.js';
-import { hubSchema, type HubConfig } from '../../src/daemon/hub/hub-config.js';
-import { Hub } from '../../src/daemon/hub/hub.js';
-import { SpecularClient } from '../../src/client/index.js';
+import { nkeys } from '@nats-io/transport-node';
+import { describe, expect, test } from 'vitest';
 import { encodeEvent } from '../../src/transport/events.js';
-import { listen, startService, stationStatus, until } from '../daemon/service/harness.js';
+import { listen, until } from '../daemon/service/harness.js';
 import { REJECTED, echoAt, fillDisk, range, scratchFolder } from '../store/samples.js';
+import { manage, startHub, startStation } from './members.js';
 import { makeCertificate, startBroker } from './nats-server.js';
-
-async function startHub(nats: object, dataDir = scratchFolder()) {
-  const config = validate(inMemory({ nats, dataDir, http: { listen: '127.0.0.1:0' } }, 'test'), hubSchema);
-  const hub = new Hub(config as HubConfig, pino({ level: 'silent' }));
-  onTestFinished(() => hub.stop());
-  const url = await hub.start();
-  const client = new SpecularClient(url);
-  const count = async () => client.status().then(({ archive }) => archive.accepted + archive.rejected);
-  return {
-    ...{ hub, url, client, count, dataDir },
-    holds: (echoes: number) => until(async () => expect(await count()).toBe(echoes)),
-    connected: () => until(async () => expect((await client.status()).ready).toBe(true)),
-    metrics: async () => (await fetch(`${url}/metrics`)).text(),
-  };
-}
-
-async function startStation(name: string, nats: object) {
-  const station = await startService({ nats }, { stations: () => [stationStatus(name)] });
-  return {
-    ...station,
-    send: (from: number, to: number, changes = {}) =>
-      station.publish(range(from, to).map((n) => echoAt(n, { station: name, ...changes }))),
-    brokerIs: (status: object) =>
-      until(async () => expect((await station.client.status()).broker).toMatchObject(status)),
-  };
-}
-
-async function manage(url: string) {
-  const connection = await connect({ servers: url });
-  onTestFinished(() => connection.close());
-  return jetstreamManager(connection);
-}
 
 test("a hub gets a station's echoes in order, its health, and its corrections, but no repeats", async () => {
   const { url } = await startBroker();

@@ -29,7 +29,7 @@ export async function startBroker(configuration = '') {
   }
 
   await start();
-  return { url: `nats://127.0.0.1:${port}`, start, kill };
+  return { url: `nats://127.0.0.1:${port}`, start, kill, disk: () => disk };
 }
 
 /** A certificate for this machine that is its own authority. */

@@ -27,11 +27,12 @@ async function run({ data, from, to, link, all, write, ...options }: Options): P
   const reader = ArchiveReader.open(data);
   if (write) reader.close();
   const journal = write ? Journal.open(data) : undefined;
-  const archive = journal?.archive ?? reader;
   const commit = (): void => {
     if (journal?.flush() === false) throw new InputError(`cannot write to the archive: ${journal.problem}`);
   };
   try {
+    while (journal?.salvage());
+    const archive = journal?.archive ?? reader;
     const selection = { fromUs: from, toUs: to, link };
     const progress = new Progress('reidentify', archive.tally(selection).echoes);
     const count = { done: 0, skipped: 0, acceptedBefore: 0, acceptedNow: 0 };

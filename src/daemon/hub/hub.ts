@@ -1,15 +1,16 @@
 import type { Logger } from 'pino';
 import { Counter, Registry } from 'prom-client';
+import type { Delivery, StationReport } from '../../client/api.js';
 import type { Echo } from '../../radar/echo.js';
-import type { StationStatus } from '../../radar/station-status.js';
 import type { BrokerOptions } from '../../transport/nats/broker.js';
 import { Intake } from '../../transport/nats/intake.js';
-import { registerReadings } from '../metric-readings.js';
+import { registerReadings, type Series } from '../metric-readings.js';
 import { Service } from '../service/service.js';
 import type { Storage } from '../service/storage.js';
 import { registerLinkMetrics } from '../station/link-metrics.js';
 import { registerProcessMetrics } from '../station/station-metrics.js';
 import type { HubConfig } from './hub-config.js';
+import { HubSink, type HubListeners } from './hub-sink.js';
 import { Roster } from './roster.js';
 
 /** Many stations as one network: a station's service, fed from JetStream instead of from pulses. */
@@ -23,6 +24,7 @@ export class Hub {
   });
   private readonly roster = new Roster();
   private readonly service: Service;
+  private deliveryOf: (station: string) => Delivery | undefined = () => undefined;
   private reasons: () => string[] = () => [];
 
   constructor(
@@ -33,7 +35,7 @@ export class Hub {
       role: 'hub',
       log,
       registry: this.registry,
-      stations: () => this.roster.stations(),
+      stations: () => this.stations(),
       reasons: () => this.reasons(),
       broker: (options, storage) => this.intake(options, storage),
     });
@@ -52,31 +54,37 @@ export class Hub {
     return this.service.stop();
   }
 
+  private stations(): StationReport[] {
+    return this.roster.stations().map((report) => ({ ...report, delivery: this.deliveryOf(report.receiver.name) }));
+  }
+
   private count({ station, link, accepted, reason }: Echo): void {
     this.echoes.inc({ station, link, outcome: accepted ? 'accepted' : 'rejected', reason: reason ?? '' });
   }
 
   private intake(options: BrokerOptions, storage: Storage): Intake {
     const { journal } = storage;
-    const intake = new Intake(options, {
-      // With a name of its own, a second hub, or one with a new folder, gets every echo and takes none from the first.
-      consumer: this.config.nats.consumer ?? `hub-${journal.archive.identity()}`,
-      stations: this.config.nats.stations,
-      taken: journal.archive.mark('taken'),
-      onEcho: (echo) => journal.append({ echo }, undefined, 'changed') && this.count(echo),
-      commit: (taken) => {
-        const stored = journal.flush();
-        if (stored) storage.tryTo('note what was taken', (archive) => archive.setMark('taken', taken));
-        return stored;
-      },
-      onStatus: (status: StationStatus, ageMs) => {
+    const listeners: HubListeners = {
+      onStored: (echo) => this.count(echo),
+      onStatus: (status, ageMs) => {
         if (!this.roster.note(status, ageMs)) return options.log.warn({}, 'a report was ignored: too many stations');
         const { receiver, links } = status;
         storage.tryTo('describe a link', (archive) =>
           links.forEach(({ link }) => archive.describe({ receiver, link })),
         );
       },
-    });
+    };
+    const sink = new HubSink(this.config.nats, storage, listeners, options.log);
+    const intake = new Intake(options, sink);
+    if (!sink.shared) {
+      this.deliveryOf = (station) => {
+        const total = storage.tryTo('read its ledger', ({ ledger }) => ledger.total(station));
+        const checkedMs = intake.checkedMs.get(station);
+        return (
+          total && { ...total, ...(checkedMs && { checkedAgeS: Math.round((performance.now() - checkedMs) / 1000) }) }
+        );
+      };
+    }
     this.reasons = () => {
       const { problem } = intake.status();
       return [
@@ -84,7 +92,13 @@ export class Hub {
         ...(journal.problem ? [`The archive is not storing: ${journal.problem}.`] : []),
       ];
     };
-    registerReadings(this.registry, () => this.roster.stations(), [
+    const delivery =
+      (key: keyof Delivery) =>
+      (stations: StationReport[]): Series =>
+        stations.flatMap(({ receiver, delivery }): Series =>
+          delivery?.[key] === undefined ? [] : [[{ station: receiver.name }, delivery[key]]],
+        );
+    registerReadings(this.registry, () => this.stations(), [
       [
         'station_ready',
         '1 if the station reports, and says that it is ready.',
@@ -96,6 +110,29 @@ export class Hub {
         "Time since the station's last report.",
         (stations) => stations.map(({ receiver, reportAgeS = 0 }) => [{ station: receiver.name }, reportAgeS]),
         ['station'],
+      ],
+      [
+        'station_missing_echoes',
+        'Echoes of the station that the hub lacks, and has yet to ask for.',
+        delivery('missing'),
+        ['station'],
+      ],
+      [
+        'station_gone_echoes',
+        'Echoes that never reached the hub, and that the station no longer has.',
+        delivery('gone'),
+        ['station'],
+      ],
+      [
+        'station_check_age_seconds',
+        'Time since the station was last found to have nothing that the hub lacks.',
+        delivery('checkedAgeS'),
+        ['station'],
+      ],
+      [
+        'fetched_echoes_total',
+        'Echoes that the broker did not bring, and that were fetched from their station.',
+        () => sink.fetched,
       ],
       [
         'broker_lost_messages_total',

@@ -61,23 +61,23 @@ async function detail(archive: ArchiveReader, id: string): Promise<EchoDetail | 
 
 /** The API's answers, from an archive. */
 export function archiveAnswers(journal: Journal): Answers {
-  const { archive } = journal;
-  const winds = new WindAnswers(archive);
+  const winds = new WindAnswers(journal);
   return {
     echoes({ order, limit, cursor, ...query }) {
+      const { archive } = journal;
       const { sequences, next } = archive.locate({ ...toSelection(query), order, limit, beyond: fromCursor(cursor) });
       const more = next ? `,"nextCursor":"${next.timeUs}_${next.sequence}"` : '';
       // Echoes that wait for the disk are on no page yet, so a subscriber has to go on from before them.
       const sequence = journal.problem ? archive.mark('newest') : journal.sequence;
       return pageText(archive, sequences, `"sequence":${sequence}${more}`);
     },
-    detail: (id) => detail(archive, id),
+    detail: (id) => detail(journal.archive, id),
     samples(id) {
-      const cut = archive.detail(id)?.cut;
+      const cut = journal.archive.detail(id)?.cut;
       return cut && sampleDownload(cut);
     },
-    counts: (query) => archive.counts(toSelection(query), query.stepS),
+    counts: (query) => journal.archive.counts(toSelection(query), query.stepS),
     winds: (query, signal) => winds.winds(toSelection(query), query.stepS, query.heightStepM, signal),
-    export: (query, signal) => echoDownload(archive, toSelection(query), query.format, signal),
+    export: (query, signal) => echoDownload(journal.archive, toSelection(query), query.format, signal),
   };
 }

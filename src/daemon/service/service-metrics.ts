@@ -24,6 +24,18 @@ export function registerServiceMetrics(
       () => Object.entries(storage.removed).map(([what, count]) => [{ what }, count]),
       ['what'],
     ],
+    [
+      'archive_incidents',
+      'Times that the data folder was damaged, until they are cleared away.',
+      ({ incidents }) => incidents ?? 0,
+    ],
+    ['archive_salvaging', '1 while echoes are read back from a damaged archive.', ({ salvaging }) => Number(salvaging)],
+    [
+      'archive_future_echoes',
+      "Echoes dated more than a day ahead of the computer's clock.",
+      ({ future }) => future ?? 0,
+    ],
+    ['computer_clock_steps_total', "Steps of the computer's clock by more than a minute.", () => storage.clockSteps],
     ['disk_free_bytes', "Free space on the data folder's disk.", ({ diskFreeBytes }) => diskFreeBytes],
     ['disk_size_bytes', "The size of the data folder's disk.", ({ diskSizeBytes }) => diskSizeBytes],
     ['subscribers', 'Open subscriptions.', () => broadcaster.size],

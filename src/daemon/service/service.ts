@@ -10,6 +10,7 @@ import { InputError, messageOf } from '../../radar/errors.js';
 import type { Provenance } from '../../radar/settings.js';
 import type { RangeTime } from '../../radar/signal-status.js';
 import { formatTime } from '../../radar/time.js';
+import { account } from '../../store/account.js';
 import type { ArchiveReader } from '../../store/archive-reader.js';
 import { Journal } from '../../store/journal.js';
 import { formatAddress, isLoopback, parseAddress } from '../../transport/address.js';
@@ -59,8 +60,14 @@ export class Service {
     private readonly owner: ServiceOwner,
   ) {}
 
+  /** Not to be kept: a damaged archive is replaced. */
   get archive(): ArchiveReader {
     return this.storage!.journal.archive;
+  }
+
+  /** Old echoes are still coming back into the archive. */
+  get isSalvaging(): boolean {
+    return this.storage!.journal.isSalvaging;
   }
 
   /** Resolves to the dashboard's address. */
@@ -163,8 +170,8 @@ export class Service {
     const { journal } = storage;
     const uplink = new Uplink(options, {
       feed: journal,
-      identity: journal.archive.identity(),
-      sent: journal.archive.mark('sent'),
+      sent: storage.tryTo('tell what was sent', (archive) => archive.mark('sent')) ?? 0,
+      account: (wanted, withinS) => account(journal, wanted, withinS),
       saveSent: (sequence) => storage.tryTo('note what was sent', (archive) => archive.setMark('sent', sequence)),
       status: () => this.owner.stations()[0],
     });

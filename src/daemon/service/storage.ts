@@ -4,16 +4,26 @@ import type { ArchiveStatus } from '../../client/api.js';
 import { messageOf } from '../../radar/errors.js';
 import { formatTime } from '../../radar/time.js';
 import type { Archive } from '../../store/archive.js';
+import { FUTURE_US } from '../../store/echo-pages.js';
+import { incidentFolders } from '../../store/incidents.js';
 import type { Journal } from '../../store/journal.js';
 import type { Retention } from '../../store/retention.js';
 
-const SWEEP_MS = 1000;
-/** Between the rounds of a long sweep, so that it leaves the core to the pulses. */
+const ROUND_MS = 1000;
+/** Between the rounds of a long sweep or salvage, so that it leaves the core to the pulses. */
 const PAUSE_MS = 10;
+/** All records are read once after the start and then daily, at 17 million a day. */
+const PROOFREAD = { echoesPerRound: 200, restMs: 86_400_000 };
+/** A time service corrects a clock by less than this. */
+const CLOCK_STEP_MS = 60_000;
 
-/** Looks after an open archive: applies retention, and tells how it and its disk are doing. */
+/** Looks after an open archive: has faults mended, applies retention, and tells how it and its disk are doing. */
 export class Storage {
   readonly removed = { voltages: 0, rejected: 0, accepted: 0 };
+  /** Of the computer's clock. */
+  clockSteps = 0;
+  private clockOffsetMs = Date.now() - performance.now();
+  private proofread = { after: 0, dueMs: 0 };
   private timer: NodeJS.Timeout | undefined;
 
   constructor(
@@ -23,56 +33,115 @@ export class Storage {
   ) {}
 
   start(): void {
-    this.journal.on('problem', (cause) => {
+    const { journal } = this;
+    journal.on('problem', (cause) => {
       if (cause) this.log.error({ cause }, 'the archive is not storing; echoes are still published');
-      else this.log.info({ lost: this.journal.lost }, 'the archive is storing again');
+      else this.log.info({ lost: journal.lost }, 'the archive is storing again');
     });
-    this.timer = setTimeout(() => this.sweep(), SWEEP_MS);
+    this.logNews();
+    if (journal.wasRolledBack) {
+      this.log.warn(
+        { sequence: journal.sequence },
+        'the data folder may lack echoes that were published; their sequences are not used again',
+      );
+    }
+    this.timer = setTimeout(() => this.round(), journal.isSalvaging ? PAUSE_MS : ROUND_MS);
   }
 
   stop(): void {
     clearTimeout(this.timer);
     this.journal.close();
+    this.logNews();
     if (this.journal.problem) this.log.error({ lost: this.journal.lost }, 'stopped with echoes that were never stored');
   }
 
-  /** For a write that is made again later, or that only saves work: its failure must stop nothing. */
-  tryTo<Result>(what: string, write: (archive: Archive) => Result): Result | undefined {
+  /** For what is done again later, or only saves work: its failure must stop nothing. */
+  tryTo<Result>(what: string, use: (archive: Archive) => Result): Result | undefined {
     try {
-      return write(this.journal.archive);
+      return use(this.journal.archive);
     } catch (error) {
       this.log.warn({ cause: messageOf(error) }, `the archive could not ${what}`);
       return undefined;
     }
   }
 
+  /** Never fails: it is needed most when the archive or its disk does. */
   status(): ArchiveStatus {
-    const { archive, sequence, problem, waiting, lost } = this.journal;
-    const spanUs = archive.timeSpanUs();
-    const { bavail, blocks, bsize } = statfsSync(archive.folder);
+    const { folder, sequence, problem, waiting, lost, isSalvaging } = this.journal;
+    const content = this.tryTo('be counted', (archive) => {
+      const spanUs = archive.timeSpanUs();
+      const fromUs = Date.now() * 1000 + FUTURE_US;
+      return {
+        ...archive.totals(),
+        ...(spanUs && { oldestTime: formatTime(spanUs[0]), newestTime: formatTime(spanUs[1]) }),
+        future: spanUs && spanUs[1] >= fromUs ? archive.countFrom(fromUs) : 0,
+      };
+    });
+    const disk = this.tryTo('find its disk', () => statfsSync(folder.path)) ?? { bavail: 0, blocks: 0, bsize: 0 };
     return {
       sequence,
-      ...archive.totals(),
-      ...(spanUs && { oldestTime: formatTime(spanUs[0]), newestTime: formatTime(spanUs[1]) }),
+      ...(content ?? { accepted: 0, rejected: 0, sizeBytes: 0, future: 0 }),
       maxSizeBytes: this.retention.maxSizeGB * 1e9,
-      diskFreeBytes: bavail * bsize,
-      diskSizeBytes: blocks * bsize,
+      diskFreeBytes: disk.bavail * disk.bsize,
+      diskSizeBytes: disk.blocks * disk.bsize,
       storing: !problem,
       ...(problem && { problem }),
       waiting,
       lost: lost.echoes,
+      incidents: incidentFolders(folder.path).length,
+      salvaging: isSalvaging,
     };
   }
 
-  private sweep(): void {
-    const round = this.tryTo('apply retention', (archive) => archive.sweep(this.retention, Date.now()));
-    for (const what of ['voltages', 'rejected', 'accepted'] as const) this.removed[what] += round?.removed[what] ?? 0;
-    if (round?.removed.accepted && this.retention.acceptedDays === undefined) {
+  private round(): void {
+    const { journal } = this;
+    this.watchClock();
+    // This also mends the folder while no echo comes.
+    journal.flush();
+    // Retention goes along the sequences once, so it waits until the old ones are back.
+    const more = journal.isSalvaging ? this.tryTo('salvage', () => journal.salvage()) : this.sweep();
+    if (!more) this.readOn();
+    this.logNews();
+    this.timer = setTimeout(() => this.round(), more ? PAUSE_MS : ROUND_MS);
+  }
+
+  private sweep(): boolean {
+    const round = this.tryTo('apply retention', (archive) => archive.sweep(this.retention));
+    if (!round) return false;
+    for (const what of ['voltages', 'rejected', 'accepted'] as const) this.removed[what] += round.removed[what];
+    if (round.removed.accepted && this.retention.acceptedDays === undefined) {
       this.log.warn(
         { removed: this.removed.accepted },
         'accepted echoes were removed to stay within retention.maxSizeGB',
       );
+    } else if (Object.values(round.removed).some(Boolean)) {
+      this.log.info({ sinceStart: { ...this.removed } }, 'retention removed old data');
     }
-    this.timer = setTimeout(() => this.sweep(), round?.more ? PAUSE_MS : SWEEP_MS);
+    return round.more;
+  }
+
+  private readOn(): void {
+    const { after, dueMs } = this.proofread;
+    if (performance.now() < dueMs) return;
+    const next = this.tryTo('be read', (archive) => archive.proofread(after, PROOFREAD.echoesPerRound)) ?? 0;
+    this.proofread = { after: next, dueMs: next > 0 ? 0 : performance.now() + PROOFREAD.restMs };
+  }
+
+  private watchClock(): void {
+    const offsetMs = Date.now() - performance.now();
+    const stepMs = offsetMs - this.clockOffsetMs;
+    this.clockOffsetMs = offsetMs;
+    if (Math.abs(stepMs) < CLOCK_STEP_MS) return;
+    this.clockSteps++;
+    this.log.warn({ stepS: Math.round(stepMs / 1000) }, "the computer's clock stepped; retention does not go by it");
+  }
+
+  private logNews(): void {
+    for (const incident of this.journal.folder.incidents.splice(0)) {
+      this.log.error({ ...incident }, `the data folder was damaged and has been mended: ${incident.cause}`);
+    }
+    for (const echoes of this.journal.salvaged.splice(0)) {
+      this.log.info({ echoes }, 'all that could be read of an old archive has been saved');
+    }
   }
 }

@@ -18,21 +18,34 @@ const DAY_US = 86_400e6;
 export class WindAnswers {
   private readonly solved = new Map<string, { echoes: number; newest: number; winds: Wind[] }>();
 
-  constructor(private readonly archive: ArchiveReader) {}
+  constructor(private readonly source: { readonly archive: ArchiveReader }) {}
+
+  private get archive(): ArchiveReader {
+    return this.source.archive;
+  }
 
   async winds(selection: Selection, stepS: number, heightStepM: number, signal: AbortSignal): Promise<Winds> {
     const stepUs = stepS * 1e6;
-    const toUs = selection.toUs ?? (this.archive.timeSpanUs()?.[1] ?? Date.now() * 1000) + 1;
+    const toUs = selection.toUs ?? (this.archive.presentUs() ?? Date.now() * 1000) + 1;
     const end = Math.ceil(toUs / stepUs);
     const defaultFirst = end - Math.min(MAX_STEPS, Math.ceil(DAY_US / stepUs));
     const first = selection.fromUs === undefined ? defaultFirst : Math.min(end, Math.floor(selection.fromUs / stepUs));
     if (end - first > MAX_STEPS) {
       throw new InputError(`the period may have ${MAX_STEPS} steps at most; "specular winds" has no limit`);
     }
+    const steps: Selection[] = [];
+    // A step that is too full is refused before the long work on the others.
+    for (let index = first; index < end; index++) {
+      const step: Selection = { ...selection, fromUs: index * stepUs, toUs: (index + 1) * stepUs, outcome: 'accepted' };
+      if (this.archive.tally(step).echoes > MAX_ECHOES_PER_STEP) {
+        throw new InputError(`a step may hold ${MAX_ECHOES_PER_STEP} echoes at most; choose a shorter one`);
+      }
+      steps.push(step);
+      await nextTurn(undefined, { signal });
+    }
     const winds: Wind[] = [];
-    for (let step = first; step < end; step++) {
-      const period = { fromUs: step * stepUs, toUs: (step + 1) * stepUs };
-      winds.push(...(await this.solve({ ...selection, ...period, outcome: 'accepted' }, stepS, heightStepM, signal)));
+    for (const step of steps) {
+      winds.push(...(await this.solve(step, stepS, heightStepM, signal)));
       await nextTurn(undefined, { signal });
     }
     return { from: formatTime(first * stepUs), to: formatTime(end * stepUs), stepS, heightStepM, winds };
@@ -41,9 +54,6 @@ export class WindAnswers {
   private async solve(step: Selection, stepS: number, heightStepM: number, signal: AbortSignal): Promise<Wind[]> {
     const { echoes, newest } = this.archive.tally(step);
     if (echoes === 0) return [];
-    if (echoes > MAX_ECHOES_PER_STEP) {
-      throw new InputError(`a step may hold ${MAX_ECHOES_PER_STEP} echoes at most; choose a shorter one`);
-    }
     const key = JSON.stringify([step.station, step.link, step.fromUs, stepS, heightStepM]);
     const known = this.solved.get(key);
     if (known?.echoes === echoes && known.newest === newest) return known.winds;

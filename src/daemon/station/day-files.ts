@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { mkdir, readFile, readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
@@ -15,12 +16,15 @@ import { ArchiveReader } from '../../store/archive-reader.js';
 import type { Selection } from '../../store/echo-pages.js';
 import type { Config } from '../../config/load.js';
 import { ECHOES_PER_TURN, inTurns, writeContext } from '../echo-export.js';
+import { merged, rowsOf, rowsOnlyInFile } from './day-merge.js';
 
 export interface DayFilesOptions {
   settings: NonNullable<Config['dayFiles']>;
   dataDir: string;
   radars: Radar[];
   log: Pick<Logger, 'debug' | 'error'>;
+  /** While old echoes are coming back into the archive, the cursor must not pass them. */
+  isHeld?: () => boolean;
 }
 
 const DAY_US = 86_400e6;
@@ -28,8 +32,8 @@ const DAY_US = 86_400e6;
 const CURSOR_FILE = '.cursor';
 
 /**
- * Keeps a file of accepted echoes for each UTC day. A day that has gained echoes is written anew from the
- * archive, so its file is always whole, and neither a crash nor a late echo leaves it wrong.
+ * Keeps a file of accepted echoes for each UTC day. A day that has gained echoes is written anew, from the
+ * archive and from the rows that only its file still has. So a file is always whole, and never loses a row.
  */
 export class DayFiles {
   /** Rounds of writing that failed. The next round makes up for each. */
@@ -56,6 +60,7 @@ export class DayFiles {
   }
 
   private async update(): Promise<void> {
+    if (this.options.isHeld?.()) return;
     let archive: ArchiveReader | undefined;
     try {
       await mkdir(this.folder, { recursive: true });
@@ -74,13 +79,16 @@ export class DayFiles {
     // With another archive or other formats, all days are written.
     const scope = `${archive.identity()} ${this.options.settings.formats.toSorted().join()} `;
     const cursor = await readFile(cursorPath, 'utf8').catch(() => '');
-    const written = cursor.startsWith(scope) ? Number(cursor.slice(scope.length)) || 0 : 0;
+    const claimed = cursor.startsWith(scope) ? Number(cursor.slice(scope.length)) || 0 : 0;
+    // So they are if the archive has been rolled back to before the cursor.
+    const written = claimed > archive.mark('newest') ? 0 : claimed;
 
     const days = new Set<number>();
     let sequence = written;
     for (let entries; (entries = archive.since(sequence, ECHOES_PER_TURN)).length > 0; await setImmediate()) {
       for (const entry of entries) {
-        if (entry.accepted) days.add(Math.floor(parseTime((JSON.parse(entry.json) as Echo).time) / DAY_US));
+        // A rejected echo may be the correction of one that is in a file.
+        days.add(Math.floor(parseTime((JSON.parse(entry.json) as Echo).time) / DAY_US));
         sequence = entry.sequence;
       }
     }
@@ -96,9 +104,17 @@ export class DayFiles {
       .replaceAll('-', '');
     for (const format of this.options.settings.formats) {
       for (const { name, radars, filter } of this.filesOf(format, date)) {
+        const path = join(this.folder, name);
         await this.removeDrafts(name);
-        const echoes = inTurns(archive.echoes({ ...period, ...filter }));
-        await writeWholeFile(join(this.folder, name), encodeEchoes(format, echoes, await writeContext(format, radars)));
+        if (!existsSync(path) && archive.tally(period).echoes === 0) continue;
+        const rows = await rowsOf(path, (copy, cause) =>
+          this.options.log.error({ copy, cause }, 'A day file could not be read whole, and a copy of it is kept'),
+        );
+        const kept = await rowsOnlyInFile(rows, archive, filter && radars[0]);
+        const echoes = inTurns(merged(archive.echoes({ ...period, ...filter }), kept));
+        // The archive also describes links that are no longer configured.
+        const context = await writeContext(format, filter ? radars : [...radars, ...archive.radars()]);
+        await writeWholeFile(path, encodeEchoes(format, echoes, context));
         this.options.log.debug({ file: name }, 'Wrote a day file');
       }
     }

@@ -72,7 +72,7 @@ export class Station {
     this.throttled = throttledLog(this.log);
     registerProcessMetrics(this.metrics.registry);
     const http = await this.service.start();
-    for (const link of this.links.values()) link.recall(this.service.archive);
+    this.recall();
     const addresses = { http, ...(await this.threads.start((link) => this.checkpointOf(link))) };
     await this.startDayFiles();
     this.timer = setInterval(() => this.everySecond(), 1000);
@@ -104,12 +104,26 @@ export class Station {
     return true;
   }
 
+  private recall(): void {
+    try {
+      for (const link of this.links.values()) link.recall(this.service.archive);
+    } catch (error) {
+      this.log.warn({ cause: messageOf(error) }, 'cannot read the newest echoes; the drift is estimated afresh');
+    }
+  }
+
   private async startDayFiles(): Promise<void> {
     const { dayFiles: settings, dataDir } = this.config;
     if (!settings) return;
     const { DayFiles } = await import('./day-files.js');
     const radars = radarsOf(this.config);
-    const dayFiles = (this.dayFiles = new DayFiles({ settings, dataDir, radars, log: this.log }));
+    const dayFiles = (this.dayFiles = new DayFiles({
+      settings,
+      dataDir,
+      radars,
+      log: this.log,
+      isHeld: () => this.service.isSalvaging,
+    }));
     dayFiles.start();
     registerReadings(this.metrics.registry, () => dayFiles, [
       ['day_file_failures_total', 'Rounds of writing day files that failed.', ({ failures }) => failures],

@@ -1,3 +1,4 @@
+import type { Socket } from 'node:net';
 import { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyReply, FastifySchema } from 'fastify';
 import type { Registry } from 'prom-client';
@@ -83,6 +84,11 @@ export function addRoutes(app: FastifyInstance, backend: Backend, maxSubscribers
     }
     const ended = new AbortController();
     longRequests++;
+    // Silence ends a connection only if it is the caller's: one that waits for the server's work is kept.
+    reply.raw.on('timeout', (socket: Socket) => {
+      if (socket.writableLength > 0) socket.destroy();
+      else socket.setTimeout(socket.timeout ?? 0);
+    });
     reply.raw.once('close', () => {
       longRequests--;
       ended.abort();

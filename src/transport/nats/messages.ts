@@ -38,7 +38,7 @@ const MAX_STATUS_BYTES = 256 * 1024;
 /** How proto3 JSON writes a number that is not finite. */
 const NOT_FINITE = /(?<!"(?:id|station)")[:,[]"(NaN|-?Infinity)"/;
 
-function check(schema: TSchema, value: unknown, what: string): void {
+export function check(schema: TSchema, value: unknown, what: string): void {
   if (Value.Check(schema, value)) return;
   const [{ instancePath, message }] = Value.Errors(schema, value);
   throw new TypeError(`${what}${instancePath} ${message}`);

@@ -1,0 +1,75 @@
+import { Command } from 'commander';
+import { InputError } from '../../radar/errors.js';
+import { ArchiveReader } from '../../store/archive-reader.js';
+import type { Position, Selection } from '../../store/echo-pages.js';
+import { Journal } from '../../store/journal.js';
+import { writeToStdout } from '../../daemon/echo-export.js';
+import { examples, integerOption, timeOption } from '../options.js';
+
+interface Options {
+  data: string;
+  from?: number;
+  to?: number;
+  station?: string;
+  link?: number;
+  write?: boolean;
+}
+
+const ECHOES_PER_COMMIT = 200;
+
+/** Each page is printed before it is removed, so that the output is a record of all that went. */
+function* pages(
+  archive: ArchiveReader,
+  selection: Selection,
+  onPrinted: (sequences: number[]) => void,
+): Generator<string> {
+  for (let beyond: Position | undefined, more = true; more; more = beyond !== undefined) {
+    const { sequences, next } = archive.locate({ ...selection, order: 'oldest', limit: ECHOES_PER_COMMIT, beyond });
+    yield archive
+      .records(sequences)
+      .map((json) => `${json}\n`)
+      .join('');
+    onPrinted(sequences);
+    beyond = next;
+  }
+}
+
+async function run({ data, from: fromUs, to: toUs, station, link, write }: Options): Promise<void> {
+  if (fromUs === undefined && toUs === undefined) throw new InputError('say which echoes with --from, --to or both');
+  if ((fromUs ?? -Infinity) >= (toUs ?? Infinity)) throw new InputError('--from must be before --to');
+  // Opened for reading first, so that a mistyped folder is an error rather than a new archive.
+  const reader = ArchiveReader.open(data);
+  if (write) reader.close();
+  const journal = write ? Journal.open(data) : undefined;
+  let count = 0;
+  try {
+    while (journal?.salvage());
+    await writeToStdout(
+      pages(journal?.archive ?? reader, { fromUs, toUs, station, link }, (sequences) => {
+        journal?.archive.remove(sequences);
+        count += sequences.length;
+      }),
+    );
+  } finally {
+    (journal ?? reader).close();
+  }
+  console.error(write ? `${count} echoes were removed.` : `${count} echoes would be removed; add --write to do so.`);
+}
+
+export const command = new Command('remove')
+  .summary('remove the echoes of a period from an archive, such as those of a wrong clock')
+  .description('Prints the echoes of a period as JSON lines, rejected ones too. With --write, it also removes them.')
+  .requiredOption('--data <dir>', "the station's or hub's data folder")
+  .option('--from <time>', 'the first time to remove, in UTC unless it has a zone', timeOption)
+  .option('--to <time>', 'the first time to keep', timeOption)
+  .option('--station <name>', 'only this station')
+  .option('--link <id>', 'only this link', integerOption(0, 65_535))
+  .option('--write', 'remove them, with their voltages; the daemon has to be stopped')
+  .addHelpText(
+    'after',
+    examples(
+      'specular remove --data data --from 2040-01-01',
+      'specular remove --data data --to 2000-01-01 --write > removed.jsonl',
+    ),
+  )
+  .action(run);
