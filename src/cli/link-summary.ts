@@ -1,7 +1,9 @@
+import { arraysOf, type AntennaArray } from '../calibration/arrays.js';
 import { Sky } from '../fit/direction/sky.js';
 import { LinkGeometry, toDirection } from '../radar/geometry.js';
 import { coherentPulses, type DetectionSettings } from '../radar/settings.js';
 import { aliasPathM, gatePathM, gatesFillPeriod, valuesPerPulse, wavelengthM, type Radar } from '../radar/station.js';
+import { chipsOf, codesOf, describeWaveform, waveformOf } from '../radar/waveform.js';
 
 /** Antennas are never put this close on purpose: they would couple. */
 const SAME_PLACE_WAVELENGTHS = 0.05;
@@ -20,19 +22,18 @@ const km = (metres: number): string => (metres / 1000).toFixed(1);
 
 /** What follows from a link's description, in words that an operator can hold against the real radar. */
 export function summariseLink(radar: Radar, settings: DetectionSettings): LinkSummary {
-  const { receiver, link } = radar;
+  const { link } = radar;
   const geometry = new LinkGeometry(radar);
   const wavelength = wavelengthM(link);
   const [nearM, farM] = [gatePathM(link, 0), gatePathM(link, link.gates - 1)];
   const coverage = layerCoverage(radar, geometry, settings);
-  const averaged = coherentPulses(link, settings);
   const span = (rateHz: number): string =>
     `±${(rateHz / 2).toFixed(1)} Hz (±${((rateHz * wavelength) / 4).toFixed(0)} m/s)`;
-  const baselines = receiver.antennas
-    .flatMap((a, index) => receiver.antennas.slice(index + 1).map((b) => [a, b]))
-    .map(([a, b]) => Math.hypot(a.eastM - b.eastM, a.northM - b.northM, a.upM - b.upM) / wavelength);
-  const [shortest, longest] = [Math.min(...baselines), Math.max(...baselines)];
-  const resolves = baselines.length > 1 && new Sky(radar, geometry).resolves([...receiver.antennas.keys()]);
+  const [listening, sending] = [summariseEnd(radar, 'listeners')!, summariseEnd(radar, 'senders')];
+  const waveform = waveformOf(link);
+  const waveformText = describeWaveform(link);
+  const averaged = coherentPulses(link, settings);
+  const placing = [sending?.resolves && 'transmitter', listening.resolves && 'receiver'].filter(Boolean);
   const aliases = geometry.aliasesM((link.gates - 1) / 2);
 
   const facts: LinkSummary['facts'] = [
@@ -61,33 +62,76 @@ export function summariseLink(radar: Radar, settings: DetectionSettings): LinkSu
     ],
     [
       'Doppler span',
-      `${span(link.prfHz)}; ${span(link.prfHz / averaged)} with ${averaged} pulses averaged for detection`,
+      span(link.prfHz) +
+        (waveform.plain ? `; ${span(link.prfHz / averaged)} with ${averaged} pulses averaged for detection` : ''),
     ],
     [
       'code',
-      link.code.length > 1
-        ? `${link.code.length} chips, ${(10 * Math.log10(link.code.length)).toFixed(1)} dB of gain`
-        : 'none',
+      waveformText + (waveform.length > 1 ? `, ${(10 * Math.log10(waveform.length)).toFixed(1)} dB of gain` : ''),
     ],
-    [
-      'array shape',
-      baselines.length === 0
-        ? 'one antenna'
-        : `${receiver.antennas.length} antennas ${resolves ? 'that span an area' : 'on a line'}, ` +
-          `with baselines of ${shortest.toFixed(2)} to ${longest.toFixed(2)} wavelengths`,
-    ],
+    ['array shape', listening.text],
+    ...(sending ? [['sending array', sending.text] as [string, string]] : []),
+    ['direction', placing.length > 0 ? `measured at the ${placing.join(' and at the ')}` : 'not measured'],
     ['data rate', `${((2 * valuesPerPulse(radar) * link.prfHz) / 1e6).toFixed(2)} MB/s as int16`],
   ];
+  const others = radar.sharedWith?.map(({ id }) => id) ?? [];
+  if (others.length > 0) facts.push(['shares samples', `with link ${others.join(', ')}; one input feeds them all`]);
+  const ownCodes = codesOf(link).map((code) => JSON.stringify(chipsOf(code)));
   const doubts = [
-    !resolves && 'the antennas cannot give a direction, so no echo will be accepted',
-    shortest < SAME_PLACE_WAVELENGTHS && 'two antennas stand in the same place',
+    placing.length === 0 && 'the antennas cannot give a direction, so no echo will be accepted',
+    (listening.crowded || sending?.crowded === true) && 'two antennas stand in the same place',
+    settings.method === 'thesis' &&
+      !waveform.plain &&
+      'the thesis method takes one real code in pulses, and will refuse this link',
+    !waveform.continuous &&
+      waveform.length > link.gates / 2 &&
+      waveform.length > 1 &&
+      gatesFillPeriod(link) &&
+      'the code fills most of the period, but not all; a continuous wave has as many gates as chips times samplesPerChip',
+    radar.sharedWith?.some((other) =>
+      codesOf(other).some((code) => ownCodes.includes(JSON.stringify(chipsOf(code)))),
+    ) === true && 'a link in the same samples sends the same code, so their echoes cannot be told apart',
     coverage < LEAST_COVERAGE &&
       link.gates > 1 &&
       'the gates miss most of the meteor layer; check gateSpacingS and firstGateDelayS',
-    (link.prfHz * wavelength) / 4 < settings.maxRadialVelocityMps &&
+    (Math.PI * link.prfHz) / geometry.usualBraggRadPerM < settings.maxRadialVelocityMps &&
       'the pulse rate aliases velocities below maxRadialVelocityMps',
   ].filter((doubt) => doubt !== false);
   return { facts, doubts };
+}
+
+/** The antennas at one end of a link. Nothing for a transmitter that has only one. */
+function summariseEnd(
+  radar: Radar,
+  end: AntennaArray['end'],
+): { text: string; resolves: boolean; crowded: boolean } | undefined {
+  const arrays = arraysOf(radar).filter((array) => array.end === end);
+  if (arrays.length === 0) return undefined;
+  const wavelength = wavelengthM(radar.link);
+  // Only antennas of one polarisation make a baseline.
+  const baselines = arrays.flatMap(
+    ({
+      radar: {
+        receiver: { antennas },
+      },
+    }) =>
+      antennas.flatMap((a, index) =>
+        antennas
+          .slice(index + 1)
+          .map((b) => [a.eastM - b.eastM, a.northM - b.northM, a.upM - b.upM].map((m) => m / wavelength)),
+      ),
+  );
+  const lengths = baselines.map((baseline) => Math.hypot(...baseline));
+  const [shortest, longest] = [Math.min(...lengths), Math.max(...lengths)];
+  // The first channels are those of one sender, so they tell of the listeners alone.
+  const own = end === 'senders' ? arrays[0].radar : radar;
+  const resolves = new Sky(own, new LinkGeometry(own)).resolves([...own.receiver.antennas.keys()]);
+  const count = arrays.reduce((sum, { members }) => sum + members.length, 0);
+  const antennas =
+    (count === 1 ? 'one antenna' : `${count} antennas`) +
+    (arrays.length > 1 ? ` in ${arrays.length} polarisations` : '');
+  const shape = ` ${resolves ? 'that span an area' : 'on a line'}, with baselines of ${shortest.toFixed(2)} to ${longest.toFixed(2)} wavelengths`;
+  return { text: antennas + (lengths.length > 0 ? shape : ''), resolves, crowded: shortest < SAME_PLACE_WAVELENGTHS };
 }
 
 /** The share of directions in which the middle of the meteor layer, or an alias of it, lies in a gate. */

@@ -86,3 +86,40 @@ test('init takes what bare SigMF tells, and marks the rest', () => {
   expect([receiver.antennas.length, links[0].frequencyHz, links[0].gateSpacingS]).toEqual([7, 36.2e6, 2e-5]);
   expect(stdout).toMatch(/prfHz: 625 # illustrative/);
 });
+
+test('the examples of other waveforms are summed up, and raise no doubt', () => {
+  const summary = (name: string) => summariseLink(radarsOf(loadConfig(`config/${name}.yaml`))[0], DEFAULT_DETECTION);
+  const [simone, atrad] = ['simone', 'atrad'].map(summary);
+  expect([simone.doubts, atrad.doubts]).toEqual([[], []]);
+  expect(Object.fromEntries(simone.facts)).toMatchObject({
+    code: '1000 chips, continuous wave, from each of 6 antennas, 30.0 dB of gain',
+    'array shape': '2 antennas in 2 polarisations',
+    direction: 'measured at the transmitter',
+  });
+  expect(Object.fromEntries(atrad.facts)).toMatchObject({
+    code: 'a cycle of 2 codes of 4 chips, 2 gates a chip, 9.0 dB of gain',
+    direction: 'measured at the receiver',
+  });
+});
+
+test('a continuous wave that is probably mistyped is doubted', () => {
+  const { receiver, links } = loadConfig('config/simone.yaml');
+  const twice = summariseLink(radarsOf({ receiver, links: [links[0], { ...links[0], id: 2 }] })[0], DEFAULT_DETECTION);
+  expect(twice.facts.at(-1)).toEqual(['shares samples', expect.stringContaining('link 2')]);
+  expect(twice.doubts).toEqual([expect.stringMatching(/sends the same code/)]);
+  const link = { ...links[0], transmitter: undefined, codes: { seed: 5, chips: 999 } };
+  expect(summariseLink({ receiver, link }, DEFAULT_DETECTION).doubts.join()).toMatch(
+    /cannot give a direction.*fills most of the period/,
+  );
+  expect(summariseLink({ receiver, link: links[0] }, { ...DEFAULT_DETECTION, method: 'thesis' }).doubts.join()).toMatch(/thesis/);
+});
+
+test.each([
+  [100_000, undefined, { gates: 1000 }],
+  [200_000, 'simone', { gates: 2000, samplesPerChip: 2 }],
+] as const)('init starts from the SIMONe example for two channels at %i samples a second, given %s', async (rate, example, link) => {
+  const folder = scratchFolder();
+  const path = writeSigmf(join(folder, 'a'), Buffer.alloc(0), { 'core:num_channels': 2, 'core:sample_rate': rate });
+  const { links } = loadConfig(written(join(folder, 'a.yaml'), await startingConfig(path, example)));
+  expect(links).toMatchObject([{ ...link, transmitter: loadConfig('config/simone.yaml').links[0].transmitter }]);
+});
