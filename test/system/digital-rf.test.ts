@@ -59,6 +59,12 @@ test.each([
   }
 });
 
+test('pulses count from 1970, in every channel and after a gap', async () => {
+  const { recording } = await open(digitalRf(SAMPLES, { ...LAYOUT, siblings: true, skip: 11, gap: [125, 330] }), configured);
+  const counters = Array.from(recording.read(), ({ counter, pulses }) => range(0, pulses).map((n) => counter! + n));
+  expect(counters.flat()).toEqual([...range(2, 15), ...range(41, 50)].map((n) => (START_US / 1e6) * 1250 + n));
+});
+
 test('a folder that is being filled is read on from where it ended', async () => {
   const folder = digitalRf(SAMPLES, LAYOUT);
   const last = dataFiles(folder)[3];

@@ -37,7 +37,8 @@ function checkWaveform(was: Link, link: Link): void {
   throw new InputError(`the code of link ${link.id} ${change} in the stored echoes, which cannot be decoded again`);
 }
 
-function revise(stored: Provenance, config: Config | undefined): Provenance {
+/** What stored echoes are identified with again. It throws if the configuration is of another radar. */
+export function revise(stored: Provenance, config: Config | undefined): Provenance {
   if (!config) return { ...stored, version: VERSION };
   const { receiver } = config;
   const was = stored.radar;

@@ -1,4 +1,7 @@
 import { expect, test } from 'vitest';
+import { revise } from '../../../src/cli/batch/reidentify-archive.js';
+import { loadConfig } from '../../../src/config/load.js';
+import { seededChips } from '../../../src/radar/waveform.js';
 import { RADARS } from '../../../src/sim/radars.js';
 import { withOffsets } from '../../winds/made-echoes.js';
 import { PROVENANCE, echoAt, openJournal } from '../../store/samples.js';
@@ -51,4 +54,23 @@ test('a configuration of another radar is refused', async () => {
     'prfHz of link 1 is 500 in the configuration, but 625 in the stored echoes',
   );
   await expect(specular(...command, '--config', corrected({ id: 2 }))).rejects.toThrow('has no link 1');
+});
+
+test('sending antennas may be corrected afterwards, but not their codes', () => {
+  const config = loadConfig('config/simone.yaml');
+  const [link] = config.links;
+  const { antennas, ...site } = link.transmitter!;
+  const pair = { ...link, transmitter: site, codes: [[1, 1], [1, -1]] };
+  const revisedFrom = (was, now) => {
+    const provenance = { ...PROVENANCE, radar: { receiver: config.receiver, link: was } };
+    return revise(provenance, { ...config, links: [now] }).radar.link;
+  };
+  const withSender = (changes) => ({ ...link, transmitter: { ...site, antennas: antennas!.with(1, { ...antennas![1], ...changes }) } });
+
+  const moved = withSender({ eastM: 24, phaseOffsetDeg: 37, code: seededChips(20, 1000) });
+  expect(revisedFrom(link, moved)).toBe(moved);
+  expect(revisedFrom(pair, { ...pair, codeOffset: -2 }).codeOffset).toBe(-2);
+  expect(() => revisedFrom(link, withSender({ code: { seed: 21, chips: 1000 } }))).toThrow(/other chips/);
+  expect(() => revisedFrom(pair, { ...pair, codeOffset: 1 })).toThrow(/another codeOffset/);
+  expect(() => revisedFrom(pair, { ...pair, samplesPerChip: 2 })).toThrow(/2 gates a chip" in the configuration/);
 });

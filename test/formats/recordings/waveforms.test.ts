@@ -4,11 +4,14 @@ import { openInputs } from '../../../src/cli/open-files.js';
 import { startingConfig } from '../../../src/cli/starting-config.js';
 import { loadConfig, parseRadar, radarsOf } from '../../../src/config/load.js';
 import { SigmfWriter } from '../../../src/formats/recordings/sigmf/sigmf-writer.js';
+import { LinkGeometry, toDirection } from '../../../src/radar/geometry.js';
 import { asConfigured } from '../../../src/radar/station.js';
 import { formatTime } from '../../../src/radar/time.js';
+import { RAD_PER_DEG } from '../../../src/radar/wgs84.js';
 import { FrameMaker } from '../../../src/transport/frame-maker.js';
 import { scratchFolder } from '../../store/samples.js';
-import { START_US, TINY, bytesOf, cevBytes, open, ramp, ud3Bytes, writeSigmf, written } from '../made-files.js';
+import { STATION, driftingEcho, encode } from '../made-echoes.js';
+import { START_US, TINY, bytesOf, cevBytes, echoesIn, open, ramp, ud3Bytes, writeSigmf, written } from '../made-files.js';
 
 const CYCLED = { ...TINY, link: { ...TINY.link, code: [], codes: [[1], [-1], [1]] } };
 const SAMPLES = ramp(TINY, 20);
@@ -81,4 +84,21 @@ test('samples that links share describe them all, and are read once for each', a
   const bare = writeSigmf(stem(), bytesOf(ramp(radars[0], 1)), { 'core:num_channels': 2 });
   expect((await openInputs([bare], { config })).streams.map(({ radar }) => radar)).toEqual(radars);
   expect(radarsOf(loadConfig(written(stem(), await startingConfig(path))))).toEqual(radars);
+});
+
+test('MPD compares only phases of one sender and polarisation, and its header can be read again', async () => {
+  const { receiver, link } = STATION;
+  const senders = [5, 7].map((seed) => ({ ...receiver.antennas[0], code: { seed, chips: 13 } }));
+  const antennas = receiver.antennas.map((antenna, at) => ({ ...antenna, polarization: at === 4 ? 'north' : 'east' }));
+  const transmitter = { ...receiver, antennas: senders };
+  const radar = { receiver: { ...receiver, antennas }, link: { ...link, code: [], transmitter } };
+  const echo = driftingEcho(0);
+  const direction = toDirection(echo.azimuthDeg!, echo.zenithDeg!);
+  const channels = [0, 0, 0, 0, 150, 90, 84, 97, 90, -120].map((extraDeg, channel) => {
+    const phaseDeg = new LinkGeometry(STATION).phaseRad(channel % 5, direction) / RAD_PER_DEG + extraDeg;
+    return { channel, amplitude: 1, phaseDeg, phaseErrorDeg: 1 };
+  });
+  const bytes = await encode('mpd', [{ ...echo, channels }], { radars: [radar] });
+  expect(bytes.toString()).toMatch(/^PULSE_CODE 1$[^]* 13\.0 +23 /m);
+  expect((await echoesIn(written(stem(), bytes))).echoes).toHaveLength(1);
 });
