@@ -60,7 +60,10 @@ test.each([
 });
 
 test('pulses count from 1970, in every channel and after a gap', async () => {
-  const { recording } = await open(digitalRf(SAMPLES, { ...LAYOUT, siblings: true, skip: 11, gap: [125, 330] }), configured);
+  const { recording } = await open(
+    digitalRf(SAMPLES, { ...LAYOUT, siblings: true, skip: 11, gap: [125, 330] }),
+    configured,
+  );
   const counters = Array.from(recording.read(), ({ counter, pulses }) => range(0, pulses).map((n) => counter! + n));
   expect(counters.flat()).toEqual([...range(2, 15), ...range(41, 50)].map((n) => (START_US / 1e6) * 1250 + n));
 });

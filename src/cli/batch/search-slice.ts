@@ -25,7 +25,10 @@ export function* searchSlice(
 ): Generator<number, SignalStatus> {
   const periodUs = 1e6 / radar.link.prfHz;
   const pulseValues = valuesPerPulse(radar);
-  const pipeline = new EchoPipeline(radar, settings, ({ echo }) => {
+  // A wrong offset may come and go, as when one of several files starts in the middle of a cycle.
+  let betterCodeOffset: number | undefined;
+  const pipeline: EchoPipeline = new EchoPipeline(radar, settings, ({ echo }) => {
+    if (echo.reason === 'wrong_code') betterCodeOffset = pipeline.status().betterCodeOffset ?? betterCodeOffset;
     if (atStart) listener.echo(echo);
   });
   let atStart = fromUs === -Infinity ? pipeline.status() : undefined;
@@ -44,7 +47,7 @@ export function* searchSlice(
     const status = pipeline.status();
     const before = atStart ?? { ...status };
     for (const loss of SIGNAL_LOSSES) status[loss] -= before[loss];
-    return status;
+    return betterCodeOffset === undefined ? status : { betterCodeOffset, ...status };
   };
 
   let doneS = 0;

@@ -111,15 +111,20 @@ test('a continuous wave that is probably mistyped is doubted', () => {
   expect(summariseLink({ receiver, link }, DEFAULT_DETECTION).doubts.join()).toMatch(
     /cannot give a direction.*fills most of the period/,
   );
-  expect(summariseLink({ receiver, link: links[0] }, { ...DEFAULT_DETECTION, method: 'thesis' }).doubts.join()).toMatch(/thesis/);
+  expect(summariseLink({ receiver, link: links[0] }, { ...DEFAULT_DETECTION, method: 'thesis' }).doubts.join()).toMatch(
+    /thesis/,
+  );
 });
 
 test.each([
   [100_000, undefined, { gates: 1000 }],
   [200_000, 'simone', { gates: 2000, samplesPerChip: 2 }],
-] as const)('init starts from the SIMONe example for two channels at %i samples a second, given %s', async (rate, example, link) => {
-  const folder = scratchFolder();
-  const path = writeSigmf(join(folder, 'a'), Buffer.alloc(0), { 'core:num_channels': 2, 'core:sample_rate': rate });
-  const { links } = loadConfig(written(join(folder, 'a.yaml'), await startingConfig(path, example)));
-  expect(links).toMatchObject([{ ...link, transmitter: loadConfig('config/simone.yaml').links[0].transmitter }]);
-});
+] as const)(
+  'init starts from the SIMONe example for two channels at %i samples a second, given %s',
+  async (rate, example, link) => {
+    const folder = scratchFolder();
+    const path = writeSigmf(join(folder, 'a'), Buffer.alloc(0), { 'core:num_channels': 2, 'core:sample_rate': rate });
+    const { links } = loadConfig(written(join(folder, 'a.yaml'), await startingConfig(path, example)));
+    expect(links).toMatchObject([{ ...link, transmitter: loadConfig('config/simone.yaml').links[0].transmitter }]);
+  },
+);

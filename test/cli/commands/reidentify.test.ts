@@ -60,12 +60,22 @@ test('sending antennas may be corrected afterwards, but not their codes', () => 
   const config = loadConfig('config/simone.yaml');
   const [link] = config.links;
   const { antennas, ...site } = link.transmitter!;
-  const pair = { ...link, transmitter: site, codes: [[1, 1], [1, -1]] };
+  const pair = {
+    ...link,
+    transmitter: site,
+    codes: [
+      [1, 1],
+      [1, -1],
+    ],
+  };
   const revisedFrom = (was, now) => {
     const provenance = { ...PROVENANCE, radar: { receiver: config.receiver, link: was } };
     return revise(provenance, { ...config, links: [now] }).radar.link;
   };
-  const withSender = (changes) => ({ ...link, transmitter: { ...site, antennas: antennas!.with(1, { ...antennas![1], ...changes }) } });
+  const withSender = (changes) => ({
+    ...link,
+    transmitter: { ...site, antennas: antennas!.with(1, { ...antennas![1], ...changes }) },
+  });
 
   const moved = withSender({ eastM: 24, phaseOffsetDeg: 37, code: seededChips(20, 1000) });
   expect(revisedFrom(link, moved)).toBe(moved);

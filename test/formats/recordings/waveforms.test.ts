@@ -11,7 +11,18 @@ import { RAD_PER_DEG } from '../../../src/radar/wgs84.js';
 import { FrameMaker } from '../../../src/transport/frame-maker.js';
 import { scratchFolder } from '../../store/samples.js';
 import { STATION, driftingEcho, encode } from '../made-echoes.js';
-import { START_US, TINY, bytesOf, cevBytes, echoesIn, open, ramp, ud3Bytes, writeSigmf, written } from '../made-files.js';
+import {
+  START_US,
+  TINY,
+  bytesOf,
+  cevBytes,
+  echoesIn,
+  open,
+  ramp,
+  ud3Bytes,
+  writeSigmf,
+  written,
+} from '../made-files.js';
 
 const CYCLED = { ...TINY, link: { ...TINY.link, code: [], codes: [[1], [-1], [1]] } };
 const SAMPLES = ramp(TINY, 20);
