@@ -70,7 +70,8 @@ function summary(errors) {
 }
 
 console.log(`${seeds} scenes of ${seconds} s for each radar, with clutter and an imperfect receiver`);
-for (const [index, [name, radar]] of Object.entries(RADARS).entries()) {
+const pulsed = Object.entries(RADARS).filter(([, { link }]) => link.code.length > 0);
+for (const [index, [name, radar]] of pulsed.entries()) {
   const scenes = Array.from({ length: seeds }, (_, count) => observe(radar, 1 + count + index * seeds));
   console.log(`${name}: ${Math.round(scenes.reduce((sum, each) => sum + each.calibration.echoes, 0) / seeds)} echoes`);
   const winds = (echoes, smoothing) =>

@@ -57,9 +57,8 @@ async function toFile(simulator: Simulator, output: string, options: Options): P
     await setImmediate();
   }
   writer.close();
-  await writeWholeFile(configPath, [
-    `${JSON.stringify({ receiver: radar.receiver, links: [asConfigured(radar.link)] }, null, 2)}\n`,
-  ]);
+  const links = [radar.link, ...(radar.sharedWith ?? [])].map(asConfigured);
+  await writeWholeFile(configPath, [`${JSON.stringify({ receiver: radar.receiver, links }, null, 2)}\n`]);
   await writeWholeFile(truthPath, truthLines(simulator, 0, scene.seconds));
   progress.finish(`wrote ${writer.metaPath}, ${writer.dataPath}, ${configPath} and ${truthPath}`);
 }
@@ -94,8 +93,12 @@ async function simulate(options: Options): Promise<void> {
   const { output, to, seed } = options;
   if (output === undefined && to === undefined) throw new InputError('give --output for a file, or --to for a daemon');
   if (options.link !== undefined && options.config === undefined) throw new InputError('--link needs --config');
-  const radars: Radar[] =
+  const links: Radar[] =
     options.config === undefined ? [RADARS[options.radar]] : (await openInputs([], options)).radars;
+  // Links that share their samples are one stream, which goes under the lowest id.
+  const radars = links.filter(
+    ({ link }) => !links.some((other) => other.link.id < link.id && other.sharedWith?.some(({ id }) => id === link.id)),
+  );
   const seconds = options.seconds ?? (to === undefined ? FILE_SECONDS : Infinity);
   const startUs = options.start ?? (to === undefined ? DEFAULT_SCENE.startUs : Date.now() * 1000);
   const simulators = radars.map(
