@@ -21,7 +21,9 @@ async function freeAddress(): Promise<string> {
 
 export const command = new Command('demo')
   .summary('run the daemon and its dashboard on a simulated sky')
-  .description('Runs a station with a monostatic and a bistatic link on a simulated sky. Nothing is kept.')
+  .description(
+    'Runs a station with a monostatic pulsed link and a bistatic continuous-wave link on a simulated sky. Nothing is kept.',
+  )
   .option('--http <host:port>', `where to serve (default: ${HOST}:${USUAL_PORT}, or any free port)`)
   .addHelpText('after', examples('specular demo', 'specular demo --http 127.0.0.1:9000'))
   .action(async ({ http }: { http?: string }) => {

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import type { Logger } from 'pino';
 import type { Detection } from '../../radar/cut.js';
+import { asConfigured } from '../../radar/station.js';
 import { RADARS } from '../../sim/radars.js';
 import { parseDestination } from '../../transport/send-pulses.js';
 import { parseConfig, radarsOf } from '../../config/load.js';
@@ -11,7 +12,7 @@ import { Station } from '../station/station.js';
 import type { SkyWork } from './sky-thread.js';
 
 /** The receiver starts this far back and catches up, so that the first echoes are there in a second or two. */
-const HEAD_START_S = 30;
+const HEAD_START_S = 12;
 
 /** A station on a simulated sky, with an archive that lasts as long as it runs. */
 export class Demo {
@@ -30,12 +31,12 @@ export class Demo {
 
   async start(): Promise<void> {
     this.dataDir = mkdtempSync(join(tmpdir(), 'specular-demo-'));
-    const { receiver, link } = RADARS.bistatic;
+    const { receiver, link } = RADARS.simo;
     const value = {
       receiver,
       links: [
         { ...RADARS.standard.link, id: 1, frequencyHz: 32_450_000 },
-        { ...link, id: 2 },
+        { ...asConfigured(link), id: 2 },
       ],
       dataDir: this.dataDir,
       retention: { maxSizeGB: 1 },

@@ -6,7 +6,7 @@ import { parentPort, workerData } from 'node:worker_threads';
 import type { PulseRun } from '../../radar/pulse.js';
 import type { DetectionSettings } from '../../radar/settings.js';
 import type { Radar } from '../../radar/station.js';
-import { SCENES } from '../../sim/scene.js';
+import { SCENES, type Placement } from '../../sim/scene.js';
 import { Simulator } from '../../sim/simulator.js';
 import { EchoPipeline } from '../../stream/echo-pipeline.js';
 import { sendPulses, type Destination } from '../../transport/send-pulses.js';
@@ -24,17 +24,19 @@ const PAST_S = 3600;
 /** Short enough that every link soon has a past, and long beside the echoes that are cut at its ends. */
 const PIECE_S = 120;
 const RUN_S = 0.1;
+/** The present opens with a plain trail, so that the first echo does not wait on chance. */
+const FIRST_TRAIL: Placement = { kind: 'underdense', timeS: 2.5, snrDb: 22, zenithDeg: 55, heightM: 91_000 };
 
 const { radars, settings, startUs, to } = workerData as SkyWork;
 
-function sky(radar: Radar, fromUs: number, seconds: number): Iterable<PulseRun> {
+function sky(radar: Radar, fromUs: number, seconds: number, targets: Placement[] = []): Iterable<PulseRun> {
   const seed = (Math.floor(fromUs / 1e6) % 2 ** 24) * radars.length + radars.indexOf(radar);
-  const simulator = new Simulator(radar, { ...SCENES.rough, seed, startUs: fromUs, seconds });
+  const simulator = new Simulator(radar, { ...SCENES.rough, seed, startUs: fromUs, seconds, targets });
   return simulator.runs(Math.round(RUN_S * radar.link.prfHz));
 }
 
 async function* present(radar: Radar): AsyncGenerator<PulseRun> {
-  for (const run of sky(radar, startUs, Infinity)) {
+  for (const run of sky(radar, startUs, Infinity, [FIRST_TRAIL])) {
     const waitMs = run.timeUs / 1000 + 1000 * RUN_S - Date.now();
     if (waitMs > 0) await sleep(Math.min(waitMs, 2000 * RUN_S));
     yield { ...run, gpsLocked: true };
