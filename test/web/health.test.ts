@@ -34,6 +34,12 @@ describe('the health of a link', () => {
     [drift(-14, 2), ['Calibration warn']],
     [drift(-14, 6), []],
     [drift(8, 1), []],
+    [
+      { calibration: { ...drift(0, 1).calibration, transmitterDriftDeg: [0, 14], transmitterErrorDeg: [0, 2] } },
+      ['Calibration warn'],
+    ],
+    [{ calibration: { ...drift(0, 1).calibration, transmitterDriftDeg: [0, 14], transmitterErrorDeg: [0, 6] } }, []],
+    [{ signal: { ...noise([100]).signal, betterCodeOffset: 0 } }, ['Pulses bad']],
   ])('with %j has the troubles %j, each with advice', (changes, expected) => {
     const checks = linkChecks(linkWith(changes));
     expect(troubles(checks).map(({ name, level }) => `${name} ${level}`)).toEqual(expected);

@@ -47,7 +47,7 @@ function isSilent(station: StationReport): boolean {
   return (station.reportAgeS ?? 0) > SILENT_STATION_S;
 }
 
-function pulses({ state, silentS = 0, link, station, pulses }: StationLink): Finding {
+function pulses({ state, silentS = 0, link, station, pulses, signal }: StationLink): Finding {
   if (isSilent(station)) {
     const age = duration(station.reportAgeS ?? 0);
     const advice = `The station last reported ${age} ago. Check its power, its daemon and its line to the broker.`;
@@ -56,6 +56,10 @@ function pulses({ state, silentS = 0, link, station, pulses }: StationLink): Fin
   if (state === 'waiting' && pulses.misshapen > 0) {
     const advice = 'Frames come, but their channels or gates are not those configured. The daemon’s log gives both.';
     return { level: 'bad', value: 'Refused', detail: 'wrong shape', advice };
+  }
+  if (state === 'flowing' && typeof signal.betterCodeOffset === 'number') {
+    const advice = `The cycle of codes is out of step, so no echo is accepted. Set codeOffset to ${signal.betterCodeOffset}.`;
+    return { level: 'bad', value: 'Wrong code', detail: 'out of step', advice };
   }
   switch (state) {
     case 'flowing':
@@ -158,7 +162,8 @@ export function hasDrifted(driftDeg: number | null, errorDeg: number | null): bo
 
 function calibration({ calibration }: StationLink): Finding {
   if (!calibration) return { level: 'idle', value: 'Unknown', detail: 'too few echoes' };
-  const { driftDeg, errorDeg } = calibration;
+  const driftDeg = [...calibration.driftDeg, ...(calibration.transmitterDriftDeg ?? [])];
+  const errorDeg = [...calibration.errorDeg, ...(calibration.transmitterErrorDeg ?? [])];
   const size = Math.max(...driftDeg.map((drift) => Math.abs(drift ?? 0)));
   const detail = `drift up to ${fixed(size, 1)}°`;
   if (!driftDeg.some((drift, channel) => hasDrifted(drift, errorDeg[channel])))

@@ -1,7 +1,9 @@
 import type { Echo, EchoDetail } from '../../src/client/index.js';
-import type { EchoFeatures } from '../../src/radar/echo.js';
+import type { ChannelAmplitude, EchoFeatures } from '../../src/radar/echo.js';
+import type { Radar } from '../../src/radar/station.js';
 import { facts, h, table, type Child } from '../dom.js';
 import { coordinates, fixed, measured, optional } from '../format.js';
+import { listenerName } from './antennas.js';
 import { lamp } from './health.js';
 
 const FEATURES: Record<keyof EchoFeatures, [name: string, decimals?: number, unit?: string, scale?: number]> = {
@@ -82,18 +84,54 @@ export function evidence({ echo, provenance }: EchoDetail): Child[] {
   ];
 }
 
-export function channelsAndPlaces({ channels = [], alternatives = [] }: Echo): Child[] {
+function amplitudeText({ amplitude }: ChannelAmplitude): string {
+  return fixed(amplitude, amplitude < 1 ? 4 : 1);
+}
+
+/** A row for each sending antenna and a column for each listening one. A pair that was out of use is a dash. */
+function pairTable(channels: ChannelAmplitude[], { receiver, link }: Radar): HTMLElement {
+  const cell = (sender: number, listener: number): Child => {
+    const pair = channels.find(({ channel }) => channel === sender * receiver.antennas.length + listener);
+    if (!pair) return undefined;
+    const title = `Channel ${pair.channel}: ${measured(pair.phaseDeg, pair.phaseErrorDeg, '°')}`;
+    return h('span', { class: 'pair', title }, `${fixed(pair.phaseDeg)}°`, h('small', {}, amplitudeText(pair)));
+  };
+  return table<number>(
+    [
+      { title: 'Sender', class: 'text', cell: String },
+      ...receiver.antennas.map((_, listener) => ({
+        title: listenerName(receiver, listener),
+        cell: (sender: number) => cell(sender, listener),
+      })),
+    ],
+    [...link.transmitter!.antennas!.keys()],
+  );
+}
+
+function channelTables(channels: ChannelAmplitude[], radar: Radar | undefined): Child[] {
+  if (channels.length === 0) return [h('p', { class: 'note' }, 'No amplitudes were measured.')];
+  if (radar && (radar.link.transmitter?.antennas?.length ?? 1) > 1) {
+    return [h('p', { class: 'note' }, 'Phase and amplitude of each sender, by channel'), pairTable(channels, radar)];
+  }
   return [
-    channels.length === 0
-      ? h('p', { class: 'note' }, 'No amplitudes were measured.')
-      : table(
-          [
-            { title: 'Channel', class: 'text', cell: ({ channel }) => String(channel) },
-            { title: 'Amplitude', cell: ({ amplitude }) => fixed(amplitude, amplitude < 1 ? 4 : 1) },
-            { title: 'Phase', unit: '°', cell: ({ phaseDeg, phaseErrorDeg }) => measured(phaseDeg, phaseErrorDeg, '') },
-          ],
-          channels,
-        ),
+    table(
+      [
+        {
+          title: 'Channel',
+          class: 'text',
+          cell: ({ channel }) => (radar ? listenerName(radar.receiver, channel) : String(channel)),
+        },
+        { title: 'Amplitude', cell: amplitudeText },
+        { title: 'Phase', unit: '°', cell: ({ phaseDeg, phaseErrorDeg }) => measured(phaseDeg, phaseErrorDeg, '') },
+      ],
+      channels,
+    ),
+  ];
+}
+
+export function channelsAndPlaces({ channels = [], alternatives = [] }: Echo, radar: Radar | undefined): Child[] {
+  return [
+    ...channelTables(channels, radar),
     alternatives.length > 0 && h('h3', {}, 'Other places that fit'),
     alternatives.length > 0 &&
       table(

@@ -1,9 +1,10 @@
 import type uPlot from 'uplot';
 import type { Echo, EchoSamples, Explanation } from '../../src/client/index.js';
+import type { Radar } from '../../src/radar/station.js';
 import { RAD_PER_DEG } from '../../src/radar/wgs84.js';
 import { sum } from '../data/statistics.js';
 import type { Child } from '../dom.js';
-import { fixed, secondsOf } from '../format.js';
+import { fixed, plural, secondsOf } from '../format.js';
 import { Chart, type Axis, type ChartSpec } from '../plot/chart.js';
 import { INFERNO, type ColourScale } from '../plot/colour-maps.js';
 import { colourBar, key } from '../plot/legend.js';
@@ -79,6 +80,7 @@ export function likelihoodPanel(
   page: Page,
   echo: Echo,
   { size, logLikelihood }: NonNullable<Explanation['sky']>,
+  radar: Radar | undefined,
 ): Part {
   // Rival lobes are what matters, and how far down they lie depends on the echo's strength.
   const sorted = logLikelihood.filter((value) => value !== null).sort((a, b) => b - a);
@@ -106,11 +108,14 @@ export function likelihoodPanel(
     pen.ring(disc.at(echo.azimuthDeg, echo.zenithDeg), 11, '#5ee6f0', { width: 1.75 });
   };
   const spec = { label: 'Likelihood of each direction on the sky', class: 'likelihood', paint };
-  return stillPanel(page, 'Direction', 'likelihood over the sky', [spec], [key('ring', 'Chosen'), colourBar(scale)]);
+  const note = radar?.link.transmitter?.antennas
+    ? 'likelihood over the receiver’s sky, at this path'
+    : 'likelihood over the sky';
+  return stillPanel(page, 'Direction', note, [spec], [key('ring', 'Chosen'), colourBar(scale)]);
 }
 
 /** The thesis's figure 17. */
-export function cutPanel(page: Page, echo: Echo, cut: EchoSamples): Part {
+export function cutPanel(page: Page, echo: Echo, cut: EchoSamples, radar: Radar | undefined): Part {
   const { gates, samples, channels, voltages, firstGate } = cut;
   const noisePower = sum(cut.noisePower);
   const powersDb = Array.from({ length: gates * samples }, (_, cell) => {
@@ -131,6 +136,9 @@ export function cutPanel(page: Page, echo: Echo, cut: EchoSamples): Part {
     y: { label: 'Gate', steps: [1, 2, 5, 10], range: () => [firstGate - 0.5, firstGate + gates - 0.5] },
     paint: (pen) => pen.raster(raster, [0, 0], [pen.width, pen.height]),
   };
-  const note = `${channels} channels at ${fixed(cut.sampleRateHz)} Hz`;
+  const senders = radar?.link.transmitter?.antennas?.length ?? 1;
+  const pairs =
+    senders > 1 ? `${senders} senders × ${plural(channels / senders, 'channel')}` : plural(channels, 'channel');
+  const note = `${pairs} at ${fixed(cut.sampleRateHz)} Hz`;
   return stillPanel(page, 'Stored samples', note, [spec], [colourBar(scale)]);
 }

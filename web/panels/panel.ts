@@ -60,6 +60,15 @@ export function textPanel(title: string, place: string, content: () => Child[]):
   return panel({ title, class: place, body: [body], update });
 }
 
+/** A part that only some links have. */
+export function shownIf(wanted: () => boolean, part: Part): Part {
+  const update = (): void => {
+    part.element.hidden = !wanted();
+    if (wanted()) part.update();
+  };
+  return { ...part, update };
+}
+
 export function grid(name: string, parts: Part[]): Part {
   return {
     element: h('div', { class: `grid ${name}` }, ...parts.map((part) => part.element)),

@@ -97,7 +97,11 @@ export function rangeTimePanel(page: Page): Part {
 
   function pathsKm(): [number, number] {
     const link = watched()?.link;
-    return link ? [gatePathM(link, -0.5) / 1000, gatePathM(link, link.gates - 0.5) / 1000] : [0, 1];
+    if (!link) return [0, 1];
+    // A continuous wave is decoded only over the gates that can hold meteors.
+    const newest = strip.pictures.at(-1);
+    const gates = Math.min(link.gates, newest ? newest.rows * newest.gatesPerRow : Infinity);
+    return [gatePathM(link, -0.5) / 1000, gatePathM(link, gates - 0.5) / 1000];
   }
 
   const charts = (['raw', 'cleaned'] as const).map((layer) => {

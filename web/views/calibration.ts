@@ -1,11 +1,12 @@
 import { wrapRad } from '../../src/radar/geometry.js';
+import type { Antenna } from '../../src/radar/station.js';
 import { RAD_PER_DEG } from '../../src/radar/wgs84.js';
 import { DRIFT_LIMIT_DEG, hasDrifted } from '../data/health.js';
 import { firstLinkName, linksOf, type StationLink } from '../data/links.js';
 import { fill, h, table, type Column } from '../dom.js';
 import { fixed, plural, signed } from '../format.js';
 import { decayPanel, heightByAnglePanel, heightPanel } from '../panels/heights.js';
-import { grid, panel, type Page, type Part } from '../panels/panel.js';
+import { grid, panel, shownIf, type Page, type Part } from '../panels/panel.js';
 import { Chart } from '../plot/chart.js';
 import { key } from '../plot/legend.js';
 import type { Pen } from '../plot/pen.js';
@@ -18,15 +19,46 @@ interface ChannelDrift {
   errorDeg: number;
 }
 
-function driftsOf(link: StationLink | undefined): ChannelDrift[] {
-  return (link?.station.receiver.antennas ?? []).flatMap(({ phaseOffsetDeg: offsetDeg }, channel) => {
-    const [driftDeg, errorDeg] = [link?.calibration?.driftDeg[channel], link?.calibration?.errorDeg[channel]];
+/** The antennas at one end of a link. */
+interface End {
+  title: string;
+  antenna: string;
+  of(link: StationLink): {
+    antennas: Antenna[] | undefined;
+    driftDeg: (number | null)[] | undefined;
+    errorDeg: (number | null)[] | undefined;
+  };
+}
+
+const LISTENING: End = {
+  title: 'Phase drift',
+  antenna: 'Channel',
+  of: ({ station, calibration }) => ({
+    antennas: station.receiver.antennas,
+    driftDeg: calibration?.driftDeg,
+    errorDeg: calibration?.errorDeg,
+  }),
+};
+
+const SENDING: End = {
+  title: 'Phase drift of the senders',
+  antenna: 'Sender',
+  of: ({ link, calibration }) => ({
+    antennas: link.transmitter?.antennas,
+    driftDeg: calibration?.transmitterDriftDeg,
+    errorDeg: calibration?.transmitterErrorDeg,
+  }),
+};
+
+function driftsOf(link: StationLink | undefined, end: End): ChannelDrift[] {
+  const found = link && end.of(link);
+  return (found?.antennas ?? []).flatMap(({ phaseOffsetDeg: offsetDeg }, channel) => {
+    const [driftDeg, errorDeg] = [found?.driftDeg?.[channel], found?.errorDeg?.[channel]];
     return typeof driftDeg === 'number' ? { channel, offsetDeg, driftDeg, errorDeg: errorDeg ?? 0 } : [];
   });
 }
 
 const COLUMNS: Column<ChannelDrift>[] = [
-  { title: 'Channel', class: 'text', cell: ({ channel }) => String(channel) },
   { title: 'Configured', unit: '°', cell: ({ offsetDeg }) => fixed(offsetDeg, 1) },
   {
     title: 'Drift',
@@ -57,24 +89,25 @@ function paintDrifts(pen: Pen, drifts: ChannelDrift[]): void {
   }
 }
 
-function driftPanel({ live, signal }: Page): Part {
+function driftPanel({ live, signal }: Page, end: End): Part {
   const chosen = (): StationLink | undefined => linksOf(live.status, live.scope)[0];
+  const antennas = (): Antenna[] | undefined => chosen() && end.of(chosen()!).antennas;
   const range = (): [number, number] => {
-    const reachesDeg = driftsOf(chosen()).map(({ driftDeg, errorDeg }) => 1.15 * (Math.abs(driftDeg) + errorDeg));
+    const reachesDeg = driftsOf(chosen(), end).map(({ driftDeg, errorDeg }) => 1.15 * (Math.abs(driftDeg) + errorDeg));
     const reachDeg = Math.max(2 * DRIFT_LIMIT_DEG, ...reachesDeg);
     return [-reachDeg, reachDeg];
   };
   const chart = new Chart(
     {
-      label: 'Phase drift of each channel, with its standard error',
+      label: `Phase drift of each ${end.antenna.toLowerCase()}, with its standard error`,
       class: 'drift',
       x: {
-        label: 'Channel',
+        label: end.antenna,
         steps: [1, 2, 5],
-        range: () => [-0.5, (chosen()?.station.receiver.antennas.length ?? 1) - 0.5],
+        range: () => [-0.5, (antennas()?.length ?? 1) - 0.5],
       },
       y: { label: 'Drift (°)', range },
-      paint: (pen) => paintDrifts(pen, driftsOf(chosen())),
+      paint: (pen) => paintDrifts(pen, driftsOf(chosen(), end)),
     },
     signal,
   );
@@ -82,17 +115,17 @@ function driftPanel({ live, signal }: Page): Part {
   const advice =
     'The daemon never changes its calibration by itself. To adopt new offsets, run “specular calibrate” and put them in the configuration.';
   return panel({
-    title: 'Phase drift',
+    title: end.title,
     class: 'drift',
     body: [chart.element, numbers],
     legend: [key('band', `Within ±${DRIFT_LIMIT_DEG}°`), 'Bars: one standard error'],
     update() {
       const link = chosen();
-      const drifts = driftsOf(link);
+      const drifts = driftsOf(link, end);
       chart.draw(JSON.stringify(drifts));
       fill(
         numbers,
-        table(COLUMNS, drifts),
+        table([{ title: end.antenna, class: 'text', cell: ({ channel }) => String(channel) }, ...COLUMNS], drifts),
         h('p', { class: 'note' }, `From ${plural(link?.calibration?.echoes ?? 0, 'echo', 'echoes')}. ${advice}`),
       );
       return {
@@ -106,5 +139,14 @@ function driftPanel({ live, signal }: Page): Part {
 
 export function calibration(page: Page): Part {
   const byAngle = [heightByAnglePanel(page, 'azimuthDeg'), heightByAnglePanel(page, 'zenithDeg')];
-  return grid('calibration', [driftPanel(page), heightPanel(page), ...byAngle, decayPanel(page)]);
+  const chosen = (): StationLink | undefined => linksOf(page.live.status, page.live.scope)[0];
+  const hasSenders = (): boolean => (chosen()?.link.transmitter?.antennas?.length ?? 1) > 1;
+  // With one antenna in each polarisation, the receiver has no phases to hold.
+  const hasListeners = (): boolean => {
+    const words = chosen()?.station.receiver.antennas.map(({ polarization }) => polarization) ?? [];
+    return !hasSenders() || new Set(words).size < words.length;
+  };
+  const listening = shownIf(hasListeners, driftPanel(page, LISTENING));
+  const sending = shownIf(hasSenders, driftPanel(page, SENDING));
+  return grid('calibration', [listening, heightPanel(page), sending, ...byAngle, decayPanel(page)]);
 }

@@ -61,14 +61,17 @@ function heading(page: Page, { echo, cut, provenance }: EchoDetail): Part {
 
 function content(page: Page, detail: EchoDetail): Part {
   const { echo, cut, explanation } = detail;
+  // A hub keeps no description with an echo, so it goes by the station's latest.
+  const reported = linksOf(page.live.status, { station: echo.station, link: echo.link }).at(0);
+  const radar = detail.provenance?.radar ?? (reported && { receiver: reported.station.receiver, link: reported.link });
   const parts = [
     heading(page, detail),
     explanation?.series.timeS.length ? seriesPanel(page, echo, explanation.series) : undefined,
-    explanation?.sky && likelihoodPanel(page, echo, explanation.sky),
+    explanation?.sky && likelihoodPanel(page, echo, explanation.sky, radar),
     textPanel('Estimates, with standard errors', 'third tall', () => estimates(echo)),
     textPanel('What the verdict rests on', 'third tall', () => evidence(detail)),
-    textPanel('Channels', 'third', () => channelsAndPlaces(echo)),
-    cut && cutPanel(page, echo, cut),
+    textPanel('Channels', 'third', () => channelsAndPlaces(echo, radar)),
+    cut && cutPanel(page, echo, cut, radar),
   ];
   return grid(
     'echo',

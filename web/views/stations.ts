@@ -1,14 +1,16 @@
 import type { Status } from '../../src/client/index.js';
 import type { PulseCounts } from '../../src/radar/station-status.js';
 import { gatePathM, wavelengthM } from '../../src/radar/station.js';
+import { describeWaveform, waveformOf } from '../../src/radar/waveform.js';
 import { channelNoise } from '../data/health.js';
 import { linkName, linksOf, type StationLink } from '../data/links.js';
 import { facts, h, table, type Child } from '../dom.js';
 import { bytes, coordinates, dateTime, duration, fixed, optional, secondsOf, signed } from '../format.js';
+import { listenerName, listenersPanel, PLACE_COLUMNS, sendersPanel, senderTable } from '../panels/antennas.js';
 import { backgroundFacts } from '../panels/background.js';
 import { lamp } from '../panels/health.js';
 import { linkHealthPanel } from '../panels/link-health.js';
-import { grid, textPanel, type Page, type Part } from '../panels/panel.js';
+import { grid, shownIf, textPanel, type Page, type Part } from '../panels/panel.js';
 
 const COUNT_NAMES: Record<keyof PulseCounts, string> = {
   received: 'Pulses received',
@@ -31,10 +33,10 @@ function radarFacts({ link, station, lastPulseTime }: StationLink): HTMLElement 
     ['Transmitter', link.transmitter ? coordinates(link.transmitter) : 'at the receiver'],
     ['Frequency', `${fixed(link.frequencyHz / 1e6, 3)} MHz`],
     ['Wavelength', `${fixed(wavelengthM(link), 2)} m`],
-    ['Pulse rate', `${fixed(link.prfHz, 1)} Hz`],
+    [waveformOf(link).continuous ? 'Code rate' : 'Pulse rate', `${fixed(link.prfHz, 1)} Hz`],
     ['Gates', `${link.gates} of ${fixed(link.gateSpacingS * 1e6, 1)} µs`],
     ['Path covered', `${fixed(gatePathM(link, 0) / 1000)} to ${fixed(gatePathM(link, link.gates) / 1000)} km`],
-    ['Code', link.code.length > 1 ? `${link.code.length} chips` : 'none'],
+    ['Code', describeWaveform(link)],
     ['Newest pulse', utc(lastPulseTime)],
     ['Running for', duration(secondsOf(station.time) - secondsOf(station.startTime))],
     ['Last report', station.reportAgeS === undefined ? undefined : `${duration(station.reportAgeS)} ago`],
@@ -75,9 +77,9 @@ function channelTable(link: StationLink): HTMLElement {
     channel,
     noise: noise.at(channel),
   }));
-  return table(
+  return table<(typeof rows)[number]>(
     [
-      { title: 'Channel', class: 'text', cell: ({ channel }) => String(channel) },
+      { title: 'Channel', class: 'text', cell: ({ channel }) => listenerName(link.station.receiver, channel) },
       {
         title: 'State',
         class: 'text',
@@ -90,10 +92,7 @@ function channelTable(link: StationLink): HTMLElement {
         unit: 'dB',
         cell: ({ noise }) => (noise?.noiseDb === undefined ? undefined : signed(noise.offsetDb, 1)),
       },
-      { title: 'East', unit: 'm', class: 'wide', cell: ({ eastM }) => fixed(eastM, 2) },
-      { title: 'North', unit: 'm', class: 'wide', cell: ({ northM }) => fixed(northM, 2) },
-      { title: 'Up', unit: 'm', class: 'wide', cell: ({ upM }) => fixed(upM, 2) },
-      { title: 'Phase offset', unit: '°', class: 'wide', cell: ({ phaseOffsetDeg }) => fixed(phaseOffsetDeg, 1) },
+      ...PLACE_COLUMNS,
     ],
     rows,
   );
@@ -101,7 +100,7 @@ function channelTable(link: StationLink): HTMLElement {
 
 export function stations(page: Page): Part {
   const { live } = page;
-  const ofLink = (content: (link: StationLink) => HTMLElement) => (): Child[] => {
+  const ofLink = (content: (link: StationLink) => Child) => (): Child[] => {
     const link = linksOf(live.status, live.scope).at(0);
     return link
       ? [h('p', { class: 'note' }, linkName(link)), content(link)]
@@ -111,6 +110,7 @@ export function stations(page: Page): Part {
     h('p', { class: 'note' }, `All links of this ${live.status.role}`),
     archiveFacts(live.status),
   ];
+  const hasSenders = (): boolean => linksOf(live.status, live.scope).at(0)?.link.transmitter?.antennas !== undefined;
   return grid('stations', [
     linkHealthPanel(page),
     textPanel('Clutter and interference', 'background', ofLink(backgroundFacts)),
@@ -118,5 +118,15 @@ export function stations(page: Page): Part {
     textPanel('Input since the daemon started', 'third', ofLink(inputFacts)),
     textPanel('Archive', 'third', archive),
     textPanel('Noise by channel', 'channels', ofLink(channelTable)),
+    listenersPanel(page),
+    shownIf(
+      hasSenders,
+      textPanel(
+        'Senders',
+        'channels',
+        ofLink(({ link }) => senderTable(link)),
+      ),
+    ),
+    shownIf(hasSenders, sendersPanel(page)),
   ]);
 }
