@@ -11,6 +11,7 @@ import {
   type EchoRate,
   type Level,
 } from '../data/health.js';
+import { archiveChecks, deliveryChecks } from '../data/keeping.js';
 import { historyS, linksOf, type StationLink } from '../data/links.js';
 import type { Live } from '../data/live.js';
 import { Polled } from '../data/polled.js';
@@ -104,7 +105,9 @@ export function healthPanel(live: Live): HealthPart {
     return [
       ...worstOfLinks(links).toSpliced(4, 0, rateCheck(lastRate, links)),
       diskCheck(live.status),
+      ...archiveChecks(live.status),
       ...brokerChecks(live.status),
+      ...deliveryChecks(live.status),
     ];
   };
   return {
