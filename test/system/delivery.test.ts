@@ -1,5 +1,6 @@
 import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { nanos } from '@nats-io/transport-node';
 import { expect, test } from 'vitest';
 import { encodeEvent } from '../../src/transport/events.js';
@@ -30,6 +31,8 @@ test.each([{}, { consumer: 'pool' }])('a broker loses the end of its stream in a
   cpSync(messages, copy, { recursive: true });
   a.send(5, 20);
   await hub.holds(20);
+  // The broker writes a consumer's place to its disk a little later.
+  await sleep(500);
   await hub.hub.stop();
   await broker.kill();
   rmSync(messages, { recursive: true });

@@ -5,6 +5,7 @@ import {
   mkdirSync,
   readFileSync,
   readdirSync,
+  renameSync,
   rmSync,
   statSync,
   truncateSync,
@@ -61,7 +62,10 @@ export const MEMBER_FAULTS = {
     if (!member.isUp) return;
     const before = (await member.status()).archive.incidents;
     const name = pick(random, ['', 'archive.sqlite', 'archive.sqlite-wal', 'lock', 'sequence']);
-    remove(join(member.folder, name));
+    // In one step, since the daemon makes files again while a folder is being emptied.
+    const bin = `${member.folder}.bin`;
+    if (existsSync(join(member.folder, name))) renameSync(join(member.folder, name), bin);
+    remove(bin);
     // A kill in the second before it notices would end the last trace of its sequences, which no design survives.
     for (let tries = 0; tries < 300 && member.isUp; tries++) {
       if ((await member.status()).archive.incidents > (name ? before : 0)) break;

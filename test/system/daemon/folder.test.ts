@@ -120,7 +120,9 @@ test.each(['stays', 'is deleted'])(
       folder.name(99),
       ud3Bytes(RADAR, samples, { DATA: Math.round(Date.now() / 1000) + 1024 * 7 * 86_400 }),
     );
-    await first.reaches('pulses_total', (FILE_S + 15) * 625);
+    await until(async () =>
+      expect(await first.metric('last_pulse_timestamp_seconds')).toBeGreaterThan(Date.now() / 1000),
+    );
     folder.write(1);
     const isLive = (daemon, seconds: number) =>
       until(async () => {
