@@ -6,6 +6,7 @@ import { valuesPerPulse } from '../../../src/radar/station.js';
 import { RADARS } from '../../../src/sim/radars.js';
 import { SCENES } from '../../../src/sim/scene.js';
 import { Simulator } from '../../../src/sim/simulator.js';
+import { meteorsAt } from '../../daemon/station/daemon.js';
 import { METHODS, variant } from '../../stream/detect.js';
 
 // Few gates keep it quick, and a pulse period that is no whole number of microseconds keeps it honest.
@@ -62,3 +63,17 @@ it.each(METHODS.flatMap((method) => Object.keys(LAYOUTS).map((layout) => [method
     expect(search(LAYOUTS[layout], 4, method)).toEqual(alone);
   },
 );
+
+it('a slice that starts within a run keeps each pulse at its turn of a cycle of codes', () => {
+  const pairs = variant(RADARS.pairs, { gates: 40, firstGateDelayS: 6e-4 });
+  const run = new Simulator(pairs, { seconds: 5, targets: meteorsAt(3) }).next(5 * pairs.link.prfHz);
+  const echoesFrom = (fromUs) => {
+    const echoes = [];
+    const slice = { radar: pairs, parts: [{ read: () => [run] }], fromUs, toUs: Infinity };
+    Array.from(searchSlice(slice, DEFAULT_DETECTION, { echo: (echo) => echoes.push(echo) }));
+    return echoes;
+  };
+  const alone = echoesFrom(-Infinity);
+  expect(alone.filter(({ accepted }) => accepted)).toHaveLength(1);
+  for (const pulse of [100.5, 101.5]) expect(echoesFrom(run.timeUs + (pulse * 1e6) / pairs.link.prfHz)).toEqual(alone);
+});
