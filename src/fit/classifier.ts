@@ -53,6 +53,8 @@ export interface Evidence extends TrailFeatures, Pick<CutSeed, 'gateShare' | 'co
   coverage: number;
   /** From the gate of the direct wave; NaN on a monostatic link. */
   gatesFromDirectWave: number;
+  /** From its most probable place, as `Sky` gives it; NaN without one. */
+  planeWaveEnergy: number;
   /** The height of the nearest range alias in the best direction; NaN without a direction. */
   nearestHeightM: number;
   /** At the most probable place; NaN if that is in doubt. */
@@ -67,7 +69,7 @@ export interface Verdict {
 /** What scattered, from the echo's course in time, its spectrum and its spread in range. */
 export function classify(evidence: Evidence): Verdict {
   const other = (kind: Kind): Verdict => ({ kind, reason: 'not_underdense' });
-  if (!(evidence.energy >= leastEnergy(evidence))) return { kind: 'unknown', reason: 'weak' };
+  if (!standsOutOfNoise(evidence)) return { kind: 'unknown', reason: 'weak' };
   if (evidence.trailOverBurst < 0 && !hasForerunner(evidence)) return other('impulse');
   if ((evidence.gateShare ?? 0) > MOST_GATE_SHARE) {
     return other(evidence.durationS < LONGEST_IMPULSE_S ? 'impulse' : 'carrier');
@@ -94,9 +96,11 @@ export function classify(evidence: Evidence): Verdict {
   return { kind: 'unknown', reason: !evidence.seen ? 'truncated' : alone ? 'poor_fit' : 'low_contrast' };
 }
 
-function leastEnergy({ channels, speedMps }: Evidence): number {
+/** The sum over many channels holds much noise, which a plane wave leaves out. The sum needs no calibration, though. */
+function standsOutOfNoise({ energy, planeWaveEnergy, channels, speedMps }: Evidence): boolean {
   noiseEnergies[channels] ??= channels * noiseQuantile(1 - FALSE_ECHO, channels);
-  return noiseEnergies[channels] + Math.min((speedMps / WIND.spreadMps) ** 2 / 2, WIND.mostEnergy);
+  const unlikely = Math.min((speedMps / WIND.spreadMps) ** 2 / 2, WIND.mostEnergy);
+  return energy >= noiseEnergies[channels] + unlikely || planeWaveEnergy >= unlikely - Math.log(FALSE_ECHO);
 }
 
 function hasForerunner({ energy, contrastBefore }: Evidence): boolean {

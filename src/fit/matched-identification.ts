@@ -64,6 +64,7 @@ export function identifyByLikelihood(context: FitContext, cut: Cut): Findings {
   const sure = place?.inLayer && place.probability >= context.settings.minPlaceProbability;
   const verdict = classify({
     ...evidenceOf(context, cut, trail, features, estimates, place?.inLayer ? norm(place.braggRadPerM) : undefined),
+    planeWaveEnergy: place ? context.sky.planeWaveEnergy(wavefront!, place.lobe) : NaN,
     nearestHeightM: nearest?.heightM ?? NaN,
     diffusionRatio: sure ? diffusionRatio(place, estimates.decayTimeS.value) : NaN,
   });
@@ -149,7 +150,7 @@ function evidenceOf(
   features: TrailFeatures,
   estimates: TrailEstimates,
   bragg = geometry.usualBraggRadPerM,
-): Omit<Evidence, 'nearestHeightM' | 'diffusionRatio'> {
+): Omit<Evidence, 'planeWaveEnergy' | 'nearestHeightM' | 'diffusionRatio'> {
   const aliases = (gatePathM(link, trail.gate.value) - geometry.baselineM) / aliasPathM(link);
   const fromDirectWaveM = (aliases - Math.round(aliases)) * aliasPathM(link);
   return {

@@ -1,4 +1,4 @@
-import { BLOCK_ROWS, MANY_GATES, type Block, type BlockLayout } from '../decode/block.js';
+import { BLOCK_ROWS, MANY_GATES, liveListeners, type Block, type BlockLayout } from '../decode/block.js';
 import { beamNoise, medianScatter, quantileByChannels } from '../statistics/noise-law.js';
 import { median } from '../statistics/median.js';
 
@@ -27,7 +27,8 @@ export class ImpulseWeigher {
     this.excess.fill(0);
     if (wholeGates < MANY_GATES) return;
     const usual = this.noiseMedian[liveChannels];
-    const scatter = medianScatter(liveChannels, wholeGates);
+    const listeners = liveListeners(this.layout, liveChannels);
+    const scatter = medianScatter(listeners, wholeGates);
     for (let row = 0; row < BLOCK_ROWS; row++) {
       const at = row * stride + margin;
       const loud: number = usual * (1 + scatter * (goingOn ? SIGNIFICANCE.goOn : SIGNIFICANCE.start));
@@ -37,7 +38,7 @@ export class ImpulseWeigher {
       if (!goingOn) continue;
       for (let gate = 0; gate < wholeGates; gate++) this.ranked[gate] = power[at + gate];
       this.excess[row] = median(this.ranked) / usual - 1;
-      const weight = 1 / beamNoise(this.excess[row], liveChannels);
+      const weight = 1 / beamNoise(this.excess[row], listeners);
       this.weights[row] *= weight;
       for (let column = row * stride; column < (row + 1) * stride; column++) power[column] *= weight;
     }

@@ -74,6 +74,11 @@ export function blockLayout(radar: Radar, pulsesPerRow: number, margin: number):
   };
 }
 
+/** How many listeners so many working channels have. Senders add channels, but no noise of their own. */
+export function liveListeners({ channels, listeners }: BlockLayout, liveChannels: number): number {
+  return (liveChannels * listeners) / channels;
+}
+
 export function blocksIn({ rowRateHz }: BlockLayout, seconds: number): number {
   return Math.ceil((seconds * rowRateHz) / BLOCK_ROWS);
 }

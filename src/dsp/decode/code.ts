@@ -17,7 +17,7 @@ export function decodingTaps(link: Link): number[] {
 export function codeResponse(link: Link): number[] {
   const { codes, length, continuous } = waveformOf(link);
   const turns = codes.flat();
-  return Array.from({ length: continuous ? (link.samplesPerChip ?? 1) : length }, (_, lag) => {
+  return Array.from({ length: continuous ? Math.max(link.samplesPerChip ?? 1, 2) : length }, (_, lag) => {
     let sum = 0;
     for (const { re, im } of turns)
       for (let k = 0; k + lag < length; k++) sum += re[k] * re[k + lag] + im[k] * im[k + lag];

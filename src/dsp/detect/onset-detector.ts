@@ -1,5 +1,5 @@
 import type { Arena } from '../arena.js';
-import { MANY_GATES, type BlockLayout } from '../decode/block.js';
+import { MANY_GATES, liveListeners, type BlockLayout } from '../decode/block.js';
 import { DopplerFilters } from './doppler-filters.js';
 import type { FilterShape } from './filter-shapes.js';
 import { beamNoise, medianScatter, quantileByChannels } from '../statistics/noise-law.js';
@@ -7,7 +7,7 @@ import type { Noise } from '../statistics/noise-tracker.js';
 import type { RowRing } from './row-ring.js';
 import { median } from '../statistics/median.js';
 
-/** Tuned on simulated skies: an onset is this many times what its filter held just before. Tails are not. */
+/** Tuned on simulated skies: an onset is this many times what its filter held just before, less the noise. Tails are not. */
 const ONSET_RISE = 2;
 /** Tuned on simulated skies: no rise is told from a window that gaps left less than this share of its gain. */
 const LEAST_EARLIER_GAIN = 0.4;
@@ -123,7 +123,7 @@ export class OnsetDetector {
       let energy = threshold;
       for (let bin = 0; bin < bins; bin++) {
         const output = filters.output(0, halfGate, bin);
-        if (output <= energy || !isOnset(filters, halfGate, bin, leastRise)) continue;
+        if (output <= energy || !isOnset(filters, halfGate, bin, leastRise, this.noise.liveChannels)) continue;
         const clutter = filters.clutterEnergy(halfGate, bin, this.noise.liveChannels);
         if (clutter > 0) this.noteClutter(halfGate >> 1, row);
         if (output <= threshold + CREST_OVER_MEAN * clutter) continue;
@@ -147,23 +147,24 @@ export class OnsetDetector {
     if (commonRises[bin] === 0) {
       for (let gate = 0; gate < ranked.length; gate++) ranked[gate] = filters.output(0, 2 * gate, bin);
       const { liveChannels } = this.noise;
+      const listeners = liveListeners(this.layout, liveChannels);
       const excess = median(ranked) / this.noiseMedians[liveChannels] - 1;
       commonRises[bin] =
-        excess > COMMON_RISE * medianScatter(liveChannels, ranked.length) ? beamNoise(excess, liveChannels) : 1;
+        excess > COMMON_RISE * medianScatter(listeners, ranked.length) ? beamNoise(excess, listeners) : 1;
     }
     return commonRises[bin];
   }
 }
 
 /** A peak in range and Doppler that was not there a window earlier. */
-function isOnset(filters: DopplerFilters, halfGate: number, bin: number, leastRise: number): boolean {
+function isOnset(filters: DopplerFilters, halfGate: number, bin: number, leastRise: number, noise: number): boolean {
   const output = filters.output(0, halfGate, bin);
   for (let side = -1; side <= 1; side += 2) {
     if (filters.output(0, halfGate + side, bin) > output || filters.output(0, halfGate, bin + side) > output)
       return false;
   }
   for (let near = bin - 1; near <= bin + 1; near++) {
-    if (leastRise * filters.output(filters.windowsBack, halfGate, near) > output) return false;
+    if (leastRise * (filters.output(filters.windowsBack, halfGate, near) - noise) > output - noise) return false;
   }
   return true;
 }

@@ -134,6 +134,8 @@ export class NoiseTracker implements Noise {
   /** The median over stretches of range: a receiver's filter correlates all gates alike, and a target only its own. */
   private blockCorrelation({ voltages }: Block): number {
     const { stride, rowValues, margin, channels, listeners, wholeGates } = this.layout;
+    // Each listener and each sender's code is probed, but not every pair of them.
+    const senders = channels / listeners;
     const step = Math.floor((wholeGates - 1) / PROBES_PER_ROW);
     const spacing = Math.ceil(step / PAIRS_PER_STRETCH);
     let stretches = 0;
@@ -141,7 +143,8 @@ export class NoiseTracker implements Noise {
       let product = 0;
       let power = 0;
       let pairs = 0;
-      for (let plane = 0; plane < 2 * Math.min(channels, Math.max(listeners, 6)); plane++) {
+      for (let probe = 0; probe < 2 * Math.max(listeners, senders); probe++) {
+        const plane = 2 * (((probe >> 1) % senders) * listeners + ((probe >> 1) % listeners)) + (probe & 1);
         const weight = this.power[plane >> 1] > 0 ? 1 / this.power[plane >> 1] : 0;
         for (let row = 0; row < BLOCK_ROWS; row++) {
           const first = row * rowValues + plane * stride + margin + stretch * step;

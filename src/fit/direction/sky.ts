@@ -28,6 +28,27 @@ export interface Lobe {
   covariance: { ee: number; en: number; nn: number };
 }
 
+/** For each polarisation, a wave with these phases and magnitudes in its channels. */
+function wavesOf({ polarizations }: Wavefront, phases: Float64Array, magnitudes: readonly number[]): Series[] {
+  return polarizations.map((places) => {
+    const wave = new Float64Array(2 * magnitudes.length);
+    for (const i of places) {
+      wave[2 * i] = magnitudes[i] * Math.cos(phases[3 * i]);
+      wave[2 * i + 1] = magnitudes[i] * Math.sin(phases[3 * i]);
+    }
+    return wave;
+  });
+}
+
+/** Leaves in a vector what an orthogonal basis cannot explain. */
+function takeOut(basis: readonly Series[], vector: Series): Series {
+  for (const wave of basis) {
+    const { re, im } = overlap(wave, vector);
+    addScaled(vector, wave, -re / energy(wave), -im / energy(wave));
+  }
+  return vector;
+}
+
 /**
  * Searches the whole sky for the scatterers that fit an echo's wavefront. A channel's phase is that of its listening
  * antenna towards the scatterer plus that of its sending antenna, so the arrays are steered by position.
@@ -76,22 +97,9 @@ export class Sky {
     const size = measured.length;
     const phases = this.phasesRad(wavefront.pairs, direction, pathM);
     // Each polarisation's wave has a free complex amplitude, so only what those cannot take up counts.
-    const waves = wavefront.polarizations.map((places) => {
-      const wave = new Float64Array(size);
-      for (const i of places) {
-        wave[2 * i] = wavefront.magnitudes[i] * Math.cos(phases[3 * i]);
-        wave[2 * i + 1] = wavefront.magnitudes[i] * Math.sin(phases[3 * i]);
-      }
-      return wave;
-    });
+    const waves = wavesOf(wavefront, phases, wavefront.magnitudes);
     const basis: Series[] = [];
-    const outside = (vector: Series): Series => {
-      for (const wave of basis) {
-        const { re, im } = overlap(wave, vector);
-        addScaled(vector, wave, -re / energy(wave), -im / energy(wave));
-      }
-      return vector;
-    };
+    const outside = (vector: Series): Series => takeOut(basis, vector);
     const fitted = new Float64Array(size);
     for (const wave of waves) {
       const whitened = transform(whitening, wave.slice());
@@ -116,6 +124,21 @@ export class Sky {
       gradient: [2 * overlap(east, measured).re, 2 * overlap(north, measured).re],
       covariance: { ee: nn * factor, en: -en * factor, nn: ee * factor },
     };
+  }
+
+  /**
+   * The energy of the plane wave from a lobe, less what noise gains from the choice of a direction and a polarisation.
+   * Noise then exceeds `x` about once in `eˣ` times, however many channels there are.
+   */
+  planeWaveEnergy(wavefront: Wavefront, { direction, pathM }: Lobe): number {
+    const { pairs, amplitudes, backgroundWhitening: whitening } = wavefront;
+    const waves = wavesOf(wavefront, this.phasesRad(pairs, direction, pathM), pairs.map(() => 1));
+    const basis: Series[] = [];
+    for (const wave of waves) basis.push(takeOut(basis, transform(whitening, wave)));
+    const measured = transform(whitening, amplitudes.slice());
+    const found = energy(measured) - energy(takeOut(basis, measured));
+    const directions = this.listeners.side ** 2 + (this.senders?.side ?? 0) ** 2;
+    return found - Math.log(directions) - (waves.length - 1) * Math.log(1 + found);
   }
 
   /** The worst departure from a lobe of two channels with one polarisation. */

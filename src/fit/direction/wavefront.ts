@@ -60,6 +60,8 @@ export class Wavefront {
   readonly magnitudes: number[] = [];
   /** The phases that are left to test a place by, once it and each `s` have been fitted. */
   readonly sparePhases: number;
+  /** Makes the background white and of power 1, with no allowance for the calibration. */
+  readonly backgroundWhitening: Matrix;
   /** For each channel, the share of its magnitude that comes from all the channels. */
   private readonly shrinkage: number[] = [];
   private readonly noise: Matrix;
@@ -76,7 +78,8 @@ export class Wavefront {
     this.pairs = pairsOf(radar, channels);
     this.polarizations = groupBy(this.pairs, ({ polarization }) => polarization);
     this.sparePhases = size - 2 - this.polarizations.length;
-    const whiteEnergy = energy(transform(whiteningOf(colouringOf(covariance)), amplitudes.slice()));
+    this.backgroundWhitening = whiteningOf(colouringOf(covariance));
+    const whiteEnergy = energy(transform(this.backgroundWhitening, amplitudes.slice()));
     // A weak echo's true amplitude is less than the measured one, so its phases are worse than they seem.
     const trueShare = Math.sqrt(Math.max(1 - (SELECTION_ENERGY + size) / whiteEnergy, 0.1));
     this.noise = Float64Array.from(covariance, (value) => value / trueShare);

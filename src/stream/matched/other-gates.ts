@@ -13,8 +13,8 @@ import type { CleanRows } from './clean-rows.js';
 const SOURCE_OVER_SIDELOBE = 3;
 /** A gate with this share of the candidate's energy holds the same signal, if all gates do. */
 const SHARED_ENERGY = 0.4;
-/** The gates on one side that show an impulse shorter than a pulse period, and what noise may add to their median. */
-const BESIDE = { gates: 7, noise: 2.5 };
+/** The gates on one side that show an impulse shorter than a pulse period, and the standard deviations that noise may add to their median. */
+const BESIDE = { gates: 7, deviations: 1.1 };
 
 type Comparison = Pick<CutSeed, 'gateShare' | 'contrastInRangeDb' | 'sidelobeLikeness'>;
 
@@ -55,8 +55,9 @@ export class OtherGates {
     // What has been in a gate for seconds is no part of the candidate.
     const fresh = (gate: number): number => Math.max(energies[gate] - this.detector.crestEnergy(onset, gate), 0);
     const beside = Math.max(...[-1, 1].map((side) => this.energyBeside(fresh, own, side)));
-    const contrast = ownEnergy / Math.max(beside - noise.liveChannels - BESIDE.noise, 1);
-    const least = SHARED_ENERGY * ownEnergy;
+    const noiseEnergy = noise.liveChannels + BESIDE.deviations * Math.sqrt(noise.liveChannels);
+    const contrast = ownEnergy / Math.max(beside - noiseEnergy, 1);
+    const least = noise.liveChannels + SHARED_ENERGY * (ownEnergy - noise.liveChannels);
     const sharing = energies.filter((found, gate) => found > least && fresh(gate) > least).length;
     return { sidelobeLikeness, gateShare: sharing / gates, contrastInRangeDb: decibels(contrast) };
   }
