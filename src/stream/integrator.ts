@@ -61,7 +61,7 @@ export class Integrator {
     this.spans = spansOf(layout);
     const marginPulses = Math.max(...this.spans.map(({ pulseShift }) => Math.abs(pulseShift)));
     this.sparks = blanksSparks ? new SparkBlanker(arena, rings, layout, marginPulses) : undefined;
-    this.lookAhead = marginPulses + (blanksSparks ? SparkBlanker.lookAhead : 0);
+    this.lookAhead = this.sparks?.lookAhead ?? marginPulses;
     this.sums = arena.floats(BLOCK_ROWS * layout.rawColumns * this.planes);
     this.summed = new Int32Array(BLOCK_ROWS * this.spans.length);
     this.blockSum = arena.floats(layout.gates * this.planes);

@@ -1,5 +1,6 @@
 import { address, type Arena } from '../dsp/arena.js';
 import { BLOCK_ROWS, type BlockLayout } from '../dsp/decode/block.js';
+import { clamp } from '../dsp/statistics/least-squares.js';
 import { median } from '../dsp/statistics/median.js';
 import { noiseQuantile } from '../dsp/statistics/noise-law.js';
 import type { GateRings } from './gate-rings.js';
@@ -12,17 +13,23 @@ const FALSE_SPARK = { probability: 1e-4, independentShare: 0.25 };
 const OVER_NEIGHBOURS = 1.5;
 /** Tuned on simulated sparks: the share of the threshold that holds next to a spark. */
 const EDGE_SHARE = 0.4;
+/** Tuned on simulated sparks: an outlier lies so many median deviations off, and rounds end once this share stays. */
+const CLIPPING = { scatters: 4, settled: 0.9, rounds: 5 };
 const PROBES = 256;
+/** Limit: the pulses that a spark may last, so that the look ahead stays under a block. */
+const RUN_PULSES = { least: 1, most: 12 };
+/** A spark, or a few that follow each other, last no longer than this. The chirp of a trail's rise lasts far longer. */
+const LONGEST_SPARK_S = 0.005;
 
 /**
- * Blanks what is loud in one pulse alone, before pulses are averaged: sparks from power lines, and short strokes of
+ * Blanks what is loud in a pulse or a few, before pulses are averaged: sparks from power lines, and short strokes of
  * lightning. The test is `(x[n] - x[n-1])·(x[n] - x[n+1])`, which is a spark's power, is the noise power on average,
- * and is not raised by anything that changes smoothly, however strong. A spark is replaced by its neighbours' mean.
+ * and is not raised by anything that changes smoothly, however strong. A spark is replaced from the pulses around it.
+ * Sparks in pulses that follow each other spoil that test, so each is followed out to where the pulses agree again.
  */
 export class SparkBlanker {
-  /** Pulses past a block that it needs. */
-  static readonly lookAhead = 2;
-
+  /** Pulses past a block's own that it needs. */
+  readonly lookAhead: number;
   /** The share of the last block's samples that were blanked. */
   share = 0;
   /** Of the last block: its row, and its power over the noise, which is 0 if there was no plain spark. */
@@ -34,10 +41,14 @@ export class SparkBlanker {
   private readonly blanked: Uint8Array;
   private readonly blankedInPulse: Uint8Array;
   private readonly probes = new Float32Array(PROBES);
+  private readonly deviations = new Float32Array(PROBES);
   /** The test's threshold, and its median and median deviation in noise, over its mean. */
   private readonly threshold: number;
   private readonly noiseMedian: number;
   private readonly noiseScatter: number;
+  private readonly marginPulses: number;
+  /** The pulses that a spark may last. */
+  private readonly longestRun: number;
   private firstPulse = 0;
 
   /** `marginPulses` are the pulses on either side of a block that its margins are filled from. */
@@ -45,9 +56,13 @@ export class SparkBlanker {
     private readonly arena: Arena,
     private readonly rings: GateRings,
     private readonly layout: BlockLayout,
-    private readonly marginPulses: number,
+    marginPulses: number,
   ) {
     this.groups = Math.ceil(layout.gates / GROUP_GATES);
+    this.longestRun = clamp(Math.ceil(LONGEST_SPARK_S * layout.rowRateHz * layout.pulsesPerRow), RUN_PULSES);
+    // A spark is mended from the pulses around its run, which have to be judged too.
+    this.marginPulses = marginPulses += this.longestRun + 1;
+    this.lookAhead = marginPulses + this.longestRun + 1;
     this.planes = 2 * layout.channels;
     this.blankedInPulse = new Uint8Array(BLOCK_ROWS * layout.pulsesPerRow + 2 * marginPulses);
     this.blanked = new Uint8Array(this.blankedInPulse.length * this.groups);
@@ -67,7 +82,6 @@ export class SparkBlanker {
     const noisePower = this.measure();
     const least = noisePower > 0 ? this.threshold * noisePower : Infinity;
     const ownPulses = blankedInPulse.length - 2 * marginPulses;
-    let count = 0;
     loudest.snr = 0;
     blankedInPulse.fill(0);
     blanked.fill(0);
@@ -75,17 +89,18 @@ export class SparkBlanker {
       const spike = spikes[at + groups];
       if (spike <= EDGE_SHARE * least) continue;
       // A burst reaches into the groups beside it, where less of it shows.
-      if (spike <= least && !(blanked[at - 1] || (spikes[at + groups + 1] > least && this.standsAlone(at + 1))))
-        continue;
-      if (!this.standsAlone(at)) continue;
+      if (spike <= least && !blanked[at - 1] && !(spikes[at + groups + 1] > least)) continue;
+      if (!blanked[at] && !this.blankRun(at, least)) continue;
       const pulse = Math.floor(at / groups);
-      blanked[at] = blankedInPulse[pulse] = 1;
       if (pulse < marginPulses || pulse >= marginPulses + ownPulses) continue;
-      count++;
       // Noise reaches the threshold now and then, but never twice that.
       if (spike < 2 * least || spike < loudest.snr * noisePower) continue;
       loudest.snr = spike / noisePower;
       loudest.row = Math.floor((pulse - marginPulses) / this.layout.pulsesPerRow);
+    }
+    let count = 0;
+    for (let pulse = marginPulses; pulse < marginPulses + ownPulses; pulse++) {
+      for (let at = pulse * groups; blankedInPulse[pulse] && at < (pulse + 1) * groups; at++) count += blanked[at];
     }
     this.share = count / (ownPulses * groups);
   }
@@ -94,23 +109,66 @@ export class SparkBlanker {
   repair(sums: Float32Array, at: number, pulse: number, firstGate: number, gates: number): void {
     const index = pulse - this.firstPulse;
     if (!this.blankedInPulse[index]) return;
-    const { rings, planes } = this;
+    const { rings, planes, groups, blanked } = this;
     const { samples } = rings;
-    const before = rings.offset(pulse - 1);
     const own = rings.offset(pulse);
-    const after = rings.offset(pulse + 1);
     for (let gate = firstGate; gate < firstGate + gates; gate++) {
-      if (!this.blanked[index * this.groups + Math.floor(gate / GROUP_GATES)]) continue;
+      const group = index * groups + Math.floor(gate / GROUP_GATES);
+      if (!blanked[group]) continue;
+      let back = 1;
+      let on = 1;
+      while (back < this.longestRun && blanked[group - back * groups]) back++;
+      while (on < this.longestRun && blanked[group + on * groups]) on++;
+      // Two clean pulses on a side, where there are two, add less noise than one.
+      const farBack = blanked[group - (back + 1) * groups] || !rings.has(pulse - back - 1) ? back : back + 1;
+      const farOn = blanked[group + (on + 1) * groups] || !rings.has(pulse + on + 1) ? on : on + 1;
+      const ofAfter = (back + farBack) / (back + farBack + on + farOn);
+      const before = rings.offset(pulse - back);
+      const earlier = rings.offset(pulse - farBack);
+      const after = rings.offset(pulse + on);
+      const later = rings.offset(pulse + farOn);
       for (let value = gate * planes; value < (gate + 1) * planes; value++) {
-        const smooth = (samples[before + value] + samples[after + value]) / 2;
+        const from = (samples[before + value] + samples[earlier + value]) / 2;
+        const smooth = from + ofAfter * ((samples[after + value] + samples[later + value]) / 2 - from);
         sums[at + value - firstGate * planes] += smooth - samples[own + value];
       }
     }
   }
 
-  private standsAlone(at: number): boolean {
-    const { spikes, groups } = this;
-    return spikes[at + groups] > OVER_NEIGHBOURS * Math.max(Math.abs(spikes[at]), Math.abs(spikes[at + 2 * groups]));
+  /** Blanks the pulses of the spark that a spike is in, and returns whether it is a spark. */
+  private blankRun(at: number, least: number): boolean {
+    const { spikes, groups, longestRun } = this;
+    let before = this.loudPulses(at, -1, least);
+    let after = this.loudPulses(at, 1, least);
+    if (before + after >= longestRun) {
+      // The gates hold a strong echo too, so only a spark in one pulse can be told.
+      const beside = Math.max(Math.abs(spikes[at]), Math.abs(spikes[at + 2 * groups]));
+      if (!(spikes[at + groups] > OVER_NEIGHBOURS * beside)) return false;
+      before = after = 0;
+    }
+    const index = Math.floor(at / groups);
+    const last = Math.min(after, this.blankedInPulse.length - 1 - index);
+    for (let step = -Math.min(before, index); step <= last; step++) {
+      this.blanked[at + step * groups] = this.blankedInPulse[index + step] = 1;
+    }
+    return true;
+  }
+
+  /** How many pulses lie between a spike and the first two, on one side, that differ by no more than noise. */
+  private loudPulses(at: number, side: number, least: number): number {
+    const { rings, groups, planes, longestRun } = this;
+    const { samples } = rings;
+    const pulse = this.firstPulse + Math.floor(at / groups);
+    const first = (at % groups) * GROUP_GATES * planes;
+    const end = Math.min(first + GROUP_GATES * planes, this.layout.gates * planes);
+    for (let count = 0; count < longestRun && rings.has(pulse + (count + 2) * side); count++) {
+      const near = rings.offset(pulse + (count + 1) * side);
+      const far = rings.offset(pulse + (count + 2) * side);
+      let change = 0;
+      for (let value = first; value < end; value++) change += (samples[near + value] - samples[far + value]) ** 2;
+      if (change < least) return count;
+    }
+    return longestRun;
   }
 
   /** Fills `spikes`, with 0 where a pulse or its neighbour is missing, and returns the noise power in them. */
@@ -133,9 +191,24 @@ export class SparkBlanker {
       if (spike !== 0) probes[count++] = spike;
     }
     if (8 * count < Math.min(PROBES, spikes.length)) return NaN;
-    // A carrier lowers the test in all gates, but not its scatter.
-    const middle = median(probes, count);
-    for (let probe = 0; probe < count; probe++) probes[probe] = Math.abs(probes[probe] - middle);
-    return Math.max(middle / this.noiseMedian, median(probes, count) / this.noiseScatter);
+    return this.noiseIn(count);
+  }
+
+  /** Sparks and the pulses beside them may be most of the probes, so the outliers are dropped in turns. */
+  private noiseIn(count: number): number {
+    const { probes, deviations } = this;
+    for (let round = 1; ; round++) {
+      const middle = median(probes, count);
+      for (let probe = 0; probe < count; probe++) deviations[probe] = Math.abs(probes[probe] - middle);
+      // A carrier lowers the test in all gates, but not its scatter.
+      const noisePower = Math.max(middle / this.noiseMedian, median(deviations, count) / this.noiseScatter);
+      const reach = CLIPPING.scatters * this.noiseScatter * noisePower;
+      let kept = 0;
+      for (let probe = 0; probe < count; probe++) {
+        if (Math.abs(probes[probe] - middle) <= reach) probes[kept++] = probes[probe];
+      }
+      if (round === CLIPPING.rounds || kept > CLIPPING.settled * count) return noisePower;
+      count = kept;
+    }
   }
 }

@@ -24,6 +24,8 @@ export class ChannelWhitener implements Noise {
   /** Of the listeners in one row before whitening, and its Cholesky factor, which undoes the whitening. */
   readonly covariance: Matrix;
   readonly colouring: Matrix;
+  /** For each of the first gates, 1 if it held no more than most gates in the last block that could tell. */
+  readonly quietGates: Uint8Array;
   private readonly whitening: Matrix;
   private readonly factors: Float32Array;
   /** [pair][re, im][column] */
@@ -50,6 +52,7 @@ export class ChannelWhitener implements Noise {
     this.rowWeights = arena.floats(BLOCK_ROWS);
     this.history = Array.from({ length: blocksIn(layout, WINDOW_S) + 1 }, matrix);
     this.blockPowers = new Float64Array(this.history.length).fill(NaN);
+    this.quietGates = new Uint8Array(wholeGates).fill(1);
     this.gatePowers = new Float32Array(wholeGates);
     this.ranked = new Float64Array(Math.max(wholeGates, this.history.length));
   }
@@ -109,7 +112,8 @@ export class ChannelWhitener implements Noise {
     let quiet = 0;
     let power = 0;
     for (let gate = 0; gate < wholeGates; gate++) {
-      if (coverage[gate] < 1 || !(gatePowers[gate] <= loud)) continue;
+      this.quietGates[gate] = coverage[gate] === 1 && gatePowers[gate] <= loud ? 1 : 0;
+      if (!this.quietGates[gate]) continue;
       power += gatePowers[gate];
       ranked[quiet++] = gate;
     }

@@ -1,5 +1,5 @@
-/** Tuned on simulated sea clutter: a Chebyshev filter of the second kind, which passes from 2.3 times its stop band on. */
-const DESIGN = { sections: 2, stopDb: 45 };
+/** Tuned on simulated sea clutter: a Chebyshev filter of the second kind, which passes from 2.4 times its stop band on. */
+const DESIGN = { sections: 3, stopDb: 72 };
 
 /** Derived: the numbers that one real series needs to remember. */
 export const HIGH_PASS_STATE = 2 * DESIGN.sections;
@@ -25,6 +25,17 @@ export class HighPass {
         taps.map((tap) => tap / (1 + damping + pole2)),
         4 * section,
       );
+    }
+  }
+
+  /** Sets a state to what a value that had always been there would have left. */
+  settle(value: number, state: Float64Array, at: number): void {
+    const { taps } = this;
+    for (let tap = 0; tap < taps.length; tap += 4, at += 2) {
+      const out = (value * (2 * taps[tap] + taps[tap + 1])) / (1 + taps[tap + 2] + taps[tap + 3]);
+      state[at] = out - taps[tap] * value;
+      state[at + 1] = taps[tap] * value - taps[tap + 3] * out;
+      value = out;
     }
   }
 

@@ -19,25 +19,27 @@ export class ImpulseWeigher {
     this.ranked = new Float32Array(layout.wholeGates);
   }
 
-  /** Also scales `block.power` by the weights. */
-  weigh({ power, presence }: Block, liveChannels: number): void {
+  /** Judges by the gates without a layer or an echo, and also scales `block.power` by the weights. */
+  weigh({ power, presence }: Block, liveChannels: number, quietGates: Uint8Array): void {
     const { wholeGates, margin, stride } = this.layout;
     this.weights.set(presence);
     let goingOn = this.excess[BLOCK_ROWS - 1] > 0;
     this.excess.fill(0);
-    if (wholeGates < MANY_GATES) return;
+    let quiet = 0;
+    for (let gate = 0; gate < wholeGates; gate++) quiet += quietGates[gate];
+    if (wholeGates < MANY_GATES || quiet === 0) return;
     const usual = this.noiseMedian[liveChannels];
     const listeners = liveListeners(this.layout, liveChannels);
-    const scatter = medianScatter(listeners, wholeGates);
+    const scatter = medianScatter(listeners, quiet);
     for (let row = 0; row < BLOCK_ROWS; row++) {
       const at = row * stride + margin;
       const loud: number = usual * (1 + scatter * (goingOn ? SIGNIFICANCE.goOn : SIGNIFICANCE.start));
       let loudGates = 0;
-      for (let gate = 0; gate < wholeGates; gate++) loudGates += +(power[at + gate] > loud);
-      goingOn = 2 * loudGates > wholeGates;
+      for (let gate = 0; gate < wholeGates; gate++) loudGates += quietGates[gate] & +(power[at + gate] > loud);
+      goingOn = 2 * loudGates > quiet;
       if (!goingOn) continue;
-      for (let gate = 0; gate < wholeGates; gate++) this.ranked[gate] = power[at + gate];
-      this.excess[row] = median(this.ranked) / usual - 1;
+      for (let gate = 0, to = 0; gate < wholeGates; gate++) if (quietGates[gate]) this.ranked[to++] = power[at + gate];
+      this.excess[row] = median(this.ranked, quiet) / usual - 1;
       const weight = 1 / beamNoise(this.excess[row], listeners);
       this.weights[row] *= weight;
       for (let column = row * stride; column < (row + 1) * stride; column++) power[column] *= weight;

@@ -11,9 +11,15 @@ const WINDOW = { seconds: 5, toStart: 0.7, toStay: 0.3 };
 /** Tuned on simulated seas and layers: it helps if it takes this much, over the noise, and leaves this share of the excess. */
 const HELPS = { leastTaken: 0.2, mostLeft: 0.25 };
 
+/** Derived: at the start of a stream, a trail has faded before it fills this long. */
+const LEAST_TRIAL_S = 0.7;
+/** Derived: the filter's ringing falls by 60 dB in this many cycles of its stop band's edge. */
+const SETTLING_CYCLES = 2;
+
 /**
  * Filters the band around zero Doppler shift out of those undecoded gates in which slow clutter lasts: the sea, whose
- * waves of half the radar's wavelength give two lines, and a direct wave that fades. Other gates are left as they are.
+ * waves of half the radar's wavelength give two lines, and ground or a direct wave that fades.
+ * Other gates are left as they are.
  */
 export class SeaClutter {
   readonly stopHz: number;
@@ -27,7 +33,12 @@ export class SeaClutter {
   /** [column][block]: 1 if filtering helped. */
   private readonly helped: Uint8Array;
   private readonly running: Uint8Array;
-  private readonly series: Float64Array[];
+  /** For each column, the row from which it has been filtered. */
+  private readonly since: Float64Array;
+  /** [column][plane][row]: the last block after the filter. */
+  private readonly passed: Float32Array;
+  private readonly series = new Float64Array(BLOCK_ROWS);
+  private readonly planes: number;
   private readonly blocks: number;
   private next = 0;
 
@@ -44,29 +55,38 @@ export class SeaClutter {
     this.helped = new Uint8Array(rawColumns * this.blocks);
     this.latest = new Float32Array(rawColumns * 2 * channels);
     this.states = new Float64Array(this.latest.length * HIGH_PASS_STATE);
-    this.series = Array.from({ length: 2 * channels }, () => new Float64Array(BLOCK_ROWS));
+    this.planes = 2 * channels;
+    this.passed = new Float32Array(this.latest.length * BLOCK_ROWS);
+    this.since = new Float64Array(rawColumns);
   }
 
-  /** `loud` has a 1 for each column that has held more than noise near zero Doppler shift for some seconds. */
-  cancel(block: Block, loud: Uint8Array, noise: Noise): void {
-    const { helped, blocks, series } = this;
-    const { stride, rowValues } = this.layout;
-    const slot = this.next++ % blocks;
+  /** Runs the filter where `loud` has a 1: in the columns that have held more than noise near zero Doppler shift. */
+  tryOn(block: Block, loud: Uint8Array): void {
     for (let column = 0; column < loud.length; column++) {
       // A line that fades may fall under the test for loudness, so a filter that is at work is judged by its own.
-      if (!loud[column] && !this.filtered[column]) {
-        if (this.running[column]) this.forget(column);
-        continue;
-      }
-      this.running[column] = 1;
-      helped[column * blocks + slot] = this.tryOn(block, column, noise) ? 1 : 0;
+      if (loud[column] || this.filtered[column]) this.filter(block, column);
+      else if (this.running[column]) this.forget(column);
+    }
+  }
+
+  /** Puts the filter's output in place of each column in which it has done better than what the block now holds. */
+  cancel(block: Block, noise: Noise): void {
+    const { helped, blocks, planes } = this;
+    const { stride, rowValues } = this.layout;
+    const slot = this.next++ % blocks;
+    const seen = Math.max(Math.min(this.next, blocks), blocksIn(this.layout, LEAST_TRIAL_S));
+    for (let column = 0; column < this.running.length; column++) {
+      if (!this.running[column]) continue;
+      helped[column * blocks + slot] = this.helps(block, column, noise) ? 1 : 0;
       let count = 0;
       for (let at = column * blocks; at < (column + 1) * blocks; at++) count += helped[at];
-      this.filtered[column] = count >= blocks * (this.filtered[column] ? WINDOW.toStay : WINDOW.toStart) ? 1 : 0;
+      if (!this.filtered[column]) this.since[column] = block.firstRow;
+      this.filtered[column] = count >= seen * (this.filtered[column] ? WINDOW.toStay : WINDOW.toStart) ? 1 : 0;
       for (let row = 0; this.filtered[column] && row < BLOCK_ROWS; row++) {
-        if (block.presence[row] === 0) continue;
-        for (let plane = 0; plane < series.length; plane++)
-          block.raw[row * rowValues + plane * stride + column] = series[plane][row];
+        for (let plane = 0; block.presence[row] > 0 && plane < planes; plane++) {
+          block.raw[row * rowValues + plane * stride + column] =
+            this.passed[(column * planes + plane) * BLOCK_ROWS + row];
+        }
       }
     }
   }
@@ -78,34 +98,60 @@ export class SeaClutter {
     return chips.reduce((sum, chip) => sum + chip, 0) / chips.length;
   }
 
+  /** Whether the filter had not yet set in, or still rang, at a row of a gate that it now filters. */
+  isSettling(gate: number, row: number): boolean {
+    const { margin, rawColumns, columns, rowRateHz } = this.layout;
+    const settlingRows = (SETTLING_CYCLES * rowRateHz) / this.stopHz;
+    for (let column = margin + gate; column <= margin + gate + rawColumns - columns; column++) {
+      if (this.filtered[column] && row < this.since[column] + settlingRows) return true;
+    }
+    return false;
+  }
+
   reset(): void {
+    this.next = 0;
     for (let column = 0; column < this.filtered.length; column++) this.forget(column);
   }
 
   private forget(column: number): void {
-    const planes = this.series.length;
+    const { planes } = this;
     this.running[column] = this.filtered[column] = 0;
     this.helped.fill(0, column * this.blocks, (column + 1) * this.blocks);
     this.latest.fill(0, column * planes, (column + 1) * planes);
-    this.states.fill(0, column * planes * HIGH_PASS_STATE, (column + 1) * planes * HIGH_PASS_STATE);
   }
 
-  /** Filters a column into `series`, and returns whether that helps. */
-  private tryOn({ raw, presence }: Block, column: number, noise: Noise): boolean {
+  private filter({ raw, presence }: Block, column: number): void {
+    const { series, planes } = this;
+    const { stride, rowValues } = this.layout;
+    for (let plane = 0, index = column * planes; plane < planes; plane++, index++) {
+      for (let row = 0; row < BLOCK_ROWS; row++) {
+        if (presence[row] > 0) this.latest[index] = raw[row * rowValues + plane * stride + column];
+        series[row] = this.latest[index];
+      }
+      if (!this.running[column]) this.highPass.settle(series[0], this.states, index * HIGH_PASS_STATE);
+      this.highPass.run(series, 0, 1, this.states, index * HIGH_PASS_STATE);
+      this.passed.set(series, index * BLOCK_ROWS);
+    }
+    this.running[column] = 1;
+  }
+
+  private helps({ raw, presence }: Block, column: number, noise: Noise): boolean {
     const { stride, rowValues } = this.layout;
     let before = 0;
     let after = 0;
-    for (let plane = 0, index = column * this.series.length; plane < this.series.length; plane++, index++) {
-      const values = this.series[plane];
-      const scale = noise.power[plane >> 1] > 0 ? 1 / (noise.power[plane >> 1] * noise.liveChannels * BLOCK_ROWS) : 0;
-      for (let row = 0; row < BLOCK_ROWS; row++) {
-        if (presence[row] > 0) this.latest[index] = raw[row * rowValues + plane * stride + column];
-        values[row] = this.latest[index];
-        before += scale * values[row] * values[row];
+    let rows = 0;
+    for (let row = 0; row < BLOCK_ROWS; row++) {
+      if (presence[row] === 0) continue;
+      rows++;
+      for (let plane = 0; plane < this.planes; plane++) {
+        const scale = noise.power[plane >> 1] > 0 ? 1 / (noise.power[plane >> 1] * noise.liveChannels) : 0;
+        before += scale * raw[row * rowValues + plane * stride + column] ** 2;
+        after += scale * this.passed[(column * this.planes + plane) * BLOCK_ROWS + row] ** 2;
       }
-      this.highPass.run(values, 0, 1, this.states, index * HIGH_PASS_STATE);
-      for (let row = 0; row < BLOCK_ROWS; row++) after += scale * values[row] * values[row];
     }
-    return before - after > HELPS.leastTaken && after - 1 < HELPS.leastTaken + HELPS.mostLeft * (before - 1);
+    // A gap is no reason to change anything.
+    if (rows === 0) return this.filtered[column] === 1;
+    const taken = HELPS.leastTaken * rows;
+    return before - after > taken && after - rows < taken + HELPS.mostLeft * (before - rows);
   }
 }

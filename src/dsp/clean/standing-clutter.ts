@@ -27,6 +27,8 @@ export class StandingClutter {
   private standing = 0;
   private readonly ranked: Float32Array;
   private readonly leastBlocks: number;
+  /** That have a mean. */
+  private blocks = 0;
   private next = 0;
 
   constructor(
@@ -43,22 +45,27 @@ export class StandingClutter {
     this.ranked = new Float32Array(this.present.length);
   }
 
-  cancel(block: Block, noise: Noise): void {
-    const { rawColumns, rowValues, gates } = this.layout;
-    if (gates < MANY_GATES) return;
+  /** Takes note of a block, and sets `loud`. */
+  observe(block: Block, noise: Noise): void {
+    if (this.layout.gates < MANY_GATES) return;
     const slot = this.next++ % this.present.length;
     this.present[slot] = this.addMean(block, slot);
-    let blocks = 0;
-    for (const present of this.present) blocks += present;
-    if (blocks < this.leastBlocks) return;
+    this.blocks = 0;
+    for (const present of this.present) this.blocks += present;
+    for (let column = 0; column < this.loud.length; column++) {
+      this.loud[column] = this.blocks > 0 && this.isLoud(column, noise, this.blocks) ? 1 : 0;
+    }
+  }
 
+  cancel(block: Block): void {
+    const { rawColumns, rowValues } = this.layout;
+    if (this.blocks < this.leastBlocks) return;
     const stoodBefore = this.standing;
     this.standing = 0;
     this.ramp.set(this.level);
     this.level.fill(0);
     for (let column = 0; column < rawColumns; column++) {
-      this.loud[column] = this.isLoud(column, noise, blocks) ? 1 : 0;
-      if (this.loud[column] && this.measure(column, blocks)) this.standing++;
+      if (this.loud[column] && this.measure(column, this.blocks)) this.standing++;
     }
     if (stoodBefore + this.standing === 0) return;
 

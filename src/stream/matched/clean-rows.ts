@@ -22,7 +22,7 @@ export class CleanRows {
   private readonly carriers: CarrierCanceller;
   private readonly impulses: ImpulseWeigher;
   private readonly sidelobes: SidelobeCanceller;
-  private readonly interference: InterferenceLog;
+  readonly interference: InterferenceLog;
 
   constructor(
     private readonly context: StageContext,
@@ -43,8 +43,10 @@ export class CleanRows {
 
   beforeDecoding(block: Block): void {
     this.deaf.silence(block);
-    this.standing.cancel(block, this.context.noise);
-    this.sea.cancel(block, this.standing.loud, this.context.noise);
+    this.standing.observe(block, this.context.noise);
+    this.sea.tryOn(block, this.standing.loud);
+    this.standing.cancel(block);
+    this.sea.cancel(block, this.context.noise);
     this.carriers.cancel(block, this.deaf);
   }
 
@@ -52,7 +54,7 @@ export class CleanRows {
     const { noise, impulses } = this;
     noise.whiten(block);
     block.measurePower(noise.power, noise.liveChannels);
-    impulses.weigh(block, noise.liveChannels);
+    impulses.weigh(block, noise.liveChannels, noise.quietGates);
     this.sidelobes.cancel(block, impulses.weights, noise);
     this.interference.note(block.firstRow, impulses.excess, this.sparksIn(block), this.carriers.strongest);
     this.ring.append(block, impulses.weights, noise.colouring);

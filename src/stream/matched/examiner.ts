@@ -20,6 +20,8 @@ import { OtherGates } from './other-gates.js';
  * direction. Since that may be swelling, it then has to be a trail, and to pass the threshold this many times over.
  */
 const ALIKE = { mostLeft: 0.15, leastThresholds: 5 };
+/** What decays within this many rows cannot be told from a spark. */
+const BRIEF_ROWS = 1.5;
 const LASTING: Kind[] = ['aircraft', 'sporadic_e', 'field_aligned', 'direct_wave'];
 
 /** Cuts a candidate out, holds it against its gate's background and the known echoes, and has it identified. */
@@ -42,6 +44,8 @@ export class Examiner {
   /** Reports the candidate, unless it is a part of something that has been reported. Its cut starts at `firstRow`. */
   examine(onset: Onset, firstRow: number): void {
     const { episodes } = this;
+    const settling = this.rows.sea.isSettling(Math.floor(onset.gate), onset.row);
+    if (settling && !episodes.isNew(onset.gate, onset.row)) return episodes.note(onset.gate, onset.row);
     const cut = integratedCut(this.context, this.rows, onset, firstRow);
     const probe = { ...onset, decayRows: onset.shape.decayRows };
     let background = this.setBackground(cut, probe);
@@ -67,8 +71,9 @@ export class Examiner {
     }
     const { echo, mask } = found!;
     if (LASTING.includes(echo.kind)) episodes.note(onset.gate, onset.row);
+    else if (settling) return;
     if (mask) this.known.add(cut, firstRow, mask);
-    this.context.report({ echo, cut });
+    if (!this.continuesImpulses(echo, onset)) this.context.report({ echo, cut });
   }
 
   /** No later cut starts before this row. */
@@ -79,6 +84,14 @@ export class Examiner {
   reset(): void {
     this.known.reset();
     this.episodes.reset();
+  }
+
+  /** What the blanker leaves of sparks is faint or brief, and belongs to the record of their episode. */
+  private continuesImpulses({ kind, reason, accepted, decayTimeS = Infinity }: Echo, { row }: Onset): boolean {
+    const { interference } = this.rows;
+    if (kind === 'impulse') return interference.repeatsImpulse(row) || interference.hasImpulses(row);
+    const brief = decayTimeS * this.context.layout.rowRateHz < BRIEF_ROWS;
+    return !accepted && (brief || reason === 'weak') && interference.hasImpulses(row);
   }
 
   /** Whether an echo is a meteor of its own, and no change in its gate's background. */

@@ -95,6 +95,10 @@ function filterRows(
   const next = Math.ceil(gate) - Math.floor(gate);
   const gateNoise = next ? 2 + 2 * noise.gateCorrelation : 4;
 
+  let weights = 0;
+  for (let n = first; n <= last; n++) weights += ring.weight(n);
+  const fullGain = weights / (last + 1 - first) / (1 - kept * kept);
+
   const outputs = [];
   const state = new Float64Array(2 * channels);
   for (let n = first, noisePower = 0; n <= last; n++) {
@@ -107,7 +111,7 @@ function filterRows(
         re * stepIm + state[i + 1] * stepRe + weight * (voltages[at + stride] + voltages[at + stride + next]);
     }
     // A look counts once the filter has half its gain.
-    if ((last - n) % spacing !== 0 || noisePower * (1 - kept * kept) < 0.5) continue;
+    if ((last - n) % spacing !== 0 || !(noisePower > fullGain / 2)) continue;
     const scale = 1 / Math.sqrt(noisePower * gateNoise);
     for (let i = 0; i < state.length; i++) outputs.push(scale * state[i]);
   }

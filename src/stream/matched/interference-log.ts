@@ -14,7 +14,10 @@ const LEAST_CARRIER_S = 0.6;
 
 /** Reports each episode of interference in all gates once. It has been cancelled, so it never becomes a candidate. */
 export class InterferenceLog {
+  /** Of the latest episode of impulses that were blanked or weighed down, and of the latest impulse that was fitted. */
+  private firstImpulseRow = -Infinity;
   private lastImpulseRow = -Infinity;
+  private lastFittedRow = -Infinity;
   private lastCarrierRow = -Infinity;
   private carrierBlocks = 0;
 
@@ -32,7 +35,10 @@ export class InterferenceLog {
       snr = impulseExcess[row] / layout.pulsesPerRow;
     }
     if (snr > 0) {
-      if (firstRow + loudest - this.lastImpulseRow > quietRows) this.report('impulse', firstRow + loudest, snr);
+      if (firstRow + loudest - this.lastImpulseRow > quietRows) {
+        this.firstImpulseRow = firstRow + loudest;
+        this.report('impulse', firstRow + loudest, snr);
+      }
       this.lastImpulseRow = firstRow + loudest;
     }
 
@@ -52,8 +58,21 @@ export class InterferenceLog {
     this.lastCarrierRow = firstRow;
   }
 
+  /** Whether a row lies in the latest episode of impulses. */
+  hasImpulses(row: number): boolean {
+    const quietRows = QUIET_S * this.context.layout.rowRateHz;
+    return row > this.firstImpulseRow - quietRows && row < this.lastImpulseRow + quietRows;
+  }
+
+  /** Notes an impulse that the fit has found, and returns whether it closely follows another. */
+  repeatsImpulse(row: number): boolean {
+    const repeats = Math.abs(row - this.lastFittedRow) < QUIET_S * this.context.layout.rowRateHz;
+    this.lastFittedRow = row;
+    return repeats;
+  }
+
   reset(): void {
-    this.lastImpulseRow = this.lastCarrierRow = -Infinity;
+    this.firstImpulseRow = this.lastImpulseRow = this.lastFittedRow = this.lastCarrierRow = -Infinity;
     this.carrierBlocks = 0;
   }
 
