@@ -21,7 +21,7 @@ import { instantsIn, searchTrail, type Trail } from './trail/trail-search.js';
 /** Derived: true plane waves fit worse than this once in a thousand times, even with a poor calibration. */
 const LEAST_FIT_PROBABILITY = 1e-3;
 /** Tuned on simulated skies: with a larger zenith error, a lobe near the horizon spans the whole layer. */
-const MOST_NOISE_ERROR_DEG = 2.2;
+const MOST_NOISE_ERROR_DEG = 2.8;
 /** Tuned on simulated skies: diffusion does not lie this far from the usual in any season or trail. */
 const DIFFUSION_RATIOS = { least: 1 / 12, most: 20 };
 /** Limit: the other places that an echo lists. */

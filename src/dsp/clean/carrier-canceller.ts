@@ -47,6 +47,8 @@ export class CarrierCanceller {
   /** [row][channel][I, Q] */
   private readonly amplitudes: Float64Array;
   private readonly leftOver: Float64Array;
+  /** 1 for the gates without clutter, and for those of them that also hold no echo. */
+  private readonly clear: Uint8Array;
   private readonly fitted: Uint8Array;
   private readonly threshold: number;
 
@@ -60,23 +62,32 @@ export class CarrierCanceller {
     this.tone = new Float64Array(2 * layout.rawColumns);
     this.amplitudes = new Float64Array(2 * BLOCK_ROWS * layout.channels);
     this.leftOver = new Float64Array(layout.gates);
+    this.clear = new Uint8Array(layout.gates);
     this.fitted = new Uint8Array(layout.gates);
     this.threshold = 1 + (LINE_OVER_MEDIAN - 1) * Math.sqrt(5 / Math.min(layout.channels, 5));
   }
 
-  cancel(block: Block, deaf: DeafGates): void {
+  /** `cluttered` has a 1 for each column that holds the ground or the sea, and so tells nothing of a carrier. */
+  cancel(block: Block, deaf: DeafGates, cluttered: Uint8Array): void {
+    const { gates, margin } = this.layout;
+    const { clear } = this;
     this.strongest.power = 0;
-    if (this.layout.gates < MANY_GATES) return;
+    if (gates < MANY_GATES) return;
+    let count = 0;
+    for (let gate = 0; gate < gates; gate++)
+      count += clear[gate] = deaf.isBlocked(gate) || cluttered[margin + gate] ? 0 : 1;
+    // What fills nearly all gates at zero Doppler shift may be a carrier itself.
+    if (count < MANY_GATES / 2) for (let gate = 0; gate < gates; gate++) clear[gate] = deaf.isBlocked(gate) ? 0 : 1;
     for (let found = 0; found < MOST_CARRIERS; found++) {
       let radPerGate = this.findLine(block);
       if (Number.isNaN(radPerGate)) return;
-      for (let gate = 0; gate < this.fitted.length; gate++) this.fitted[gate] = deaf.isBlocked(gate) ? 0 : 1;
+      this.fitted.set(clear);
       let turn = this.fit(block, radPerGate);
       let power = 0;
       for (let pass = 0; pass < REFINEMENTS; pass++) {
         radPerGate += turn;
         this.fit(block, radPerGate);
-        const floor = this.leaveOutEchoes(block, deaf);
+        const floor = this.leaveOutEchoes(block);
         turn = this.fit(block, radPerGate);
         power = this.fittedPower();
         // Lightning, or a strong echo of a code with a peaked spectrum, can look like a line but leaves none.
@@ -109,14 +120,14 @@ export class CarrierCanceller {
 
   /** The angle a gate of the strongest line, or NaN. */
   private findLine({ raw }: Block): number {
-    const { padded, transformed, spectrum } = this;
+    const { padded, transformed, spectrum, clear } = this;
     const { gates, margin, stride, rowValues } = this.layout;
     spectrum.fill(0);
     for (const row of PROBED_ROWS) {
       for (let at = row * rowValues + margin; at < (row + 1) * rowValues; at += 2 * stride) {
         for (let gate = 0; gate < gates; gate++) {
-          padded[2 * gate] = raw[at + gate];
-          padded[2 * gate + 1] = raw[at + stride + gate];
+          padded[2 * gate] = clear[gate] * raw[at + gate];
+          padded[2 * gate + 1] = clear[gate] * raw[at + stride + gate];
         }
         this.fft.transform(transformed, padded);
         for (let bin = 0; bin < spectrum.length; bin++) {
@@ -182,7 +193,7 @@ export class CarrierCanceller {
   }
 
   /** Returns the median power of what the tone leaves. */
-  private leaveOutEchoes({ raw }: Block, deaf: DeafGates): number {
+  private leaveOutEchoes({ raw }: Block): number {
     const { tone, amplitudes, leftOver } = this;
     const { gates, margin, stride } = this.layout;
     leftOver.fill(0);
@@ -195,10 +206,11 @@ export class CarrierCanceller {
         leftOver[gate] += re * re + im * im;
       }
     }
-    this.ranked.set(leftOver);
-    const floor = median(this.ranked, gates);
+    let count = 0;
+    for (let gate = 0; gate < gates; gate++) if (this.clear[gate]) this.ranked[count++] = leftOver[gate];
+    const floor = median(this.ranked, count);
     for (let gate = 0; gate < gates; gate++) {
-      this.fitted[gate] = leftOver[gate] <= ECHO_OVER_MEDIAN * floor && !deaf.isBlocked(gate) ? 1 : 0;
+      this.fitted[gate] = leftOver[gate] <= ECHO_OVER_MEDIAN * floor ? this.clear[gate] : 0;
     }
     return (2 * floor) / amplitudes.length;
   }

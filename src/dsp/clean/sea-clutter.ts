@@ -25,14 +25,15 @@ export class SeaClutter {
   readonly stopHz: number;
   /** For each column, 1 while it is filtered. */
   readonly filtered: Uint8Array;
+  /** For each column, 1 while the filter runs, at work or on trial. */
+  readonly running: Uint8Array;
   private readonly highPass: HighPass;
-  /** [column][plane][state]. The filter runs on trial in every loud column. */
+  /** [column][plane][state] */
   private readonly states: Float64Array;
   /** [column][plane]: the last value that came, which stands in for those of a gap. */
   private readonly latest: Float32Array;
   /** [column][block]: 1 if filtering helped. */
   private readonly helped: Uint8Array;
-  private readonly running: Uint8Array;
   /** For each column, the row from which it has been filtered. */
   private readonly since: Float64Array;
   /** [column][plane][row]: the last block after the filter. */
@@ -40,6 +41,7 @@ export class SeaClutter {
   private readonly series = new Float64Array(BLOCK_ROWS);
   private readonly planes: number;
   private readonly blocks: number;
+  private readonly trialBlocks: number;
   private next = 0;
 
   constructor(
@@ -50,6 +52,7 @@ export class SeaClutter {
     this.stopHz = (1 + CURRENT_SHARE) * Math.sqrt(GRAVITY_MPS2 / (Math.PI * wavelengthM));
     this.highPass = new HighPass(this.stopHz / rowRateHz);
     this.blocks = blocksIn(layout, WINDOW.seconds);
+    this.trialBlocks = blocksIn(layout, LEAST_TRIAL_S);
     this.filtered = new Uint8Array(rawColumns);
     this.running = new Uint8Array(rawColumns);
     this.helped = new Uint8Array(rawColumns * this.blocks);
@@ -74,7 +77,7 @@ export class SeaClutter {
     const { helped, blocks, planes } = this;
     const { stride, rowValues } = this.layout;
     const slot = this.next++ % blocks;
-    const seen = Math.max(Math.min(this.next, blocks), blocksIn(this.layout, LEAST_TRIAL_S));
+    const seen = Math.max(Math.min(this.next, blocks), this.trialBlocks);
     for (let column = 0; column < this.running.length; column++) {
       if (!this.running[column]) continue;
       helped[column * blocks + slot] = this.helps(block, column, noise) ? 1 : 0;
@@ -101,6 +104,8 @@ export class SeaClutter {
   /** Whether the filter had not yet set in, or still rang, at a row of a gate that it now filters. */
   isSettling(gate: number, row: number): boolean {
     const { margin, rawColumns, columns, rowRateHz } = this.layout;
+    // Until then, the first clutter of a stream has sidelobes in many gates.
+    if (row < this.trialBlocks * BLOCK_ROWS && this.filtered.includes(1)) return true;
     const settlingRows = (SETTLING_CYCLES * rowRateHz) / this.stopHz;
     for (let column = margin + gate; column <= margin + gate + rawColumns - columns; column++) {
       if (this.filtered[column] && row < this.since[column] + settlingRows) return true;

@@ -43,11 +43,11 @@ export class CleanRows {
 
   beforeDecoding(block: Block): void {
     this.deaf.silence(block);
+    this.carriers.cancel(block, this.deaf, this.sea.running);
     this.standing.observe(block, this.context.noise);
     this.sea.tryOn(block, this.standing.loud);
     this.standing.cancel(block);
     this.sea.cancel(block, this.context.noise);
-    this.carriers.cancel(block, this.deaf);
   }
 
   afterDecoding(block: Block): void {
