@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { Arena, address } from '../../src/dsp/arena.js';
 import { BLOCK_ROWS, blockLayout } from '../../src/dsp/decode/block.js';
+import { BATCH_PERIODS, PeriodCorrelator } from '../../src/dsp/decode/period-correlator.js';
 import { DopplerFilters } from '../../src/dsp/detect/doppler-filters.js';
 import { filterShapes } from '../../src/dsp/detect/filter-shapes.js';
 import { RowRing } from '../../src/dsp/detect/row-ring.js';
@@ -179,3 +180,73 @@ it.each([...filterShapes(0.126, 125), ...filterShapes(0.06, 40)])(
     }
   },
 );
+
+describe('for a continuous wave, against its plain twin,', () => {
+  const stride = 40;
+  const total = (term) => Array.from({ length: stride }, (_, at) => term(at)).reduce((sum, value) => sum + value);
+
+  it('project', () => {
+    const [out, period, wave] = [noise(8), noise(6 * stride), noise(stride)];
+    const plain = out.map((value, plane) =>
+      plane < 6 ? total((at) => wave[at] * period[plane * stride + at]) : value,
+    );
+    kernels.project(address(out), address(period), address(wave), 3, stride);
+    expectClose(out, plain);
+  });
+
+  it('subtractWave', () => {
+    const [period, wave, factors] = [noise(7 * stride), noise(stride), noise(6)];
+    const plain = period.map((value, at) => value - (factors[Math.floor(at / stride)] ?? 0) * wave[at % stride]);
+    kernels.subtractWave(address(period), address(wave), address(factors), 3, stride);
+    expectClose(period, plain);
+  });
+
+  it('subtractRamped', () => {
+    const [channel, echo, ramp] = [noise(2 * stride), noise(2 * stride), noise(stride)];
+    const wave = echo.map((value, at) => value * ramp[at % stride]);
+    const energy = total((at) => wave[at] ** 2 + wave[stride + at] ** 2);
+    const re = total((at) => wave[at] * channel[at] + wave[stride + at] * channel[stride + at]) / energy;
+    const im = total((at) => wave[at] * channel[stride + at] - wave[stride + at] * channel[at]) / energy;
+    const plain = channel.map(
+      (value, at) => value - re * wave[at] + (at < stride ? im * wave[stride + at] : -im * wave[at - stride]),
+    );
+    kernels.subtractRamped(address(channel), address(echo), address(ramp), stride);
+    expectClose(channel, plain);
+  });
+
+  it.each([
+    [1000, 287],
+    [127, 127],
+    [333, 20],
+  ])('the correlator of a period of %d samples, over %d gates', (length, gates) => {
+    const [listeners, padded] = [2, 8 * Math.ceil(length / 8)];
+    const samples = noise(BATCH_PERIODS * 2 * listeners * padded);
+    const chips = () => Float64Array.from({ length }, () => random.normal(0, 1 / Math.sqrt(length)));
+    const codes = [0, 1, 2].map(() => ({ re: chips(), im: chips() }));
+    const correlator = new PeriodCorrelator(arena, { samples, listeners, length, stride: padded }, codes, gates);
+    correlator.decode();
+
+    const plain = [];
+    const energies = new Array(gates).fill(0);
+    for (let index = 0; index < BATCH_PERIODS * gates; index++) {
+      const [period, gate] = [Math.floor(index / gates), index % gates];
+      for (const code of codes) {
+        for (let listener = 0; listener < listeners; listener++) {
+          let [re, im] = [0, 0];
+          for (let chip = 0; chip < length; chip++) {
+            const at = 2 * (period * listeners + listener) * padded + ((gate + chip) % length);
+            re += code.re[chip] * samples[at] + code.im[chip] * samples[at + padded];
+            im += code.re[chip] * samples[at + padded] - code.im[chip] * samples[at];
+          }
+          plain.push(re, im);
+          energies[gate] += re * re + im * im;
+        }
+      }
+    }
+    expectClose(correlator.decoded, plain);
+    expectClose(
+      correlator.energies.map((energy) => energy / 100),
+      energies.map((energy) => energy / 100),
+    );
+  });
+});

@@ -225,15 +225,19 @@ export class CarrierCanceller {
     this.subtractFrom(block, margin + gates, rawColumns, this.factorIn(block, margin + gates, rawColumns));
   }
 
-  /** What some columns hold of the fitted tone, as a complex factor. */
+  /** What some columns hold of the fitted tone, as a complex factor. If most are cluttered, it is taken to run on. */
   private factorIn({ raw }: Block, first: number, end: number): [number, number] {
     const { tone, amplitudes } = this;
-    const { stride } = this.layout;
+    const { stride, margin, gates } = this.layout;
+    let clear = 0;
+    for (let column = first; column < end; column++) clear += this.clear[(column - margin + gates) % gates];
+    if (2 * clear < end - first) return [1, 0];
     let re = 0;
     let im = 0;
     let power = 0;
     for (let index = 0; index < amplitudes.length; index += 2) {
       for (let column = first, at = index * stride + first; column < end; column++, at++) {
+        if (!this.clear[(column - margin + gates) % gates]) continue;
         const toneRe = amplitudes[index] * tone[2 * column] - amplitudes[index + 1] * tone[2 * column + 1];
         const toneIm = amplitudes[index] * tone[2 * column + 1] + amplitudes[index + 1] * tone[2 * column];
         re += toneRe * raw[at] + toneIm * raw[at + stride];

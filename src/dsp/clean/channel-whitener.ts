@@ -10,6 +10,8 @@ const WINDOW_S = 2;
 const QUIET_GATE = 1 + 2.8 / Math.sqrt(BLOCK_ROWS);
 /** Tuned on simulated lightning: a block this far over the window's median holds a flash, and not the lasting noise. */
 const QUIET_BLOCK = 1.1;
+/** Tuned on simulated lightning: few flashes are loud in this many blocks running. */
+const SWELL_BLOCKS = 2;
 /** Limit: a channel that has just come back counts with this share of its noise, and none is whitened by over 40 dB. */
 const LEAST = { ownShare: 0.5, independentShare: 1e-4 };
 
@@ -133,12 +135,15 @@ export class ChannelWhitener implements Noise {
     let measured = 0;
     for (const power of blockPowers) if (power > 0) ranked[measured++] = power;
     const loud = QUIET_BLOCK * median(ranked, measured);
+    // Noise that is swelling, as a distant transmitter's does, is taken from the last blocks alone.
+    let swelling = true;
+    for (let age = 1; age <= SWELL_BLOCKS; age++) swelling &&= blockPowers[(this.blocks - age) % history.length] > loud;
     let quiet = 0;
     covariance.fill(0);
     // Oldest first, so that the rounding does not depend on where the stream began.
-    for (let age = 0; age < history.length; age++) {
+    for (let age = swelling ? history.length - SWELL_BLOCKS : 0; age < history.length; age++) {
       const slot = (this.blocks + age) % history.length;
-      if (!(blockPowers[slot] > 0 && blockPowers[slot] <= loud)) continue;
+      if (!swelling && !(blockPowers[slot] > 0 && blockPowers[slot] <= loud)) continue;
       for (let at = 0; at < covariance.length; at++) covariance[at] += history[slot][at];
       quiet++;
     }

@@ -102,10 +102,15 @@ export class Sky {
     const outside = (vector: Series): Series => takeOut(basis, vector);
     const fitted = new Float64Array(size);
     for (const wave of waves) {
+      // The polarisations share the senders' errors, so their amplitudes have to be fitted together.
       const whitened = transform(whitening, wave.slice());
+      basis.forEach((earlier, index) => {
+        const { re, im } = overlap(earlier, whitened);
+        addScaled(wave, waves[index], -re / energy(earlier), -im / energy(earlier));
+      });
+      basis.push(outside(whitened));
       const { re, im } = overlap(whitened, measured);
       addScaled(fitted, wave, re / energy(whitened), im / energy(whitened));
-      basis.push(outside(whitened));
     }
     const [east, north] = [1, 2].map((axis) => {
       const slope = new Float64Array(size);
@@ -132,7 +137,11 @@ export class Sky {
    */
   planeWaveEnergy(wavefront: Wavefront, { direction, pathM }: Lobe): number {
     const { pairs, amplitudes, backgroundWhitening: whitening } = wavefront;
-    const waves = wavesOf(wavefront, this.phasesRad(pairs, direction, pathM), pairs.map(() => 1));
+    const waves = wavesOf(
+      wavefront,
+      this.phasesRad(pairs, direction, pathM),
+      pairs.map(() => 1),
+    );
     const basis: Series[] = [];
     for (const wave of waves) basis.push(takeOut(basis, transform(whitening, wave)));
     const measured = transform(whitening, amplitudes.slice());

@@ -14,7 +14,7 @@ const radar = variant(RADARS.standard, { gates: 24, prfHz: 430, firstGateDelayS:
 const whole = new Simulator(radar, { ...SCENES.cluttered, seconds: 270 }).next(270 * 430);
 const timeUs = (pulse) => whole.timeUs + (pulse * 1e6) / 430;
 
-function part([fromS, toS]) {
+function part([fromS, toS], samplesOf = whole) {
   return {
     path: `${fromS}`,
     startUs: timeUs(fromS * 430),
@@ -22,15 +22,15 @@ function part([fromS, toS]) {
     *read({ fromUs = -Infinity }) {
       const first = Math.max(fromS * 430, Math.ceil(((fromUs - whole.timeUs) * 430) / 1e6));
       for (let pulse = first; pulse < toS * 430; pulse += 100) {
-        const samples = whole.samples.subarray(pulse * valuesPerPulse(radar));
+        const samples = samplesOf.samples.subarray(pulse * valuesPerPulse(radar));
         yield { timeUs: timeUs(pulse), pulses: Math.min(100, toS * 430 - pulse), samples };
       }
     },
   };
 }
 
-function search(spans, threads, method) {
-  const recordings = spans.map(part);
+function search(spans, threads, method, samplesOf) {
+  const recordings = spans.map((span) => part(span, samplesOf));
   const slices = sliceStream(
     { radar, recordings, startUs: recordings[0].startUs, endUs: recordings.at(-1).endUs },
     threads,
@@ -76,4 +76,13 @@ it('a slice that starts within a run keeps each pulse at its turn of a cycle of 
   const alone = echoesFrom(-Infinity);
   expect(alone.filter(({ accepted }) => accepted)).toHaveLength(1);
   for (const pulse of [100.5, 101.5]) expect(echoesFrom(run.timeUs + (pulse * 1e6) / pairs.link.prfHz)).toEqual(alone);
+});
+
+it('slices give the echoes of one pipeline while it learns a rough site', () => {
+  const layer = { kind: 'summer_layer', snrDb: 6, heightM: 135_000 };
+  const background = [...SCENES.rough.background.filter(({ kind }) => kind !== 'summer_layer'), layer];
+  const rough = new Simulator(radar, { ...SCENES.rough, background, seconds: 150 }).next(150 * 430);
+  const alone = search([[0, 150]], 1, 'matched', rough);
+  expect(alone.echoes.length).toBeGreaterThan(15);
+  expect(search([[0, 150]], 2, 'matched', rough)).toEqual(alone);
 });

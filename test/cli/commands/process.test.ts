@@ -213,6 +213,30 @@ describe.skipIf(!samples)('real files (need SPECULAR_SAMPLES)', () => {
       expect(Math.abs(echoes[0][key] - value), key).toBeLessThan(tolerance);
   });
 
+  test('two event files of one meteor with a bent phase give one record, whose error holds the doubt', () => {
+    const echoes = specular(
+      'process',
+      '--all',
+      ...['C', 'D'].map((end) => join(samples!, `ME20200911.0000${end}`)),
+    ).echoes();
+    expect(echoes).toHaveLength(1);
+    expect(echoes[0]).toMatchObject({ kind: 'underdense', accepted: false, reason: 'imprecise_doppler' });
+  });
+
+  test("a beacon's one gate gives its four meteors, and none of its impulses", () => {
+    const [recording, config] = ['sigmf-meta', 'station.json'].map((end) => join(samples!, `brams.${end}`));
+    const trails = specular('process', '--all', recording, '--config', config)
+      .echoes()
+      .filter(({ kind }) => kind === 'underdense');
+    // The times are model-labelled, from a spectrogram.
+    expect(trails.map(({ time }) => ((Date.parse(time) / 1000) % 300).toFixed(1))).toEqual([
+      '2.4',
+      '42.6',
+      '44.0',
+      '48.8',
+    ]);
+  });
+
   test('a day file is written back unchanged', () => {
     const path = join(samples!, 'mp20240101.riogrande.mpd');
     expect(specular('process', path, '--format', 'mpd').stdout).toBe(readFileSync(path, 'utf8'));
