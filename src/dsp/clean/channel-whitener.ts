@@ -1,13 +1,13 @@
 import { address, type Arena } from '../arena.js';
 import { BLOCK_ROWS, MANY_GATES, blocksIn, type Block, type BlockLayout } from '../decode/block.js';
 import { cell, colouringOf, whiteningOf, type Matrix } from '../statistics/covariance.js';
-import { median } from '../statistics/median.js';
+import { lowerThird, median } from '../statistics/median.js';
 import type { Noise, NoiseTracker } from '../statistics/noise-tracker.js';
 
 /** Derived: on a usual link this holds 40,000 samples, which give each correlation to 0.5 %. */
 const WINDOW_S = 2;
-/** Derived: even noise from one direction leaves a gate's power in a block under this many medians, 99 times in 100. */
-const QUIET_GATE = 1 + 2.8 / Math.sqrt(BLOCK_ROWS);
+/** Derived: even noise from one direction leaves 99 gates in 100 under this many times the lower third of them. */
+const QUIET_GATE = 1 + 3.4 / Math.sqrt(BLOCK_ROWS);
 /** Tuned on simulated lightning: a block this far over the window's median holds a flash, and not the lasting noise. */
 const QUIET_BLOCK = 1.1;
 /** Tuned on simulated lightning: few flashes are loud in this many blocks running. */
@@ -110,7 +110,7 @@ export class ChannelWhitener implements Noise {
     }
     let whole = 0;
     for (let gate = 0; gate < wholeGates; gate++) if (coverage[gate] === 1) ranked[whole++] = gatePowers[gate];
-    const loud = QUIET_GATE * median(ranked, whole);
+    const loud = QUIET_GATE * lowerThird(ranked, whole);
     let quiet = 0;
     let power = 0;
     for (let gate = 0; gate < wholeGates; gate++) {

@@ -45,7 +45,7 @@ export class OnsetDetector {
   constructor(
     arena: Arena,
     private readonly layout: BlockLayout,
-    private readonly noise: Noise,
+    private readonly noise: Noise & { quietGates: Uint8Array },
     shapes: readonly FilterShape[],
     falseAlarmsPerHour: number,
     private readonly onOnset: (onset: Onset) => void,
@@ -140,17 +140,20 @@ export class OnsetDetector {
     this.clutterSpells.last[gate] = row;
   }
 
-  /** Interference that the cancellers left shows as a rise of one Doppler bin in most gates. */
+  /** Interference that the cancellers left shows as a rise of one Doppler bin in most gates that hold no layer. */
   private commonRise(filters: DopplerFilters, bin: number): number {
     const { ranked, commonRises } = this;
     if (this.layout.wholeGates < MANY_GATES) return 1;
     if (commonRises[bin] === 0) {
-      for (let gate = 0; gate < ranked.length; gate++) ranked[gate] = filters.output(0, 2 * gate, bin);
+      let quiet = 0;
+      for (let gate = 0; gate < ranked.length; gate++) {
+        if (this.noise.quietGates[gate]) ranked[quiet++] = filters.output(0, 2 * gate, bin);
+      }
       const { liveChannels } = this.noise;
       const listeners = liveListeners(this.layout, liveChannels);
-      const excess = median(ranked) / this.noiseMedians[liveChannels] - 1;
+      const excess = median(ranked, quiet) / this.noiseMedians[liveChannels] - 1;
       commonRises[bin] =
-        excess > COMMON_RISE * medianScatter(listeners, ranked.length) ? beamNoise(excess, listeners) : 1;
+        excess > COMMON_RISE * medianScatter(listeners, quiet) ? beamNoise(excess, listeners) : 1;
     }
     return commonRises[bin];
   }
