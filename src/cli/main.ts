@@ -1,7 +1,12 @@
 #!/usr/bin/env node
+import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
 import { InputError } from '../radar/errors.js';
 import { VERSION } from '../daemon/version.js';
+
+// The fit is many small functions, which V8 compiles several times over in the first minutes. With a third of its usual
+// inlining that takes a tenth off a run, since the hot loops call nothing.
+setFlagsFromString('--max-inlined-bytecode-size-cumulative=300');
 
 /** Each is a module in `commands/` that exports its `command`. */
 const COMMANDS = [

@@ -18,17 +18,17 @@ export function gateShares(
   firstGate = cut.firstGate,
   gates = cut.gates,
   response = RangeResponse.of(cut),
-): number[] {
-  const shares = [];
+): Float64Array {
+  const shares = new Float64Array(gates);
   for (let index = 0; index < gates; index++) {
     const apart = firstGate + index - gate;
-    shares.push(Math.abs(apart) > response.filterReachGates + 0.5 ? 0 : response.at(apart));
+    if (Math.abs(apart) <= response.filterReachGates + 0.5) shares[index] = response.at(apart);
   }
   return shares;
 }
 
 /** `aᵀ K b`, where K holds `byLag` of the distance between two gates. */
-function product(a: readonly number[], b: readonly number[], byLag: readonly number[]): number {
+function product(a: Float64Array, b: Float64Array, byLag: readonly number[]): number {
   let sum = 0;
   for (let i = 0; i < a.length; i++) {
     for (let j = Math.max(i + 1 - byLag.length, 0); j < Math.min(i + byLag.length, b.length); j++)
@@ -38,7 +38,7 @@ function product(a: readonly number[], b: readonly number[], byLag: readonly num
 }
 
 /** The noise power of a sum of gates, over that of one gate. */
-export function gatheredNoise(cut: Cut, shares: readonly number[]): number {
+export function gatheredNoise(cut: Cut, shares: Float64Array): number {
   return product(shares, shares, RangeResponse.of(cut).noiseCorrelations(shares.length));
 }
 
@@ -56,13 +56,16 @@ export function fitGate(cut: Cut, outputs: readonly Series[], firstGate = cut.fi
   if (outputs.length < 2) return { value: cut.seed.gate, error: WHOLE_GATE_ERROR };
   const response = RangeResponse.of(cut);
   const spread = response.mainLobe;
-  const cross = outputs.map((a) => outputs.map((b) => overlap(a, b).re));
-  const sharesAt = (gate: number): number[] => gateShares(cut, gate, firstGate, outputs.length, response);
+  const gates = outputs.length;
+  const cross = new Float64Array(gates * gates).map(
+    (_, at) => overlap(outputs[Math.floor(at / gates)], outputs[at % gates]).re,
+  );
+  const sharesAt = (gate: number): Float64Array => gateShares(cut, gate, firstGate, outputs.length, response);
   const found = (gate: number): number => {
     const shares = sharesAt(gate);
     let sum = 0;
     for (let i = 0; i < shares.length; i++)
-      for (let j = 0; j < shares.length; j++) sum += shares[i] * shares[j] * cross[i][j];
+      for (let j = 0; j < shares.length; j++) sum += shares[i] * shares[j] * cross[i * gates + j];
     return sum / product(shares, shares, spread);
   };
 

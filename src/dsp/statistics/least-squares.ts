@@ -36,10 +36,13 @@ function innerProduct(a: Float64Array, b: Float64Array): number {
   return even + odd + (a.length % 2 === 1 ? a[a.length - 1] * b[a.length - 1] : 0);
 }
 
+/** Working space for `solve`. */
+let lower = new Float64Array(0);
+
 /** Solves `(normal + damping × its diagonal) x = right` by Cholesky's method. NaN if it is singular. */
 function solve(normal: Float64Array, right: Float64Array, damping: number): Float64Array {
   const n = right.length;
-  const lower = new Float64Array(n * n);
+  if (lower.length < n * n) lower = new Float64Array(n * n);
   const x = right.slice();
   for (let i = 0; i < n; i++) {
     for (let j = 0; j <= i; j++) {
@@ -67,7 +70,7 @@ class Descent {
   /** The lower triangle of `JᵀJ`, where the last step began. */
   readonly normal: Float64Array;
   private readonly downhill: Float64Array;
-  private readonly jacobian: Float64Array[];
+  private readonly jacobian: Float64Array[] = [];
   private residuals: Float64Array;
   private spare: Float64Array;
   private damping = 1e-3;
@@ -78,9 +81,11 @@ class Descent {
   ) {
     this.normal = new Float64Array(parameters.length ** 2);
     this.downhill = new Float64Array(parameters.length);
-    this.jacobian = problem.steps.map(() => new Float64Array(problem.size));
-    this.residuals = new Float64Array(problem.size);
-    this.spare = new Float64Array(problem.size);
+    const { size } = problem;
+    const columns = new Float64Array((parameters.length + 2) * size);
+    this.residuals = columns.subarray(0, size);
+    this.spare = columns.subarray(size, 2 * size);
+    for (let at = 2 * size; at < columns.length; at += size) this.jacobian.push(columns.subarray(at, at + size));
     problem.residuals(parameters, this.residuals);
     this.chiSquare = innerProduct(this.residuals, this.residuals);
   }

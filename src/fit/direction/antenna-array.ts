@@ -55,6 +55,20 @@ export class AntennaArray {
     return dot(direction, this.positions[antenna]) + this.offsetsRad[antenna];
   }
 
+  /** Adds an antenna's phase to `phases[at]`, and to the next two how it changes along two turns of the direction. */
+  addPhase(
+    phases: Float64Array,
+    at: number,
+    antenna: number,
+    direction: Vector,
+    turn: Vector,
+    otherTurn: Vector,
+  ): void {
+    phases[at] += this.phaseRad(antenna, direction);
+    phases[at + 1] += dot(this.positions[antenna], turn);
+    phases[at + 2] += dot(this.positions[antenna], otherTurn);
+  }
+
   /** Whether the baselines within these subarrays span an area. */
   resolves(subarrays: readonly Subarray[]): boolean {
     let [ee, en, nn, count] = [0, 0, 0, 0];

@@ -2,8 +2,8 @@ import { transform } from '../../dsp/statistics/covariance.js';
 import type { Explanation } from '../../radar/cut.js';
 import { wrapRad, type LinkGeometry } from '../../radar/geometry.js';
 import type { Radar } from '../../radar/station.js';
-import { RAD_PER_DEG, add, dot, scale, type Vector } from '../../radar/wgs84.js';
-import { addScaled, energy, overlap, phaseAt, type Series } from '../series.js';
+import { RAD_PER_DEG, add, scale, type Vector } from '../../radar/wgs84.js';
+import { energy, overlap, phaseAt } from '../series.js';
 import { AntennaArray, HOPELESS_LOG_LIKELIHOOD, above, gridDirection, type Subarray } from './antenna-array.js';
 import { groupBy, pairsOf, type AntennaPair, type Wavefront } from './wavefront.js';
 
@@ -28,25 +28,10 @@ export interface Lobe {
   covariance: { ee: number; en: number; nn: number };
 }
 
-/** For each polarisation, a wave with these phases and magnitudes in its channels. */
-function wavesOf({ polarizations }: Wavefront, phases: Float64Array, magnitudes: readonly number[]): Series[] {
-  return polarizations.map((places) => {
-    const wave = new Float64Array(2 * magnitudes.length);
-    for (const i of places) {
-      wave[2 * i] = magnitudes[i] * Math.cos(phases[3 * i]);
-      wave[2 * i + 1] = magnitudes[i] * Math.sin(phases[3 * i]);
-    }
-    return wave;
-  });
-}
-
-/** Leaves in a vector what an orthogonal basis cannot explain. */
-function takeOut(basis: readonly Series[], vector: Series): Series {
-  for (const wave of basis) {
-    const { re, im } = overlap(wave, vector);
-    addScaled(vector, wave, -re / energy(wave), -im / energy(wave));
-  }
-  return vector;
+/** The end of a link whose lobes are searched, with the sets of channels that differ in its antennas alone. */
+interface End {
+  array: AntennaArray;
+  subarrays: Subarray[];
 }
 
 /**
@@ -56,6 +41,8 @@ function takeOut(basis: readonly Series[], vector: Series): Series {
 export class Sky {
   private readonly listeners: AntennaArray;
   private readonly senders: AntennaArray | undefined;
+  /** For the channels that were last asked for, which seldom change. */
+  private searched: { key: string; end: End | undefined } | undefined;
 
   constructor(
     private readonly radar: Radar,
@@ -68,12 +55,12 @@ export class Sky {
 
   /** Whether these channels' antennas span an area at either end. */
   resolves(channels: readonly number[]): boolean {
-    return this.searchedEnd(pairsOf(this.radar, channels)) !== undefined;
+    return this.searchedEnd(channels) !== undefined;
   }
 
   /** The best first. A sending array has lobes of its own for each of the paths that the echo may have. */
   lobes(wavefront: Wavefront, pathsM: readonly number[] = []): Lobe[] {
-    const { array, subarrays } = this.searchedEnd(wavefront.pairs)!;
+    const { array, subarrays } = this.searchedEnd(wavefront.channels)!;
     const joint = this.senders && array === this.listeners;
     const peaks = array.peaks(wavefront, subarrays).slice(0, joint ? MOST_JOINT_LOBES : undefined);
     const found: Lobe[] = [];
@@ -94,38 +81,17 @@ export class Sky {
   /** How well a scatterer in one place fits, with `widening` times the calibration's standard error. */
   at(wavefront: Wavefront, { direction, pathM }: Pick<Lobe, 'direction' | 'pathM'>, widening = 1): Lobe {
     const { whitening, measured } = wavefront.weighting(widening);
-    const size = measured.length;
-    const phases = this.phasesRad(wavefront.pairs, direction, pathM);
-    // Each polarisation's wave has a free complex amplitude, so only what those cannot take up counts.
-    const waves = wavesOf(wavefront, phases, wavefront.magnitudes);
-    const basis: Series[] = [];
-    const outside = (vector: Series): Series => takeOut(basis, vector);
-    const fitted = new Float64Array(size);
-    for (const wave of waves) {
-      // The polarisations share the senders' errors, so their amplitudes have to be fitted together.
-      const whitened = transform(whitening, wave.slice());
-      basis.forEach((earlier, index) => {
-        const { re, im } = overlap(earlier, whitened);
-        addScaled(wave, waves[index], -re / energy(earlier), -im / energy(earlier));
-      });
-      basis.push(outside(whitened));
-      const { re, im } = overlap(whitened, measured);
-      addScaled(fitted, wave, re / energy(whitened), im / energy(whitened));
-    }
-    const [east, north] = [1, 2].map((axis) => {
-      const slope = new Float64Array(size);
-      for (let i = 0; 2 * i < size; i++) {
-        slope[2 * i] = -phases[3 * i + axis] * fitted[2 * i + 1];
-        slope[2 * i + 1] = phases[3 * i + axis] * fitted[2 * i];
-      }
-      return outside(transform(whitening, slope));
-    });
+    const { planeWaves } = wavefront;
+    this.steer(wavefront, direction, pathM);
+    planeWaves.fit(measured, whitening, wavefront.magnitudes);
+    planeWaves.differentiate(whitening);
+    const [east, north] = planeWaves.slopes;
     const [ee, en, nn] = [energy(east), overlap(east, north).re, energy(north)];
     const factor = 1 / (2 * (ee * nn - en * en));
     return {
       direction,
       pathM,
-      logLikelihood: -energy(outside(measured.slice())),
+      logLikelihood: -energy(planeWaves.residual),
       gradient: [2 * overlap(east, measured).re, 2 * overlap(north, measured).re],
       covariance: { ee: nn * factor, en: -en * factor, nn: ee * factor },
     };
@@ -136,23 +102,19 @@ export class Sky {
    * Noise then exceeds `x` about once in `eˣ` times, however many channels there are.
    */
   planeWaveEnergy(wavefront: Wavefront, { direction, pathM }: Lobe): number {
-    const { pairs, amplitudes, backgroundWhitening: whitening } = wavefront;
-    const waves = wavesOf(
-      wavefront,
-      this.phasesRad(pairs, direction, pathM),
-      pairs.map(() => 1),
-    );
-    const basis: Series[] = [];
-    for (const wave of waves) basis.push(takeOut(basis, transform(whitening, wave)));
+    const { amplitudes, planeWaves, polarizations, backgroundWhitening: whitening } = wavefront;
     const measured = transform(whitening, amplitudes.slice());
-    const found = energy(measured) - energy(takeOut(basis, measured));
+    this.steer(wavefront, direction, pathM);
+    planeWaves.fit(measured, whitening);
+    const found = energy(measured) - energy(planeWaves.residual);
     const directions = this.listeners.side ** 2 + (this.senders?.side ?? 0) ** 2;
-    return found - Math.log(directions) - (waves.length - 1) * Math.log(1 + found);
+    return found - Math.log(directions) - (polarizations.length - 1) * Math.log(1 + found);
   }
 
   /** The worst departure from a lobe of two channels with one polarisation. */
-  phaseResidualDeg({ amplitudes, pairs, polarizations, magnitudes }: Wavefront, { direction, pathM }: Lobe): number {
-    const phases = this.phasesRad(pairs, direction, pathM);
+  phaseResidualDeg(wavefront: Wavefront, { direction, pathM }: Lobe): number {
+    const { amplitudes, polarizations, magnitudes } = wavefront;
+    const phases = this.steer(wavefront, direction, pathM);
     const strongest = polarizations.reduce((a, b) => (magnitudes[b[0]] > magnitudes[a[0]] ? b : a));
     const offsets = strongest.map((i) => phaseAt(amplitudes, i) - phases[3 * i]);
     const sum = (part: (angle: number) => number): number => offsets.reduce((total, offset) => total + part(offset), 0);
@@ -171,8 +133,13 @@ export class Sky {
     return { size: MAP_SIZE, logLikelihood };
   }
 
-  /** The end whose lobes are searched, with the sets of channels that differ in its antennas alone. */
-  private searchedEnd(pairs: readonly AntennaPair[]): { array: AntennaArray; subarrays: Subarray[] } | undefined {
+  private searchedEnd(channels: readonly number[]): End | undefined {
+    const key = channels.join();
+    if (this.searched?.key !== key) this.searched = { key, end: this.findEnd(pairsOf(this.radar, channels)) };
+    return this.searched.end;
+  }
+
+  private findEnd(pairs: readonly AntennaPair[]): End | undefined {
     const subarraysOf = (end: 'listener' | 'sender', key: (pair: AntennaPair) => string | number): Subarray[] =>
       groupBy(pairs, key).map((places) => ({ places, antennas: places.map((place) => pairs[place][end]) }));
     const listening = subarraysOf('listener', ({ sender, polarization }) => `${sender} ${polarization}`);
@@ -181,27 +148,22 @@ export class Sky {
     return this.senders?.resolves(sending) ? { array: this.senders, subarrays: sending } : undefined;
   }
 
-  /** For each pair, its phase, and how that changes with the east and the north direction cosine. */
-  private phasesRad(pairs: readonly AntennaPair[], direction: Vector, pathM: number | undefined): Float64Array {
-    const { listeners, senders, geometry } = this;
+  /** Gives a wavefront's plane waves the phases of a scatterer in one place, and returns them. */
+  private steer({ pairs, planeWaves }: Wavefront, direction: Vector, pathM: number | undefined): Float64Array {
+    const { listeners, senders } = this;
+    const phases = planeWaves.phasesRad.fill(0);
     const steepness = 1 / Math.max(direction[2], 0.05);
-    const turns: Vector[] = [
-      [1, 0, -direction[0] * steepness],
-      [0, 1, -direction[1] * steepness],
-    ];
-    const leaving = (towards: Vector): Vector => (pathM ? geometry.departure(towards, pathM) : towards);
-    const departure = senders ? leaving(direction) : direction;
-    const departureTurns = senders
-      ? turns.map((turn) => scale(add(leaving(add(direction, turn, COSINE_STEP)), departure, -1), 1 / COSINE_STEP))
-      : turns;
-    const phases = new Float64Array(3 * pairs.length);
-    pairs.forEach(({ listener, sender }, i) => {
-      phases[3 * i] = listeners.phaseRad(listener, direction) + (senders?.phaseRad(sender, departure) ?? 0);
-      for (let axis = 0; axis < 2; axis++) {
-        const sent = senders ? dot(senders.positions[sender], departureTurns[axis]) : 0;
-        phases[3 * i + 1 + axis] = dot(listeners.positions[listener], turns[axis]) + sent;
-      }
-    });
+    const east: Vector = [1, 0, -direction[0] * steepness];
+    const north: Vector = [0, 1, -direction[1] * steepness];
+    for (let i = 0; i < pairs.length; i++) listeners.addPhase(phases, 3 * i, pairs[i].listener, direction, east, north);
+    if (!senders) return phases;
+
+    const leaving = (towards: Vector): Vector => (pathM ? this.geometry.departure(towards, pathM) : towards);
+    const departure = leaving(direction);
+    const [toEast, toNorth] = [east, north].map((turn) =>
+      scale(add(leaving(add(direction, turn, COSINE_STEP)), departure, -1), 1 / COSINE_STEP),
+    );
+    for (let i = 0; i < pairs.length; i++) senders.addPhase(phases, 3 * i, pairs[i].sender, departure, toEast, toNorth);
     return phases;
   }
 

@@ -117,8 +117,8 @@ export function fitTrail(
     scales[i] = Math.sqrt(2 * weights[first + (i >> 1)]);
     measured[i] = beam[2 * first + i] * scales[i];
   }
-  const shapes = starts.map(() => new Float64Array(2 * count));
-  const straight = starts.map(() => new Float64Array(2 * count));
+  const shapes = Array.from(starts, () => new Float64Array(2 * count));
+  const straight = Array.from(starts, () => new Float64Array(2 * count));
   const written: (Hump | undefined)[] = [];
   const bendAt = 4 * starts.length;
   const bends = (index: number): boolean => bend !== undefined && (index === 0 || oneTrail);

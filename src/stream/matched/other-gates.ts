@@ -18,9 +18,20 @@ const BESIDE = { gates: 7, deviations: 1.1 };
 
 type Comparison = Pick<CutSeed, 'gateShare' | 'contrastInRangeDb' | 'sidelobeLikeness'>;
 
+/** From [gate][channel][I, Q]. A gate that hears a part of its code has that share of the noise. */
+function gateEnergies(outputs: Series, coverage: Float32Array): Float64Array {
+  const energies = new Float64Array(coverage.length);
+  const planes = outputs.length / coverage.length;
+  for (let gate = 0, at = 0; gate < energies.length; gate++) {
+    for (const end = at + planes; at < end; at++) energies[gate] += outputs[at] ** 2 / coverage[gate] || 0;
+  }
+  return energies;
+}
+
 /** Tells from the other gates whether a candidate is everywhere, or is a copy of a stronger echo. */
 export class OtherGates {
   private readonly codeReachGates: number;
+  private readonly ranked = new Float64Array(BESIDE.gates);
 
   constructor(
     private readonly context: StageContext,
@@ -32,7 +43,7 @@ export class OtherGates {
 
   /** All gates are seen through the filter that found the candidate, with the `background` of its own gate nulled. */
   compare(onset: Onset, background: Matrix | undefined): Comparison {
-    const { gates, channels } = this.context.layout;
+    const { gates } = this.context.layout;
     const { ring, noise } = this.rows;
     const { coverage } = this.context.blocked;
     if (gates < 3) return {};
@@ -40,13 +51,9 @@ export class OtherGates {
     const whitened = (values: Series): Series => (whitening ? transform(whitening, values) : values);
     const tone = dampedTone(onset.shape.length, 0, onset.shape.decayRows, onset.cyclesPerRow);
     const outputs = whitened(ring.filter(onset.row, tone));
-    const energies = new Float64Array(gates);
-    // A gate that hears a part of its code has that share of the noise.
-    for (let gate = 0, at = 0; gate < gates; gate++) {
-      for (const end = at + 2 * channels; at < end; at++) energies[gate] += outputs[at] ** 2 / coverage[gate] || 0;
-    }
-    const nearest = [Math.floor(onset.gate), Math.ceil(onset.gate)].map((gate) => gate % gates);
-    const own = energies[nearest[0]] > energies[nearest[1]] ? nearest[0] : nearest[1];
+    const energies = gateEnergies(outputs, coverage);
+    const [below, above] = [Math.floor(onset.gate) % gates, Math.ceil(onset.gate) % gates];
+    const own = energies[below] > energies[above] ? below : above;
     const ownEnergy = background ? energies[own] : onset.energy;
 
     const windowOf = (gate: number): Series => whitened(this.windowOf(onset, gate));
@@ -54,7 +61,7 @@ export class OtherGates {
     if (gates < MANY_GATES) return { sidelobeLikeness };
     // What has been in a gate for seconds is no part of the candidate.
     const fresh = (gate: number): number => Math.max(energies[gate] - this.detector.crestEnergy(onset, gate), 0);
-    const beside = Math.max(...[-1, 1].map((side) => this.energyBeside(fresh, own, side)));
+    const beside = Math.max(this.energyBeside(fresh, own, -1), this.energyBeside(fresh, own, 1));
     const noiseEnergy = noise.liveChannels + BESIDE.deviations * Math.sqrt(noise.liveChannels);
     const contrast = ownEnergy / Math.max(beside - noiseEnergy, 1);
     const least = noise.liveChannels + SHARED_ENERGY * (ownEnergy - noise.liveChannels);
@@ -94,10 +101,13 @@ export class OtherGates {
   private energyBeside(energyIn: (gate: number) => number, own: number, side: number): number {
     const { layout, noise } = this.context;
     const cell = noise.response.resolutionGates;
-    const gates = Array.from({ length: BESIDE.gates }, (_, step) => own + side * Math.round((step + 2) * cell));
-    const there = layout.cyclic ? gates.map((gate) => (gate + layout.gates) % layout.gates) : gates;
-    const found = there.filter((gate) => gate >= 0 && gate < layout.gates).map(energyIn);
-    return found.length > 2 ? median(Float64Array.from(found)) : 0;
+    let found = 0;
+    for (let step = 0; step < BESIDE.gates; step++) {
+      const beside = own + side * Math.round((step + 2) * cell);
+      const gate = layout.cyclic ? (beside + layout.gates) % layout.gates : beside;
+      if (gate >= 0 && gate < layout.gates) this.ranked[found++] = energyIn(gate);
+    }
+    return found > 2 ? median(this.ranked, found) : 0;
   }
 
   /** One gate's samples in the filter's window, as [row][channel][I, Q] in units of their noise. */
