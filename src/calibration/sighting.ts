@@ -27,10 +27,14 @@ const USABLE_REASONS: (Reason | undefined)[] = [
 /** Noisier phases fit some lobe whatever the offsets are. */
 const MAX_PHASE_ERROR_DEG = 20;
 
-/** Whether an echo is an underdense trail whose channels are among so many antenna pairs. */
+/**
+ * Whether an echo is an underdense trail whose channels are among so many antenna pairs. Its `overflow` flag does not
+ * count against it: the flag covers all gates, so a monostatic radar's own pulse sets it on every echo. The rare trail
+ * that is itself clipped out of shape is an outlier to the fit.
+ */
 export function isUsable(echo: Echo, pairs: number): boolean {
   const { gate = NaN, decayTimeS = NaN, channels = [] } = echo;
-  if (echo.kind !== 'underdense' || echo.overflow || !Number.isFinite(gate) || !(decayTimeS > 0)) return false;
+  if (echo.kind !== 'underdense' || !Number.isFinite(gate) || !(decayTimeS > 0)) return false;
   if (!echo.accepted && !USABLE_REASONS.includes(echo.reason)) return false;
   return channels.every(({ channel }) => Number.isInteger(channel) && channel >= 0 && channel < pairs);
 }

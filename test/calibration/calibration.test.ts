@@ -2,7 +2,10 @@ import { describe, expect, it } from 'vitest';
 import { Calibrator, type Calibration } from '../../src/calibration/calibration.js';
 import { DriftTracker } from '../../src/calibration/drift-tracker.js';
 import type { Echo } from '../../src/radar/echo.js';
-import { wavelengthM, type Radar } from '../../src/radar/station.js';
+import { LinkGeometry, toDirection } from '../../src/radar/geometry.js';
+import { gatePathM, wavelengthM, type Radar } from '../../src/radar/station.js';
+import { formatTime, parseTime } from '../../src/radar/time.js';
+import { RAD_PER_DEG } from '../../src/radar/wgs84.js';
 import { RADARS } from '../../src/sim/radars.js';
 import { Random } from '../../src/sim/random.js';
 import { angleApartDeg, madeEchoes, withOffsets } from '../winds/made-echoes.js';
@@ -138,6 +141,55 @@ describe('calibration from no knowledge', () => {
     ],
   ])('gives no offsets for %s', (_, echoes, problem) => {
     expect(calibrate(RADARS.standard, echoes)).toEqual({ problem: expect.stringMatching(problem) });
+  });
+});
+
+describe('under a rough sky', () => {
+  const radar = withOffsets(RADARS.standard, OFFSETS_DEG);
+  const geometry = new LinkGeometry(radar);
+  const random = new Random('rough sky');
+  const gateOf = (pathM: number) => pathM / gatePathM(radar.link, 1);
+  /** What is no meteor, yet was taken for one, a moment after `echo`. */
+  const impostor = (echo: Echo, azimuthDeg: number, zenithDeg: number, pathM: number): Echo => ({
+    ...echo,
+    time: formatTime(parseTime(echo.time) + 1000),
+    gate: gateOf(pathM),
+    decayTimeS: random.uniform(0.03, 0.3),
+    channels: echo.channels!.map((each) => {
+      const phaseDeg = geometry.phaseRad(each.channel, toDirection(azimuthDeg, zenithDeg)) / RAD_PER_DEG;
+      return { ...each, phaseDeg: random.normal(phaseDeg, each.phaseErrorDeg) };
+    }),
+  });
+  const crest = (echo: Echo) =>
+    impostor(echo, random.uniform(0, 360), random.uniform(0, 10), random.normal(170e3, 3e3));
+  const source = (echo: Echo) => impostor(echo, 320, 35, random.uniform(170e3, 450e3));
+  /** A hard limit on I and Q leaves only the quadrant. */
+  const clipped = (echo: Echo): Echo => ({
+    ...echo,
+    channels: echo.channels!.map((each) => ({ ...each, phaseDeg: 90 * Math.floor(each.phaseDeg / 90) + 45 })),
+  });
+
+  it.each<[string, (echo: Echo, index: number) => Echo | Echo[]]>([
+    [
+      'its own pulse overflows the converter, and some trails do too',
+      (echo, i) => ({ ...(i % 20 ? echo : clipped(echo)), overflow: true }),
+    ],
+    ['a summer layer passes for trails', (echo, i) => (i % 2 ? echo : [echo, crest(echo)])],
+    ['a radio source passes for trails', (echo, i) => (i % 2 ? echo : [echo, source(echo)])],
+    [
+      'clutter gives ten records for each trail',
+      (echo) => [echo, ...Array(10).fill({ ...source(echo), kind: 'sporadic_e', accepted: false })],
+    ],
+  ])('the tracker finds one antenna 25° off while %s', async (_, roughen) => {
+    const tracker = new DriftTracker(withOffsets(radar, OFFSETS_DEG.with(2, OFFSETS_DEG[2] - 25)));
+    for (const echo of standardEchoes.slice(0, 200).flatMap(roughen)) tracker.add(echo);
+    await tracker.update(async () => undefined);
+    const { driftDeg = [], errorDeg = [] } = tracker.drift() ?? {};
+    expect(driftDeg).toHaveLength(5);
+    [0, 0, 25, 0, 0].forEach((trueDeg, channel) => {
+      expect(Math.abs(driftDeg[channel] - trueDeg)).toBeLessThanOrEqual(3 * errorDeg[channel]);
+      expect(errorDeg[channel]).toBeLessThan(2);
+    });
   });
 });
 
