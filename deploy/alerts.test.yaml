@@ -135,6 +135,25 @@ tests:
 
   - interval: 1m
     input_series:
+      - { series: 'specular_calibration_drift_degrees{link="2",channel="0"}', values: 0x81 }
+      - { series: 'specular_calibration_error_degrees{link="2",channel="0"}', values: 0x81 }
+      - { series: 'specular_calibration_transmitter_drift_degrees{link="2",antenna="1"}', values: 8x81 }
+      - { series: 'specular_calibration_transmitter_error_degrees{link="2",antenna="1"}', values: 1x81 }
+      - { series: 'specular_calibration_transmitter_drift_degrees{link="2",antenna="2"}', values: 14x81 }
+      - { series: 'specular_calibration_transmitter_error_degrees{link="2",antenna="2"}', values: 8x81 }
+      - { series: 'specular_calibration_transmitter_drift_degrees{link="2",antenna="3"}', values: 2x40 -14x40 }
+      - { series: 'specular_calibration_transmitter_error_degrees{link="2",antenna="3"}', values: 1x81 }
+    alert_rule_test:
+      - { eval_time: 60m, alertname: SpecularCalibrationDrift }
+      - eval_time: 75m
+        alertname: SpecularCalibrationDrift
+        exp_alerts:
+          - exp_labels: { severity: 'warning', link: '2', antenna: '3' }
+            exp_annotations:
+              summary: 'Sending antenna 3 of link 2 is more than 10 degrees off its configured phase.'
+
+  - interval: 1m
+    input_series:
       - { series: 'specular_disk_free_bytes', values: 20x20 5x20 }
       - { series: 'specular_disk_size_bytes', values: 100x41 }
     alert_rule_test:

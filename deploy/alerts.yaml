@@ -90,10 +90,14 @@ groups:
         expr: |
           abs(specular_calibration_drift_degrees) > 10
             and abs(specular_calibration_drift_degrees) > 3 * specular_calibration_error_degrees
+          or abs(specular_calibration_transmitter_drift_degrees) > 10
+            and abs(specular_calibration_transmitter_drift_degrees) > 3 * specular_calibration_transmitter_error_degrees
         for: 30m
         labels: { severity: warning }
         annotations:
-          summary: 'Channel {{ $labels.channel }} of link {{ $labels.link }} is more than 10 degrees off its configured phase.'
+          summary: >-
+            {{ if $labels.antenna }}Sending antenna {{ $labels.antenna }}{{ else }}Channel {{ $labels.channel }}{{ end }}
+            of link {{ $labels.link }} is more than 10 degrees off its configured phase.
 
       - alert: SpecularDiskLow
         expr: specular_disk_free_bytes < 0.1 * specular_disk_size_bytes

@@ -1,8 +1,10 @@
+import { Registry } from 'prom-client';
 import { expect, it } from 'vitest';
 import { antennaPhases } from '../../src/calibration/antenna-phases.js';
 import { Calibrator, type Calibration } from '../../src/calibration/calibration.js';
-import { DriftTracker } from '../../src/calibration/drift-tracker.js';
 import { loadConfig, radarsOf } from '../../src/config/load.js';
+import { registerLinkMetrics } from '../../src/daemon/station/link-metrics.js';
+import { LinkState } from '../../src/daemon/station/link-state.js';
 import { LinkGeometry, toDirection } from '../../src/radar/geometry.js';
 import { gatePathM, type Radar } from '../../src/radar/station.js';
 import { formatTime } from '../../src/radar/time.js';
@@ -12,7 +14,8 @@ import { Random } from '../../src/sim/random.js';
 import { Simulator } from '../../src/sim/simulator.js';
 import { angleApartDeg } from '../winds/made-echoes.js';
 
-const [MISO] = radarsOf(loadConfig('config/simone.yaml'));
+const CONFIG = loadConfig('config/simone.yaml');
+const [MISO] = radarsOf(CONFIG);
 const SENT_DEG = [0, -170, 95, 10, -60, 140];
 const HEARD_DEG = [0, 40, -120, 75, 160];
 const listening = (antennas): Radar => ({ ...MISO, receiver: { ...MISO.receiver, antennas } });
@@ -80,13 +83,24 @@ it('factors the pairs, with one of them missing, and gives each antenna the erro
   expect(senders.map((phase) => phase!.errorRad / RAD_PER_DEG)).toEqual([4, 4, 5].map((deg) => expect.closeTo(deg)));
 });
 
-it('tracks the senders from one antenna in two polarisations', async () => {
-  const tracker = new DriftTracker(MISO);
+it('tracks the senders from one antenna in two polarisations, and serves their drift as metrics', async () => {
+  const link = new LinkState(MISO, CONFIG.detection);
+  const tracker = link.drift;
   for (const echo of pairEchoes(MISO, 150)) tracker.add(echo);
   await tracker.update(async () => undefined);
   const { driftDeg, transmitterDriftDeg, transmitterErrorDeg } = tracker.drift()!;
   expect(driftDeg).toEqual([0, 0]);
   expectNear(transmitterDriftDeg, transmitterErrorDeg, SENT_DEG);
+
+  const registry = new Registry();
+  registerLinkMetrics(registry, () => [{ receiver: MISO.receiver, links: [link.status()] }], { byStation: true });
+  const metrics = await registry.getMetricsAsJSON();
+  const served = (what: string) =>
+    metrics.find(({ name }) => name === `specular_calibration_transmitter_${what}_degrees`)?.values;
+  const byAntenna = (values) =>
+    values.map((value, antenna) => ({ value, labels: { station: MISO.receiver.name, link: MISO.link.id, antenna } }));
+  expect(served('drift')).toEqual(byAntenna(transmitterDriftDeg));
+  expect(served('error')).toEqual(byAntenna(transmitterErrorDeg));
 });
 
 it('finds both ends, and a polarisation that has only two antennas from the places that the others give', () => {

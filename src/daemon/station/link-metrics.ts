@@ -82,32 +82,46 @@ const BY_CHANNEL: Series<Value[] | undefined>[] = [
   ['calibration_error_degrees', 'The standard error of the drift.', ({ calibration }) => calibration?.errorDeg],
 ];
 
+const BY_SENDING_ANTENNA: Series<Value[] | undefined>[] = [
+  [
+    'calibration_transmitter_drift_degrees',
+    "To be added to the sending antenna's configured phase offset.",
+    ({ calibration }) => calibration?.transmitterDriftDeg,
+  ],
+  [
+    'calibration_transmitter_error_degrees',
+    "The standard error of the sending antenna's drift.",
+    ({ calibration }) => calibration?.transmitterErrorDeg,
+  ],
+];
+
 /** Registers what the stations' status says of their links. A hub tells its stations apart by a `station` label. */
 export function registerLinkMetrics(
   registry: Registry,
   stations: () => StationStatus[],
   { byStation = false } = {},
 ): void {
-  const reading = ([name, help, read]: Series<Value | Value[]>, perChannel: boolean): Reading<StationStatus[]> => [
+  const reading = ([name, help, read]: Series<Value | Value[]>, indexLabel?: string): Reading<StationStatus[]> => [
     name,
     help,
     (all) =>
       all.flatMap(({ receiver, links }) =>
         links.flatMap((status) =>
-          [read(status)].flat().flatMap((value, channel): [Record<string, string | number>, number][] => {
+          [read(status)].flat().flatMap((value, index): [Record<string, string | number>, number][] => {
             const labels = {
               ...(byStation && { station: receiver.name }),
               link: status.link.id,
-              ...(perChannel && { channel }),
+              ...(indexLabel && { [indexLabel]: index }),
             };
             return Number.isFinite(Number(value ?? NaN)) ? [[labels, Number(value)]] : [];
           }),
         ),
       ),
-    [...(byStation ? ['station'] : []), 'link', ...(perChannel ? ['channel'] : [])],
+    [...(byStation ? ['station'] : []), 'link', ...(indexLabel ? [indexLabel] : [])],
   ];
   registerReadings(registry, stations, [
-    ...BY_LINK.map((series) => reading(series, false)),
-    ...BY_CHANNEL.map((series) => reading(series, true)),
+    ...BY_LINK.map((series) => reading(series)),
+    ...BY_CHANNEL.map((series) => reading(series, 'channel')),
+    ...BY_SENDING_ANTENNA.map((series) => reading(series, 'antenna')),
   ]);
 }
