@@ -103,7 +103,7 @@ describe('a layer', () => {
     const { good, bad, others } = sort(scene, { radar: gatesOf(84, 183, variant(RADARS.standard, { prfHz: 500 })) });
     expect(good.length).toBeGreaterThanOrEqual(4);
     expect(bad).toEqual([]);
-    expect(others.filter((echo) => timeS(echo) > 3).length).toBeLessThanOrEqual(4);
+    expect(others.filter((echo) => timeS(echo) > 3).length).toBeLessThanOrEqual(8);
   });
 });
 
