@@ -12,7 +12,8 @@ interface Options extends Pick<StreamQuery, 'after' | 'station' | 'link' | 'kind
 
 function describeGap({ after, through, cause }: Gap): string {
   if (cause === 'unknown_sequence') return `this archive has not reached sequence ${after}; going on from ${through}`;
-  const fate = cause === 'retention' ? 'were removed by retention' : 'were never stored';
+  const fate =
+    cause === 'retention' ? 'were removed by retention' : 'were never stored, or were lost to damage or a restore';
   return `some echoes with sequences from ${after + 1} to ${through} ${fate}`;
 }
 

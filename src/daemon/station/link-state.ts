@@ -35,7 +35,13 @@ export class LinkState {
   /** Gives the drift tracker a start, which a quiet sky would otherwise take an hour to. */
   recall(archive: ArchiveReader): void {
     const { receiver, link } = this.radar;
-    const request = { station: receiver.name, link: link.id, outcome: 'all', order: 'newest' } as const;
+    const request = {
+      station: receiver.name,
+      link: link.id,
+      kind: 'underdense',
+      outcome: 'all',
+      order: 'newest',
+    } as const;
     const { echoes } = archive.page({ ...request, limit: RECALLED_ECHOES });
     for (const json of echoes.reverse()) this.drift.add(JSON.parse(json) as Echo);
   }
