@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { noiseQuantile } from '../../../src/dsp/statistics/noise-law.js';
 import { Identifier } from '../../../src/fit/identifier.js';
 import { DEFAULT_DETECTION } from '../../../src/radar/settings.js';
 import { RADARS } from '../../../src/sim/radars.js';
@@ -87,11 +88,21 @@ describe('a continuous wave', () => {
     expect(detect(scene, { radar, readAs: miso }).accepted).toEqual([]);
   });
 
-  it('finds on 30 channels what is 4 dB under the noise of one', () => {
-    const targets = [1.3, 1.9, 2.5].map((timeS) =>
-      meteor({ timeS, snrDb: -3, decayTimeS: 0.2, zenithDeg: 15 * timeS }),
+  it('finds on 30 channels trails that their sum cannot tell from noise', () => {
+    const targets = Array.from({ length: 30 }, (_, index) =>
+      meteor({
+        timeS: 1.3 + 0.08 * index,
+        snrDb: -6,
+        decayTimeS: 0.22,
+        zenithDeg: 35 + index,
+        azimuthDeg: 110,
+        dopplerHz: ((7 * index) % 20) - 10,
+      }),
     );
-    expect(detect({ seconds: 4, targets }, { radar: mimo }).accepted).toHaveLength(3);
+    const { accepted } = detect({ seconds: 5, targets }, { radar: mimo });
+    const sumNeedsDb = 10 * Math.log10(30 * noiseQuantile(1 - 2e-11, 30));
+    expect(accepted.length).toBeGreaterThanOrEqual(7);
+    expect(Math.min(...accepted.map(({ features }) => features.energyDb))).toBeLessThan(sumNeedsDb);
   });
 
   it('gives the same echoes however it is chunked, and keeps one through lost periods', () => {

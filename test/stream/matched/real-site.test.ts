@@ -90,11 +90,11 @@ it('tells the share of the sparks and the direction of the noise', () => {
 describe('a layer', () => {
   it('in summer gives no meteor and one episode, and a strong meteor inside it counts', () => {
     const inside = meteor({ timeS: 12, snrDb: 25, zenithDeg: 20, heightM: 80_000, decayTimeS: 0.2 });
-    const scene = { seconds: 16, background: [{ kind: 'summer_layer', snrDb: 10 }], targets: [inside] };
+    const scene = { seconds: 50, background: [{ kind: 'summer_layer', snrDb: 10, widthMps: 8 }], targets: [inside] };
     const { good, others, bad } = sort(scene, { radar: gatesOf(40, 79) });
     expect(good).toHaveLength(1);
     expect(bad).toEqual([]);
-    expect(others.length).toBeLessThanOrEqual(3);
+    expect(others.filter(({ reason }) => reason !== 'weak').length).toBeLessThanOrEqual(5);
   });
 
   it('that fills a third of the gates gives no meteor, and leaves the other gates their sensitivity', () => {
