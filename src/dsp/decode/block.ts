@@ -3,6 +3,7 @@ import { LinkGeometry } from '../../radar/geometry.js';
 import { SPEED_OF_LIGHT_MPS, antennaPairs, gatePathM, gatesFillPeriod, type Radar } from '../../radar/station.js';
 import { waveformOf } from '../../radar/waveform.js';
 import { address, roundUp, type Arena } from '../arena.js';
+import { clamp } from '../statistics/least-squares.js';
 import { decodingTaps } from './code.js';
 
 /** Limit: integrated samples in a block, which is a quarter of a second on a usual link. */
@@ -32,10 +33,17 @@ export interface BlockLayout {
   cyclic: boolean;
   pulsesPerRow: number;
   rowRateHz: number;
+  /** How many times longer trails last than on a monostatic radar at 32 MHz. What tells clutter by lasting waits as much longer. */
+  patience: number;
 }
 
 /** Derived: a continuous wave is decoded out to meteors this far from the link's middle, 7° over its horizon. */
 const FARTHEST_METEOR_M = 430_000;
+
+/** Derived: the usual decay time of a monostatic radar at 32 MHz. */
+const REFERENCE_DECAY_S = 0.13;
+/** Limit: the windows that it lengthens have to fit into the 30 s after which a stream's start is forgotten. */
+const PATIENCE = { least: 1, most: 2.5 };
 
 /** The gates after decoding. Most of a continuous wave's lie beyond any meteor. */
 function decodedGates(radar: Radar): number {
@@ -71,6 +79,7 @@ export function blockLayout(radar: Radar, pulsesPerRow: number, margin: number):
     cyclic,
     pulsesPerRow,
     rowRateHz: link.prfHz / pulsesPerRow,
+    patience: clamp(new LinkGeometry(radar).usualDecayTimeS / REFERENCE_DECAY_S, PATIENCE),
   };
 }
 

@@ -1,4 +1,5 @@
 import { address, type Arena } from '../arena.js';
+import type { BlockLayout } from '../decode/block.js';
 import { lowerThird, median } from '../statistics/median.js';
 import type { FilterShape } from './filter-shapes.js';
 
@@ -23,11 +24,11 @@ export class ClutterMap {
     private readonly arena: Arena,
     private readonly shape: FilterShape,
     outputs: number,
-    rowRateHz: number,
+    { rowRateHz, patience }: BlockLayout,
   ) {
     this.sums = Array.from({ length: SPANS.count + 1 }, () => arena.floats(outputs));
     this.windows = new Int32Array(this.sums.length);
-    this.spanRows = shape.length * Math.max(Math.round((SPANS.eachS * rowRateHz) / shape.length), 1);
+    this.spanRows = shape.length * Math.max(Math.round((SPANS.eachS * patience * rowRateHz) / shape.length), 1);
   }
 
   /** Takes the output of the window that starts at a row, which is counted from 1970. */

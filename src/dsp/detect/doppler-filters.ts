@@ -48,7 +48,7 @@ export class DopplerFilters {
     this.windowsBack = length / hop + 1;
     this.quads = quadsOf(layout);
     this.outputs = Array.from({ length: this.windowsBack + 1 }, () => arena.floats(this.quads * this.bins * 8));
-    this.clutter = new ClutterMap(arena, shape, this.outputs[0].length, layout.rowRateHz);
+    this.clutter = new ClutterMap(arena, shape, this.outputs[0].length, layout);
     this.peaks = arena.floats(this.quads * 8);
     const scratch = arena.floats(32 * length * layout.channels);
     const rows = (this.rows = arena.integers(length));

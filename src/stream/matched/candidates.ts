@@ -9,8 +9,8 @@ const SAME_TARGET_CELLS = 0.5;
 const NEIGHBOUR_CELLS = 1.5;
 /** The filters' windows for one rise start within this many of the longest hops. A sharp rise leaks into every Doppler bin. */
 const SAME_RISE_HOPS = 1.5;
-/** A strong trail shows while its meteoroid is still coming: this much earlier for each e-fold of energy. */
-const LEAD_S_PER_E_FOLD = 0.064;
+/** A strong trail shows in windows that only just reach it: this many of the longest hops earlier for each e-fold of energy. */
+const LEAD_HOPS_PER_E_FOLD = 1;
 
 /** Onsets that wait for their echo to end. Of the many windows that one echo fills, only the best is given out. */
 export class Candidates {
@@ -20,18 +20,20 @@ export class Candidates {
   /** Given out, but their rise may still have weaker windows pending. */
   private taken: Onset[] = [];
   private readonly sameRiseRows: number;
+  private readonly leadRows: number;
 
   constructor(
     private readonly layout: BlockLayout,
     private readonly noise: NoiseTracker,
     shapes: readonly FilterShape[],
   ) {
-    this.sameRiseRows = SAME_RISE_HOPS * Math.max(...shapes.map(({ hop }) => hop));
+    const longestHop = Math.max(...shapes.map(({ hop }) => hop));
+    this.sameRiseRows = SAME_RISE_HOPS * longestHop;
+    this.leadRows = LEAD_HOPS_PER_E_FOLD * longestHop;
   }
 
   /** In order of time, so that an echo is fitted from its start; but a strong echo goes before its own forerunner. */
-  readonly fitOrder = (a: Onset, b: Onset): number =>
-    a.row - b.row - LEAD_S_PER_E_FOLD * this.layout.rowRateHz * Math.log(a.energy / b.energy);
+  readonly fitOrder = (a: Onset, b: Onset): number => a.row - b.row - this.leadRows * Math.log(a.energy / b.energy);
 
   /**
    * Only windows of one length compete here. A long window that just reaches a strong echo would otherwise

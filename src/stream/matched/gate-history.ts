@@ -37,7 +37,14 @@ export function backgroundAt(ring: RowRing, layout: BlockLayout, noise: Noise, p
   const { liveChannels } = noise;
   const { row } = probe;
   const rowsIn = (seconds: number): number => Math.round(seconds * layout.rowRateHz);
-  const looks = filterRows(ring, layout, noise, probe, Math.max(row - rowsIn(HISTORY_S), 0), row - rowsIn(RISE_S));
+  const looks = filterRows(
+    ring,
+    layout,
+    noise,
+    probe,
+    Math.max(row - rowsIn(HISTORY_S * layout.patience), 0),
+    row - rowsIn(RISE_S),
+  );
   // At the start of a stream, what follows the candidate has to stand in for its past.
   if (row < rowsIn(YOUNG.pastS))
     looks.push(...filterRows(ring, layout, noise, probe, row + rowsIn(YOUNG.afterS), ring.head - 1));

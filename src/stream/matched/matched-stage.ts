@@ -49,7 +49,8 @@ export class MatchedStage implements Stage {
     this.contextRows = Math.max(rowsIn(CONTEXT_S), ...shapes.map(({ length, hop }) => 2 * length + hop));
     this.longestRows = Math.max(rowsIn(LONGEST_ECHO_S), this.contextRows);
     this.drainRows = this.contextRows + BLOCK_ROWS;
-    const ringRows = Math.max(rowsIn(HISTORY_S), this.contextRows) + this.longestRows + rowsIn(WAIT_S);
+    const ringRows =
+      Math.max(rowsIn(HISTORY_S * layout.patience), this.contextRows) + this.longestRows + rowsIn(WAIT_S);
     this.rows = new CleanRows(context, roundUp(ringRows, BLOCK_ROWS) + BLOCK_ROWS);
     this.candidates = new Candidates(layout, noise, shapes);
     this.detector = new OnsetDetector(arena, layout, this.rows.noise, shapes, settings.falseAlarmsPerHour, (onset) =>

@@ -1,10 +1,10 @@
 import { MANY_GATES, gateStep } from '../../dsp/decode/block.js';
-import { sidelobesOf } from '../../dsp/decode/code.js';
+import { sidelobesOf, type Sidelobes } from '../../dsp/decode/code.js';
 import type { Onset, OnsetDetector } from '../../dsp/detect/onset-detector.js';
 import { colouringOf, transform, whiteningOf, type Matrix } from '../../dsp/statistics/covariance.js';
 import { median } from '../../dsp/statistics/median.js';
 import { decibels } from '../../fit/findings.js';
-import { dampedTone, energy, overlap, type Series } from '../../fit/series.js';
+import { dampedTone, energy, likeness as likenessOf, overlap, type Series } from '../../fit/series.js';
 import type { CutSeed } from '../../radar/cut.js';
 import type { StageContext } from '../stage.js';
 import type { CleanRows } from './clean-rows.js';
@@ -13,8 +13,11 @@ import type { CleanRows } from './clean-rows.js';
 const SOURCE_OVER_SIDELOBE = 3;
 /** A gate with this share of the candidate's energy holds the same signal, if all gates do. */
 const SHARED_ENERGY = 0.4;
-/** The gates on one side that show an impulse shorter than a pulse period, and the standard deviations that noise may add to their median. */
-const BESIDE = { gates: 7, deviations: 1.1 };
+/**
+ * The gates on one side that show an impulse shorter than a pulse period, the standard deviations that noise may add to
+ * their median, and the energy that stands for none. That is so small that the faintest candidate has a full contrast.
+ */
+const BESIDE = { gates: 7, deviations: 1.1, least: 0.5 };
 
 type Comparison = Pick<CutSeed, 'gateShare' | 'contrastInRangeDb' | 'sidelobeLikeness'>;
 
@@ -30,7 +33,7 @@ function gateEnergies(outputs: Series, coverage: Float32Array): Float64Array {
 
 /** Tells from the other gates whether a candidate is everywhere, or is a copy of a stronger echo. */
 export class OtherGates {
-  private readonly codeReachGates: number;
+  private readonly sidelobes: Sidelobes;
   private readonly ranked = new Float64Array(BESIDE.gates);
 
   constructor(
@@ -38,7 +41,7 @@ export class OtherGates {
     private readonly rows: CleanRows,
     private readonly detector: OnsetDetector,
   ) {
-    this.codeReachGates = sidelobesOf(context.radar.link).reachGates;
+    this.sidelobes = sidelobesOf(context.radar.link);
   }
 
   /** All gates are seen through the filter that found the candidate, with the `background` of its own gate nulled. */
@@ -57,19 +60,22 @@ export class OtherGates {
     const ownEnergy = background ? energies[own] : onset.energy;
 
     const windowOf = (gate: number): Series => whitened(this.windowOf(onset, gate));
-    const sidelobeLikeness = this.likenessToStronger(energies, own, ownEnergy, windowOf);
+    const sidelobeLikeness = this.likenessToStronger(outputs, energies, own, ownEnergy, windowOf);
     if (gates < MANY_GATES) return { sidelobeLikeness };
     // What has been in a gate for seconds is no part of the candidate.
     const fresh = (gate: number): number => Math.max(energies[gate] - this.detector.crestEnergy(onset, gate), 0);
     const beside = Math.max(this.energyBeside(fresh, own, -1), this.energyBeside(fresh, own, 1));
     const noiseEnergy = noise.liveChannels + BESIDE.deviations * Math.sqrt(noise.liveChannels);
-    const contrast = ownEnergy / Math.max(beside - noiseEnergy, 1);
+    // The sidelobes of a faint echo are not cancelled, yet a long filter finds them.
+    const ownSidelobes = this.sidelobes.highest ** 2 * ownEnergy;
+    const contrast = ownEnergy / Math.max(beside - noiseEnergy - ownSidelobes, BESIDE.least);
     const least = noise.liveChannels + SHARED_ENERGY * (ownEnergy - noise.liveChannels);
     const sharing = energies.filter((found, gate) => found > least && fresh(gate) > least).length;
     return { sidelobeLikeness, gateShare: sharing / gates, contrastInRangeDb: decibels(contrast) };
   }
 
   private likenessToStronger(
+    outputs: Series,
     energies: Float64Array,
     own: number,
     ownEnergy: number,
@@ -77,8 +83,10 @@ export class OtherGates {
   ): number {
     const { layout, noise } = this.context;
     const { coverage } = this.context.blocked;
-    const reachGates = this.codeReachGates + 1 + noise.response.reachGates;
+    const reachGates = this.sidelobes.reachGates + 1 + noise.response.reachGates;
     const samples = windowOf(own);
+    const planes = 2 * layout.channels;
+    const outputOf = (gate: number): Series => outputs.subarray(gate * planes, (gate + 1) * planes);
     let likeness = 0;
     for (let gate = 0; gate < energies.length; gate++) {
       const apart = Math.abs(gateStep(layout, own, gate));
@@ -92,7 +100,9 @@ export class OtherGates {
       const { re, im } = overlap(source, samples);
       const noiseEnergy = (source.length / (2 * layout.channels)) * noise.liveChannels;
       const signal = Math.max(energy(source) - noiseEnergy, energies[gate]);
-      likeness = Math.max(likeness, Math.min((re * re + im * im) / signal / energies[own], 1));
+      // The window may also hold the stronger echo's own flank, so what the filter found must come from its direction.
+      const fromThere = likenessOf(outputOf(gate), outputOf(own)) / Math.max(1 - noise.liveChannels / energies[own], 0);
+      likeness = Math.max(likeness, Math.min((re * re + im * im) / signal / energies[own], fromThere, 1));
     }
     return likeness;
   }

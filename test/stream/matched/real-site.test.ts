@@ -155,6 +155,14 @@ describe('no constant belongs to one radar:', () => {
     const { good } = sort({ seconds: 8, targets: [trail] }, { radar });
     expect(good).toHaveLength(1);
   });
+
+  it('a slow trail that follows others in its gate on a long link is no layer', () => {
+    const radar = gatesOf(150, 175, variant(RADARS.long, { prfHz: 500 }));
+    const { azimuthDeg } = toAngles(new LinkGeometry(radar).baseline);
+    const trail = { azimuthDeg, zenithDeg: 71, heightM: 84_000, decayTimeS: 1.1, dopplerHz: 2 };
+    const targets = [10, 13.5, 17].map((timeS) => meteor({ ...trail, timeS, snrDb: 8 }));
+    expect(sort({ seconds: 22, targets }, { radar }).good).toHaveLength(3);
+  });
 });
 
 it('follows the phase of trails that drift and swing, and states errors that hold it', () => {
