@@ -152,8 +152,7 @@ export class OnsetDetector {
       const { liveChannels } = this.noise;
       const listeners = liveListeners(this.layout, liveChannels);
       const excess = median(ranked, quiet) / this.noiseMedians[liveChannels] - 1;
-      commonRises[bin] =
-        excess > COMMON_RISE * medianScatter(listeners, quiet) ? beamNoise(excess, listeners) : 1;
+      commonRises[bin] = excess > COMMON_RISE * medianScatter(listeners, quiet) ? beamNoise(excess, listeners) : 1;
     }
     return commonRises[bin];
   }
