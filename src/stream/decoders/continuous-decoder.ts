@@ -29,6 +29,11 @@ function directWaves({ receiver, link, sharedWith = [] }: Radar): DelayedCode[] 
   });
 }
 
+/** The DC offset. Unless it is fitted too, the direct waves take up a part of it and spread that over all gates. */
+function steadyLevel(length: number): DelayedCode {
+  return { code: { re: new Float64Array(length).fill(1 / Math.sqrt(length)), im: new Float64Array(length) }, delay: 0 };
+}
+
 /**
  * Decodes a coded continuous wave, four periods at a time. Direct waves, strong echoes and bursts are taken out first,
  * and the echoes are then put back into their own gates, without their sidelobes.
@@ -69,7 +74,8 @@ export class ContinuousDecoder implements Decoder {
     };
     this.correlator = new PeriodCorrelator(arena, this.periods, own, gates);
     this.blanker = new BurstBlanker(arena, this.periods);
-    this.subtractor = new EchoSubtractor(arena, this.periods, this.blanker, { own, direct: directWaves(radar), gates });
+    const direct = [steadyLevel(link.gates), ...directWaves(radar)];
+    this.subtractor = new EchoSubtractor(arena, this.periods, this.blanker, { own, direct, gates });
     this.mainLobe = mainLobe(link);
     this.received = arena.floats(link.gates * 2 * listeners);
     this.corrections = arena.floats(4 * listeners);

@@ -88,6 +88,16 @@ describe('a continuous wave', () => {
     expect(detect(scene, { radar, readAs: miso }).accepted).toEqual([]);
   });
 
+  it('finds faint, still trails beside a large DC offset, and nothing else', () => {
+    const targets = [40, 50, 60].map((zenithDeg) =>
+      meteor({ timeS: 1.5, snrDb: 0, decayTimeS: 0.3, dopplerHz: 0, zenithDeg }),
+    );
+    const { echoes } = detect({ seconds: 3, dcOffset: 4, targets }, { radar: miso });
+    expect(echoes.filter(({ reason }) => reason !== 'weak').map(({ kind }) => kind)).toEqual(
+      Array(3).fill('underdense'),
+    );
+  });
+
   it('finds on 30 channels trails that their sum cannot tell from noise', () => {
     const targets = Array.from({ length: 30 }, (_, index) =>
       meteor({
