@@ -5,6 +5,7 @@ import { DEFAULT_DETECTION } from '../../src/radar/settings.js';
 import { RAD_PER_DEG } from '../../src/radar/wgs84.js';
 import { RADARS } from '../../src/sim/radars.js';
 import { Random } from '../../src/sim/random.js';
+import { SCENES } from '../../src/sim/scene.js';
 import { METHODS, detect, gatesOf, meteorInGate, timeS, turned, variant } from '../stream/detect.js';
 
 /** Eight decoded gates of a flawless receiver, which is also described as flawless. */
@@ -38,7 +39,7 @@ const MISSES = {
 };
 
 /** Meteors one after another around a gate, each with its accepted echo. `more` draws what differs from the usual. */
-function shower(radar, gate, method, count, more = () => ({})) {
+function shower(radar, gate, method, count, more = () => ({}), trailFlaws = {}) {
   const random = new Random('shower');
   const targets = Array.from({ length: count }, (_, index) =>
     meteorInGate(gate + random.uniform(-1, 2), {
@@ -52,7 +53,7 @@ function shower(radar, gate, method, count, more = () => ({})) {
       ...more(random),
     }),
   );
-  const { detections, truth } = detect({ seconds: 2 * count + 2, targets }, { radar, method });
+  const { detections, truth } = detect({ seconds: 2 * count + 2, targets, trailFlaws }, { radar, method });
   const geometry = new LinkGeometry(radar);
   const found = truth.flatMap((target) => {
     const detection = detections.find(({ echo }) => echo.accepted && Math.abs(timeS(echo) - target.timeS) < 0.2);
@@ -70,8 +71,8 @@ function expectHonest(found, estimate) {
   const misses = found.flatMap(MISSES[estimate]).map(Math.abs);
   expect(misses.every(Number.isFinite)).toBe(true);
   const bound = misses.sort((a, b) => a - b)[Math.floor(0.683 * misses.length)];
-  expect(bound, 'the real error over the stated one').toBeGreaterThan(Math.SQRT1_2);
-  expect(bound, 'the real error over the stated one').toBeLessThan(Math.SQRT2);
+  expect(bound, `the real error of the ${estimate} over the stated one`).toBeGreaterThan(Math.SQRT1_2);
+  expect(bound, `the real error of the ${estimate} over the stated one`).toBeLessThan(Math.SQRT2);
 }
 
 describe.each(METHODS)('method %s states an honest error', (method) => {
@@ -102,7 +103,10 @@ it('states an honest error of the height overhead, where it comes from the path'
 it('states honest errors on a bistatic link, where the Bragg vector is shorter and azimuth moves the height', () => {
   const aside = (random) => ({ azimuthDeg: random.uniform(65, 85), zenithDeg: random.uniform(32, 38) });
   const found = shower(flawless(RADARS.bistatic, 84), 84, 'matched', 100, aside);
-  for (const estimate of ['height', 'radial velocity', 'diffusion']) expectHonest(found, estimate);
+  for (const estimate of ['height', 'diffusion']) expectHonest(found, estimate);
+  // The velocity's error allows for a bent phase, so it is honest on real trails and too wide on flawless ones.
+  const real = shower(flawless(RADARS.bistatic, 84), 84, 'matched', 200, aside, SCENES.rough.trailFlaws);
+  expectHonest(real, 'radial velocity');
   for (const { echo } of found) {
     expect(echo.radialVelocityErrorMps / echo.dopplerErrorHz).toBeCloseTo(-echo.radialVelocityMps / echo.dopplerHz, 3);
   }
