@@ -19,6 +19,11 @@ const COMMON_RISE = 3;
 const CREST_OVER_MEAN = 10;
 /** Tuned on simulated layers: a spell of clutter goes on through a pause this long. */
 const CLUTTER_PAUSE_S = 10;
+/**
+ * Tuned on simulated sending arrays: the sum over their many channels holds far more noise than the plane wave that the
+ * fit finds. So this many times the candidates are fitted, which gains a twentieth more echoes.
+ */
+const FAINT_CANDIDATES = 20;
 
 /** A window in which a filter passed the threshold. */
 export interface Onset {
@@ -38,6 +43,7 @@ export class OnsetDetector {
   private readonly nextRows: number[];
   /** By the number of working channels. */
   private readonly thresholds: number[];
+  private readonly plainThresholds: number[];
   private readonly noiseMedians: number[];
   private readonly commonRises: Float32Array;
   private readonly ranked: Float32Array;
@@ -59,7 +65,11 @@ export class OnsetDetector {
     );
     const falseAlarm = Math.max(falseAlarmsPerHour / (3600 * layout.rowRateHz * trialsPerRow), 1e-15);
     const summed = (levels: number[]): number[] => levels.map((level, live) => level * Math.max(live, 1));
-    this.thresholds = summed(quantileByChannels(1 - Math.min(falseAlarm, 0.5), layout.channels));
+    const thresholdsAt = (rate: number): number[] =>
+      summed(quantileByChannels(1 - Math.min(rate, 0.5), layout.channels));
+    this.plainThresholds = thresholdsAt(falseAlarm);
+    this.thresholds =
+      layout.channels > layout.listeners ? thresholdsAt(FAINT_CANDIDATES * falseAlarm) : this.plainThresholds;
     this.noiseMedians = summed(quantileByChannels(0.5, layout.channels));
     this.commonRises = new Float32Array(Math.max(...this.filters.map(({ bins }) => bins)));
     this.clutterSpells = { first: new Float64Array(layout.gates), last: new Float64Array(layout.gates) };
@@ -69,6 +79,11 @@ export class OnsetDetector {
   /** The energy that a filter must find. */
   get threshold(): number {
     return this.thresholds[this.noise.liveChannels];
+  }
+
+  /** Whether an onset passed only because the link has several senders. Noise raises more of those than were asked for. */
+  isFaint({ energy }: Onset): boolean {
+    return energy <= this.plainThresholds[this.noise.liveChannels];
   }
 
   get longestDecayRows(): number {

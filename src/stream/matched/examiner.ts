@@ -70,6 +70,7 @@ export class Examiner {
       if (!LASTING.includes(found.echo.kind)) return;
     }
     const { echo, mask } = found!;
+    if (this.detector.isFaint(onset) && !echo.accepted) return;
     if (LASTING.includes(echo.kind)) episodes.note(onset.gate, onset.row);
     else if (settling) return;
     if (mask) this.known.add(cut, firstRow, mask);

@@ -109,9 +109,10 @@ describe('a continuous wave', () => {
         dopplerHz: ((7 * index) % 20) - 10,
       }),
     );
-    const { accepted } = detect({ seconds: 5, targets }, { radar: mimo });
+    const { accepted, echoes } = detect({ seconds: 5, targets }, { radar: mimo });
+    expect(echoes.filter(({ reason }) => reason === 'weak').length).toBeLessThanOrEqual(2);
     const sumNeedsDb = 10 * Math.log10(30 * noiseQuantile(1 - 2e-11, 30));
-    expect(accepted.length).toBeGreaterThanOrEqual(7);
+    expect(accepted.length).toBeGreaterThanOrEqual(12);
     expect(Math.min(...accepted.map(({ features }) => features.energyDb))).toBeLessThan(sumNeedsDb);
   });
 
