@@ -20,6 +20,8 @@ import { instantsIn, searchTrail, type Trail } from './trail/trail-search.js';
 
 /** Derived: true plane waves fit worse than this once in a thousand times, even with a poor calibration. */
 const LEAST_FIT_PROBABILITY = 1e-3;
+/** Tuned on simulated noise: the many channels of a sending array can sum to an echo's energy with no plane wave in them. */
+const LEAST_PLANE_WAVE_ENERGY = 17;
 /** Tuned on simulated skies: with a larger zenith error, a lobe near the horizon spans the whole layer. */
 const MOST_NOISE_ERROR_DEG = 2.8;
 /** Tuned on simulated skies: diffusion does not lie this far from the usual in any season or trail. */
@@ -62,9 +64,10 @@ export function identifyByLikelihood(context: FitContext, cut: Cut): Findings {
   const nearest = asMeteor && positionOf(context.geometry, asMeteor.bestLobe, pathsM[0], range.pathErrorM);
   const place = asMeteor?.places[0];
   const sure = place?.inLayer && place.probability >= context.settings.minPlaceProbability;
+  const planeWaveEnergy = place ? context.sky.planeWaveEnergy(wavefront!, place.lobe) : NaN;
   const verdict = classify({
     ...evidenceOf(context, cut, trail, features, estimates, place?.inLayer ? norm(place.braggRadPerM) : undefined),
-    planeWaveEnergy: place ? context.sky.planeWaveEnergy(wavefront!, place.lobe) : NaN,
+    planeWaveEnergy,
     nearestHeightM: nearest?.heightM ?? NaN,
     diffusionRatio: sure ? diffusionRatio(place, estimates.decayTimeS.value) : NaN,
   });
@@ -74,7 +77,9 @@ export function identifyByLikelihood(context: FitContext, cut: Cut): Findings {
 
   return {
     ...verdict,
-    ...(underdense && { reason: cut.wrongCode ? 'wrong_code' : faultOf(context, estimates, placement) }),
+    ...(underdense && {
+      reason: cut.wrongCode ? 'wrong_code' : faultOf(context, estimates, placement, planeWaveEnergy),
+    }),
     ...estimates,
     ...located,
     // What is no diffusing trail has no decay time, need not peak where the model does, and has a spread of shifts.
@@ -187,13 +192,15 @@ function locate(
 
 /** Why an underdense trail is not good enough for winds, if it is not. */
 function faultOf(
-  { settings }: FitContext,
+  { settings, radar }: FitContext,
   { dopplerHz, decayTimeS }: TrailEstimates,
   placement: Placement | undefined,
+  planeWaveEnergy: number,
 ): Reason | undefined {
   if (!placement) return 'no_interferometer';
   const [place] = placement.places;
   if (placement.fitProbability < LEAST_FIT_PROBABILITY) return 'phase_misfit';
+  if (radar.link.transmitter?.antennas && planeWaveEnergy < LEAST_PLANE_WAVE_ENERGY) return 'phase_misfit';
   if (!place?.inLayer) return 'height_out_of_range';
   if (!(place.probability >= settings.minPlaceProbability)) return 'ambiguous';
   if (placement.noiseErrorDeg > MOST_NOISE_ERROR_DEG) return 'ambiguous';
