@@ -5,7 +5,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 
 const PAGE = 'docs/evaluation.md';
 const MARK = '<!-- Written by scripts/update-evaluation.js from here on. -->';
-const [seconds = '600', seeds = '3'] = process.argv.slice(2);
+const [seconds = '300', seeds = '1'] = process.argv.slice(2);
 
 const args = `evaluate --seconds ${seconds} --seed 101 --seeds ${seeds} --plot docs/detection-probability.svg`.split(
   ' ',
