@@ -3,14 +3,12 @@ import type { Counts, EchoFilter } from '../radar/echo-filter.js';
 import type { Echo } from '../radar/echo.js';
 import type { Provenance } from '../radar/settings.js';
 import type { RangeTime } from '../radar/signal-status.js';
-import type { StationStatus } from '../radar/station-status.js';
-import type { Wind } from '../radar/wind.js';
+import type { Period } from './period.js';
+import type { Status } from './status.js';
 
-/** RFC 3339. `from` is included and `to` is not. */
-export interface Period {
-  from?: string | undefined;
-  to?: string | undefined;
-}
+export type { Period };
+export type * from './status.js';
+export type * from './wind-api.js';
 
 /** Without `outcome`, only accepted echoes are picked, unless `kind` or `reason` names what rejected ones have. */
 export interface EchoSelection extends EchoFilter, Period {
@@ -56,20 +54,6 @@ export interface CountQuery extends Period, Pick<EchoFilter, 'station' | 'link' 
   stepS?: number | undefined;
 }
 
-export interface WindQuery extends Period, Pick<EchoFilter, 'station' | 'link'> {
-  stepS?: number | undefined;
-  heightStepM?: number | undefined;
-}
-
-export interface Winds {
-  /** By default, the day up to the newest echo. */
-  from: string;
-  to: string;
-  stepS: number;
-  heightStepM: number;
-  winds: Wind[];
-}
-
 export interface ExportQuery extends EchoSelection {
   format?: 'jsonl' | 'csv' | 'mpd' | 'hdf5' | undefined;
 }
@@ -84,75 +68,6 @@ export interface SnapshotRequest {
 export interface Snapshot {
   /** The recordings that were written, as paths on the station. */
   files: string[];
-}
-
-export interface ArchiveStatus {
-  /** Of the newest event. */
-  sequence: number;
-  accepted: number;
-  rejected: number;
-  /** The times of the oldest and the newest echo. Absent while there is none. */
-  oldestTime?: string;
-  newestTime?: string;
-  sizeBytes: number;
-  maxSizeBytes: number;
-  diskFreeBytes: number;
-  diskSizeBytes: number;
-  storing: boolean;
-  /** Why it is not storing. */
-  problem?: string;
-  /** Published echoes that wait in memory until the archive stores again. */
-  waiting: number;
-  /** Published echoes that will never be stored, since the daemon started. */
-  lost: number;
-  /** Times that the data folder was damaged: the folders in its `damaged` that the operator has not cleared away. */
-  incidents?: number;
-  /** Echoes are still being read back from a damaged archive. */
-  salvaging?: boolean;
-  /** Echoes that are dated more than about a day ahead of the server's clock. */
-  future?: number;
-}
-
-/** How a hub's archive compares with all that a station has published. */
-export interface Delivery {
-  /** Echoes that the hub lacks, and has yet to ask for. */
-  missing: number;
-  /** Echoes that never reached the hub, and that the station no longer has. */
-  gone: number;
-  /** Since the station was last found to have nothing that the hub lacks. Absent if it has not been since the hub started. */
-  checkedAgeS?: number;
-}
-
-export interface BrokerStatus {
-  connected: boolean;
-  /** Why it is not connected. */
-  problem?: string;
-  /** Echoes that a station has yet to send, or a hub has yet to take. */
-  backlog: number;
-}
-
-/** A station's latest report. */
-export interface StationReport extends StationStatus {
-  /** At a hub: how long ago the report reached the broker. */
-  reportAgeS?: number;
-  /** At a hub that does not share its consumer. */
-  delivery?: Delivery;
-}
-
-export interface Status {
-  role: 'station' | 'hub';
-  version: string;
-  /** By the server's clock. */
-  time: string;
-  ready: boolean;
-  /** Why it is not ready, in sentences for people. */
-  reasons: string[];
-  /** A station lists itself; a hub, every station that it has heard of. */
-  stations: StationReport[];
-  archive: ArchiveStatus;
-  /** Absent without NATS. */
-  broker?: BrokerStatus;
-  subscribers: number;
 }
 
 export interface StreamQuery extends EchoFilter {

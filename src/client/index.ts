@@ -4,7 +4,6 @@ export type { Echo, Kind, Reason } from '../radar/echo.js';
 export type { Provenance } from '../radar/settings.js';
 export type { RangeTime } from '../radar/signal-status.js';
 export type { LinkStatus, StationStatus } from '../radar/station-status.js';
-export type { Wind } from '../radar/wind.js';
 export type * from './api.js';
 export { ApiError, SpecularClient } from './client.js';
 export type { Subscription, SubscriptionListeners } from './subscription.js';

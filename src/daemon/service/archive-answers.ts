@@ -1,30 +1,14 @@
-import type { EchoDetail, EchoSelection } from '../../client/api.js';
+import type { EchoDetail } from '../../client/api.js';
 import { InputError } from '../../radar/errors.js';
-import { parseTime } from '../../radar/time.js';
 import type { ArchiveReader } from '../../store/archive-reader.js';
-import type { Position, Selection } from '../../store/echo-pages.js';
+import type { Position } from '../../store/echo-pages.js';
 import type { Journal } from '../../store/journal.js';
 import type { Answers } from '../../transport/http/routes.js';
 import { echoDownload, sampleDownload } from './downloads.js';
-import { WindAnswers } from './wind-answers.js';
+import { toSelection } from './selection.js';
+import { windSource } from './wind-answers.js';
 
 const ECHOES_PER_PIECE = 25;
-
-function toUs(name: string, text: string | undefined): number | undefined {
-  if (text === undefined) return undefined;
-  // A query string turns a bare "+" into a space.
-  const unixUs = parseTime(text.replace(/ (?=\d\d:\d\d$)/, '+').replace(/^[\d-]+$/, '$&T00:00:00Z'));
-  if (Number.isNaN(unixUs)) throw new InputError(`${name} must be a time such as 2024-01-31T06:00:00Z, or a date`);
-  return unixUs;
-}
-
-function toSelection(query: EchoSelection): Selection {
-  const { station, link, kind, reason, outcome, minHeightM, maxHeightM } = query;
-  const period = { fromUs: toUs('from', query.from), toUs: toUs('to', query.to) };
-  if ((period.fromUs ?? -Infinity) > (period.toUs ?? Infinity)) throw new InputError('from is later than to');
-  if ((minHeightM ?? -Infinity) > (maxHeightM ?? Infinity)) throw new InputError('minHeightM is above maxHeightM');
-  return { station, link, kind, reason, outcome, minHeightM, maxHeightM, ...period };
-}
 
 function fromCursor(cursor: string | undefined): Position | undefined {
   if (cursor === undefined) return undefined;
@@ -61,7 +45,6 @@ async function detail(archive: ArchiveReader, id: string): Promise<EchoDetail | 
 
 /** The API's answers, from an archive. */
 export function archiveAnswers(journal: Journal): Answers {
-  const winds = new WindAnswers(journal);
   return {
     echoes({ order, limit, cursor, ...query }) {
       const { archive } = journal;
@@ -77,7 +60,7 @@ export function archiveAnswers(journal: Journal): Answers {
       return cut && sampleDownload(cut);
     },
     counts: (query) => journal.archive.counts(toSelection(query), query.stepS),
-    winds: (query, signal) => winds.winds(toSelection(query), query.stepS, query.heightStepM, signal),
+    ...windSource(journal),
     export: (query, signal) => echoDownload(journal.archive, toSelection(query), query.format, signal),
   };
 }

@@ -9,7 +9,7 @@ import type { Radar } from '../../radar/station.js';
 import { formatTime } from '../../radar/time.js';
 import type { Archive } from '../../store/archive.js';
 import type { Selection } from '../../store/echo-pages.js';
-import type { Download } from '../../transport/http/routes.js';
+import type { Download } from '../../transport/http/route-parts.js';
 
 export interface DownloadJob {
   folder: string;

@@ -6,6 +6,8 @@ import { InputError } from '../../radar/errors.js';
 import { formatTime } from '../../radar/time.js';
 import type { ArchiveReader } from '../../store/archive-reader.js';
 import type { Selection } from '../../store/echo-pages.js';
+import type { WindSource } from '../../transport/http/wind-routes.js';
+import { toSelection } from './selection.js';
 
 /** A month of hours. */
 const MAX_STEPS = 744;
@@ -15,7 +17,7 @@ const ECHOES_PER_TURN = 500;
 const DAY_US = 86_400e6;
 
 /** Winds from the archive. A dashboard asks for the same day again and again, so steps that have not changed are kept. */
-export class WindAnswers {
+class WindAnswers {
   private readonly solved = new Map<string, { echoes: number; newest: number; winds: Wind[] }>();
 
   constructor(private readonly source: { readonly archive: ArchiveReader }) {}
@@ -69,4 +71,9 @@ export class WindAnswers {
     if (this.solved.size > MAX_STEPS) this.solved.delete(this.solved.keys().next().value!);
     return winds;
   }
+}
+
+export function windSource(source: { readonly archive: ArchiveReader }): WindSource {
+  const answers = new WindAnswers(source);
+  return { winds: (query, signal) => answers.winds(toSelection(query), query.stepS, query.heightStepM, signal) };
 }

@@ -1,47 +1,31 @@
-import type { Socket } from 'node:net';
 import { Readable } from 'node:stream';
-import type { FastifyInstance, FastifyReply, FastifySchema } from 'fastify';
-import type { Registry } from 'prom-client';
-import * as api from '../../client/api.js';
+import type { FastifyInstance } from 'fastify';
+import type * as api from '../../client/api.js';
 import type { EchoFilter } from '../../radar/echo-filter.js';
 import { HttpError } from './access.js';
 import { ANSWERS } from './answer-schemas.js';
 import type { Broadcaster } from './broadcaster.js';
+import { addHealthRoutes, type HealthSource } from './health-routes.js';
 import { MAX_PAGE_SIZE, QUERIES } from './request-schemas.js';
+import { at, documented, file, longRequests, open, sendFile, type Download, type Filled } from './route-parts.js';
 import type { StreamRequest } from './subscriber.js';
-
-/** A query once its defaults are filled in. */
-export type Filled<Query, Keys extends keyof Query> = Query & { [Key in Keys]-?: NonNullable<Query[Key]> };
-
-export interface Download {
-  name: string;
-  type: string;
-  content: AsyncIterable<string | Uint8Array> | Iterable<string>;
-}
+import { addWindRoutes, type WindSource } from './wind-routes.js';
 
 /** What the routes ask of the archive. An `InputError` becomes a refusal with status 400. */
-export interface Answers {
+export interface Answers extends WindSource {
   /** An `EchoPage` as pieces of JSON. */
   echoes(query: Filled<api.EchoQuery, 'order' | 'limit'>): Iterable<string>;
   detail(id: string): Promise<api.EchoDetail | undefined>;
   samples(id: string): Download | undefined;
   counts(query: Filled<api.CountQuery, 'stepS'>): api.Counts;
-  winds(query: Filled<api.WindQuery, 'stepS' | 'heightStepM'>, signal: AbortSignal): Promise<api.Winds>;
   export(query: Filled<api.ExportQuery, 'format'>, signal: AbortSignal): Download;
 }
 
-export interface Backend {
+export interface Backend extends HealthSource {
   answers: Answers;
   broadcaster: Broadcaster;
-  registry: Registry;
-  status(): api.Status;
-  /** Why it is not ready. */
-  reasons(): string[];
   snapshot: ((request: api.SnapshotRequest) => Promise<api.Snapshot>) | undefined;
 }
-
-/** Winds, exports and snapshots take memory and time, so only this many run at once. */
-export const MAX_LONG_REQUESTS = 4;
 
 /** Whoever names a reason, or a kind that is never accepted, has asked for rejected echoes. */
 function withOutcome<Query extends EchoFilter>(query: Query): Query {
@@ -49,70 +33,18 @@ function withOutcome<Query extends EchoFilter>(query: Query): Query {
   return { ...query, outcome: query.outcome ?? implied };
 }
 
-function documented(summary: string, answer: object, querystring?: object): { schema: FastifySchema } {
-  const response = { 200: { description: summary, ...answer }, '4xx': { description: 'Refused', ...ANSWERS.error } };
-  return { schema: { summary, response, ...(querystring && { querystring }) } };
-}
-
-function file(type: string): object {
-  return { content: { [type]: { schema: { type: 'string' } } } };
-}
-
 function found<Answer>(answer: Answer | undefined, message: string): Answer {
   if (answer === undefined) throw new HttpError(404, message);
   return answer;
 }
 
-function sendFile(reply: FastifyReply, { name, type, content }: Download): FastifyReply {
-  return reply
-    .type(type)
-    .header('content-disposition', `attachment; filename="${name.replace(/[^\w.-]/g, '_')}"`)
-    .send(Readable.from(content, { objectMode: false }));
-}
-
 export function addRoutes(app: FastifyInstance, backend: Backend, maxSubscribers: number): void {
-  const { answers, broadcaster, registry } = backend;
-  const at = (path: string): string => api.API_PREFIX + path;
-  const open = (schema: FastifySchema): object => ({ config: { open: true }, schema: { ...schema, security: [] } });
-
-  let longRequests = 0;
-  /** Holds a place until the answer has been sent or its caller has gone, which the signal tells. */
-  function beginLongRequest(reply: FastifyReply): AbortSignal {
-    if (longRequests >= MAX_LONG_REQUESTS) {
-      reply.header('retry-after', 5);
-      throw new HttpError(429, `${MAX_LONG_REQUESTS} long requests are under way; try again shortly`);
-    }
-    const ended = new AbortController();
-    longRequests++;
-    // Silence ends a connection only if it is the caller's: one that waits for the server's work is kept.
-    reply.raw.on('timeout', (socket: Socket) => {
-      if (socket.writableLength > 0) socket.destroy();
-      else socket.setTimeout(socket.timeout ?? 0);
-    });
-    reply.raw.once('close', () => {
-      longRequests--;
-      ended.abort();
-    });
-    return ended.signal;
-  }
-
-  app.get('/healthz', open({ summary: 'The process is alive' }), () => ({ alive: true }));
-
-  const readiness = { 200: ANSWERS.readiness, 503: ANSWERS.readiness };
-  app.get('/readyz', open({ summary: 'Data are flowing and being processed', response: readiness }), (_, reply) => {
-    const reasons = backend.reasons();
-    return reply.code(reasons.length > 0 ? 503 : 200).send({ ready: reasons.length === 0, reasons });
-  });
-
-  app.get('/metrics', documented('Prometheus metrics', file('text/plain')), async (_, reply) =>
-    reply.type(registry.contentType).send(await registry.metrics()),
-  );
+  const { answers, broadcaster } = backend;
+  const beginLongRequest = longRequests();
+  addHealthRoutes(app, backend);
+  addWindRoutes(app, answers, beginLongRequest);
 
   app.get(at('/openapi.json'), open({ summary: 'This description' }), () => app.swagger());
-
-  app.get(at('/status'), documented('The health of the stations and the archive', ANSWERS.status), () =>
-    backend.status(),
-  );
 
   app.get<{ Querystring: Parameters<Answers['echoes']>[0] }>(
     at('/echoes'),
@@ -140,12 +72,6 @@ export function addRoutes(app: FastifyInstance, backend: Backend, maxSubscribers
     at('/counts'),
     documented('Counts by time, kind and reason', ANSWERS.counts, QUERIES.counts),
     ({ query }) => answers.counts(query),
-  );
-
-  app.get<{ Querystring: Parameters<Answers['winds']>[0] }>(
-    at('/winds'),
-    documented('Mean winds by time and height', ANSWERS.winds, QUERIES.winds),
-    ({ query }, reply) => answers.winds(query, beginLongRequest(reply)),
   );
 
   app.get<{ Querystring: Parameters<Answers['export']>[0] }>(

@@ -7,7 +7,7 @@ import { readEchoes } from '../../../src/formats/echoes/read-echoes.js';
 import { solveWinds } from '../../../src/winds/winds.js';
 import { InputError } from '../../../src/radar/errors.js';
 import { RADARS } from '../../../src/sim/radars.js';
-import { MAX_LONG_REQUESTS } from '../../../src/transport/http/routes.js';
+import { MAX_LONG_REQUESTS } from '../../../src/transport/http/route-parts.js';
 import { detectMeteor } from '../../daemon/service/detections.js';
 import { startService, until } from '../../daemon/service/harness.js';
 import { madeEchoes } from '../../winds/made-echoes.js';
