@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { readdirSync } from 'node:fs';
 import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
 import { InputError } from '../radar/errors.js';
@@ -9,24 +10,9 @@ import { VERSION } from '../daemon/version.js';
 setFlagsFromString('--max-inlined-bytecode-size-cumulative=300');
 
 /** Each is a module in `commands/` that exports its `command`. */
-const COMMANDS = [
-  'demo',
-  'serve',
-  'process',
-  'replay',
-  'simulate',
-  'evaluate',
-  'tail',
-  'export',
-  'reidentify',
-  'remove',
-  'snapshot',
-  'calibrate',
-  'winds',
-  'hub',
-  'check',
-  'init',
-];
+const COMMANDS = readdirSync(new URL('commands', import.meta.url))
+  .filter((file) => file.endsWith('.js'))
+  .map((file) => file.slice(0, -'.js'.length));
 
 const program = new Command('specular')
   .description('Detects and identifies specular meteor echoes in the pulses of a meteor radar.')

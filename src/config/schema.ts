@@ -66,6 +66,8 @@ const link = section({
   gates: Type.Integer({ minimum: 1, maximum: 16_384 }),
   gateSpacingS: quantity('seconds', 1e-8, 0.01, { cause: inMicroseconds }),
   firstGateDelayS: quantity('seconds', -0.1, 0.1, { default: 0, cause: inMicroseconds }),
+  pulseOffsetS: Type.Optional(quantity('seconds', -0.1, 0.1, { cause: inMicroseconds })),
+  frequencyOffsetHz: Type.Optional(quantity('hertz', -25_000, 25_000)),
   code: Type.Optional(codeSchema),
   codeOffset: Type.Optional(Type.Integer({ minimum: -1_000_000, maximum: 1_000_000 })),
   samplesPerChip: Type.Optional(Type.Integer({ minimum: 1, maximum: 64 })),

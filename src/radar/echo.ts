@@ -131,6 +131,9 @@ export interface Echo {
   /** At the peak, for one channel and pulse, after decoding. */
   snrDb?: number;
   snrErrorDb?: number;
+  /** The meteoroid's speed along its trail, where the rise of the echo gives it. */
+  meteoroidSpeedMps?: number;
+  meteoroidSpeedErrorMps?: number;
   /** Scattered minus incident wave vector as east, north, up at the meteor: `2π dopplerHz = k·wind`. */
   braggRadPerM?: number[];
   channels?: ChannelAmplitude[];

@@ -51,6 +51,10 @@ export interface Link {
   gates: number;
   gateSpacingS: number;
   firstGateDelayS: number;
+  /** In a continuous stream, pulses leave this long after the whole multiples of their period since 1970; 0 if absent. */
+  pulseOffsetS?: number;
+  /** The Doppler shift that a target at rest shows, which is subtracted; 0 if absent. */
+  frequencyOffsetHz?: number;
   /** Binary chips; `[1]` for samples that are already decoded. Empty if `codes` or the transmitter's antennas have them. */
   code: number[];
   /** What is configured as `code`, if that is not one list of binary chips. */

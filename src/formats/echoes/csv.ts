@@ -8,8 +8,10 @@ import { parseLines, type Line } from './text-lines.js';
 import { notANumber, parseDecimal, quote } from '../text.js';
 
 const PLAIN = Object.keys(PLAIN_FIELDS) as (keyof typeof PLAIN_FIELDS)[];
+/** Scripts may count columns, so the Bragg vector keeps its place, and newer fields follow it. */
+const BRAGG_AT = PLAIN.indexOf('overflow') + 1;
 const BRAGG = ['braggEastRadPerM', 'braggNorthRadPerM', 'braggUpRadPerM'];
-const COLUMNS = [...PLAIN, ...BRAGG];
+const COLUMNS = [...PLAIN.slice(0, BRAGG_AT), ...BRAGG, ...PLAIN.slice(BRAGG_AT)];
 
 /** What a spreadsheet takes for a formula. Text that already has our mark matches too, so that reading can undo it. */
 const FORMULA = /^['"\s]*[=+\-@＝＋－＠]/;
@@ -27,7 +29,8 @@ function fromText(cell: string): string {
 export async function* encodeCsv(echoes: Echoes): AsyncGenerator<string, void> {
   yield stringify([COLUMNS]);
   for await (const echo of echoes) {
-    const cells = [...PLAIN.map((key) => echo[key]), ...BRAGG.map((_, axis) => echo.braggRadPerM?.[axis])];
+    const cells = PLAIN.map((key) => echo[key]);
+    cells.splice(BRAGG_AT, 0, ...BRAGG.map((_, axis) => echo.braggRadPerM?.[axis]));
     yield stringify([cells], { cast: { string: asText, boolean: String } });
   }
 }

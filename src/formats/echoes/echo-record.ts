@@ -40,6 +40,8 @@ export const PLAIN_FIELDS: Record<Exclude<keyof Echo, Nested>, 'string' | 'numbe
   snrErrorDb: 'number',
   gpsLocked: 'boolean',
   overflow: 'boolean',
+  meteoroidSpeedMps: 'number',
+  meteoroidSpeedErrorMps: 'number',
 };
 
 const FIELD_TYPES = Object.entries(PLAIN_FIELDS);

@@ -43,9 +43,8 @@ describe.each(['jsonl', 'csv', 'mpd'] as const)('%s', (format) => {
   });
 
   test('cut off within its last number, it gives no wrong value in silence', async () => {
-    const { echoes, warnings } = await echoesIn(
-      file((await encode(format, ECHOES)).subarray(0, format === 'csv' ? -18 : -3)),
-    );
+    const endingInNumbers = ECHOES.map((echo) => ({ ...echo, meteoroidSpeedErrorMps: 1234.5 }));
+    const { echoes, warnings } = await echoesIn(file((await encode(format, endingInNumbers)).subarray(0, -3)));
     expect([echoes.length, warnings]).toEqual([format === 'csv' ? 3 : 2, [expect.stringMatching(/cut off/)]]);
   });
 
