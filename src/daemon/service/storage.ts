@@ -1,6 +1,6 @@
 import { statfsSync } from 'node:fs';
 import type { Logger } from 'pino';
-import type { ArchiveStatus } from '../../client/api.js';
+import type { ArchiveStatus, StationReport } from '../../client/api.js';
 import { messageOf } from '../../radar/errors.js';
 import { formatTime } from '../../radar/time.js';
 import type { Archive } from '../../store/archive.js';
@@ -25,6 +25,8 @@ export class Storage {
   private clockOffsetMs = Date.now() - performance.now();
   private proofread = { after: 0, dueMs: 0 };
   private timer: NodeJS.Timeout | undefined;
+  /** The latest reports of the stations whose echoes are stored here. */
+  stations: () => StationReport[] = () => [];
 
   constructor(
     readonly journal: Journal,
@@ -32,8 +34,9 @@ export class Storage {
     private readonly log: Pick<Logger, 'info' | 'warn' | 'error'>,
   ) {}
 
-  start(): void {
+  start(stations?: () => StationReport[]): void {
     const { journal } = this;
+    if (stations) this.stations = stations;
     journal.on('problem', (cause) => {
       if (cause) this.log.error({ cause }, 'the archive is not storing; echoes are still published');
       else this.log.info({ lost: journal.lost }, 'the archive is storing again');
