@@ -57,7 +57,7 @@ export function smoothProfile<Bin extends WindFit & { heightM: number }>(bins: B
   );
   if (middles.length === 0 || bins.length > MAX_BINS) return bins;
   const differences = new Matrix(middles.map((middle) => bins.map((_, bin) => [-2, 1][Math.abs(bin - middle)] ?? 0)));
-  const column = (key: keyof WindFit): number[] => bins.map((bin) => bin[key]);
+  const column = (key: `${'east' | 'north'}${'' | 'Error'}Mps`): number[] => bins.map((bin) => bin[key]);
   const east = new Component(column('eastMps'), column('eastErrorMps'), differences);
   const north = new Component(column('northMps'), column('northErrorMps'), differences);
 
