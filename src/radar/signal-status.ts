@@ -1,5 +1,13 @@
 export type ChannelState = 'ok' | 'dead' | 'saturated';
 
+/**
+ * The further states that a channel can have, which comparing it with the others shows. It is `slipped` if its samples
+ * come earlier or later than theirs, `deaf` if it has noise but none of their echoes, `duplicate` if it carries the same
+ * signal as another, `conjugated` if it alone has I and Q swapped, and `unbalanced` if it lacks I or Q.
+ * A type that holds any state is `ChannelState | CableFault`.
+ */
+export type CableFault = 'slipped' | 'deaf' | 'duplicate' | 'conjugated' | 'unbalanced';
+
 /** What the `matched` method has learnt of a site from the last seconds of its samples. */
 export interface Background {
   /** Gates, as they are received, that are clipped or blanked in every pulse. They are left out. */
@@ -21,6 +29,12 @@ export interface SignalStatus {
   noisePower: number[];
   /** Channels that are not `ok` are left out until they recover. Empty in the first second. */
   channelStates: ChannelState[];
+  /** For each channel, how many samples it runs behind the others; negative if ahead. Present while one is `slipped`. */
+  channelSlipSamples?: number[];
+  /** The value that `pulseOffsetS` should have. Present while the direct wave or the transmitted pulse is seen. */
+  measuredPulseOffsetS?: number;
+  /** The value that `frequencyOffsetHz` should have, from the same signal. */
+  measuredFrequencyOffsetHz?: number;
   /** Pulses that the time stamps showed to be absent. */
   gapPulses: number;
   /** NaN and infinite values, which were taken as zero. */
