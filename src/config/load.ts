@@ -42,6 +42,8 @@ export function radarsOf({ receiver, links }: Pick<Config, 'receiver' | 'links'>
   return links.map((link) => {
     const sharedWith = links
       .filter((other) => other !== link && sharesSamples(link, other))
+      // Links with unlike offsets need the stream cut at different samples.
+      .filter((other) => (other.pulseOffsetS ?? 0) === (link.pulseOffsetS ?? 0))
       .sort((a, b) => a.id - b.id);
     return { receiver, link, ...(sharedWith.length > 0 && { sharedWith }) };
   });

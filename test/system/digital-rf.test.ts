@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { cpSync, readFileSync, readdirSync, renameSync, truncateSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { FolderCatalog } from '../../src/ingest/folder/folder-catalog.js';
 import { RADAR, configOf, sceneOf, specular } from '../cli/commands/run-specular.js';
 import {
@@ -57,6 +57,36 @@ test.each([
   for (const edgeUs of [START_US + 9700, START_US + 20_000]) {
     expect([{ toUs: edgeUs }, { fromUs: edgeUs }].flatMap((span) => pulsesOf(recording, span))).toEqual(all);
   }
+});
+
+describe('a converter that clips', () => {
+  const link = { ...SMALL.link, prfHz: 125, gates: 60, firstGateDelayS: 0 };
+  const radar = { ...SMALL, link };
+  const layout = { ...LAYOUT, period: 80, gates: 60, delay: 0, fileMs: 50 };
+  /** Both I and Q are at the lower limit wherever `clips(pulse, gate, antenna)` says so. */
+  const clipped = (clips: (pulse: number, gate: number, antenna: number) => boolean) =>
+    ramp(radar, 50).map((value, i) => (clips(Math.floor(i / 240), (i >> 2) % 60, (i >> 1) % 2) ? -32_768 : value));
+
+  test.each([
+    ['one gate of one antenna', { siblings: true }, clipped((_, gate, antenna) => gate === 3 && antenna === 1)],
+    ['the transmitted pulse in every antenna', {}, clipped((_, gate) => gate < 25)],
+    ['single samples here and there', { siblings: true }, clipped((pulse, gate) => (7 * pulse + gate) % 23 === 0)],
+    ['whole pulses in gapped mode', { continuous: false }, clipped((pulse) => pulse % 4 === 1)],
+  ])('%s is data, and a gap of less than a period is still a gap', async (_, options, samples) => {
+    const { recording } = await open(digitalRf(samples, { ...layout, gap: [830, 870], ...options }), {
+      radars: [radar],
+    });
+    const all = expectedPulses(radar, samples, [...range(0, 10), ...range(11, 50)]);
+    expect(pulsesOf(recording)).toEqual(all);
+    const edgeUs = START_US + 8000;
+    expect([{ toUs: edgeUs }, { fromUs: edgeUs }].flatMap((span) => pulsesOf(recording, span))).toEqual(all);
+  });
+});
+
+test('pulseOffsetS moves the pulses, and firstGateDelayS only the gates', async () => {
+  const link = { ...SMALL.link, pulseOffsetS: 1.6e-4, firstGateDelayS: 4e-5 };
+  const { recording } = await open(digitalRf(SAMPLES, LAYOUT), { radars: [{ ...SMALL, link }] });
+  expect(pulsesOf(recording)).toEqual(expectedPulses(SMALL, SAMPLES, range(0, 50)).map(([n, all]) => [n + 0.2, all]));
 });
 
 test('pulses count from 1970, in every channel and after a gap', async () => {

@@ -1,3 +1,4 @@
+import { expectSignal } from '../../formats/recordings/usable-pulses.js';
 import type { Echo } from '../../radar/echo.js';
 import type { PulseRun } from '../../radar/pulse.js';
 import { WARM_UP_S, type DetectionSettings } from '../../radar/settings.js';
@@ -49,6 +50,14 @@ export function* searchSlice(
     for (const loss of SIGNAL_LOSSES) status[loss] -= before[loss];
     return betterCodeOffset === undefined ? status : { betterCodeOffset, ...status };
   };
+
+  for (const part of parts.filter(({ startUs }) => startUs >= fromUs && startUs < toUs)) {
+    try {
+      expectSignal(part);
+    } catch (error) {
+      listener.failed(part.path, error);
+    }
+  }
 
   let doneS = 0;
   for (const part of parts) {

@@ -1,7 +1,9 @@
 import { Command } from 'commander';
+import type { Recording } from '../../formats/recordings/recording.js';
 import { readStream, type Stream } from '../../formats/recordings/streams.js';
+import { expectSignal } from '../../formats/recordings/usable-pulses.js';
 import { parseDestination, sendPulses } from '../../transport/send-pulses.js';
-import { addInputOptions, fail, openInputs, type InputOptions } from '../open-files.js';
+import { addInputOptions, fail, failInput, openInputs, type InputOptions } from '../open-files.js';
 import { examples, numberOption } from '../options.js';
 import { Progress } from '../progress.js';
 
@@ -14,13 +16,27 @@ function speedOption(text: string): number {
   return text === 'max' ? Infinity : numberOption(0.01)(text);
 }
 
+function hasSignal(recording: Recording): boolean {
+  try {
+    expectSignal(recording);
+    return true;
+  } catch (error) {
+    failInput(recording.path, error);
+    return false;
+  }
+}
+
 async function replay(paths: string[], options: Options): Promise<void> {
   const to = parseDestination(options.to);
   const { streams: byLink, echoFiles } = await openInputs(paths, options);
   // The daemon hands shared samples to each of their links, so they are sent once, under the lowest id.
-  const streams = byLink.filter(
-    ({ radar: { link, sharedWith = [] } }) => options.link !== undefined || sharedWith.every(({ id }) => id > link.id),
-  );
+  const streams = byLink
+    .filter(
+      ({ radar: { link, sharedWith = [] } }) =>
+        options.link !== undefined || sharedWith.every(({ id }) => id > link.id),
+    )
+    .map((stream) => ({ ...stream, recordings: stream.recordings.filter(hasSignal) }))
+    .filter(({ recordings }) => recordings.length > 0);
   for (const path of echoFiles) fail(`${path}: it holds echoes, not pulses`);
   if (streams.length === 0) return;
 

@@ -9,6 +9,7 @@ import { openSigmf } from './sigmf/sigmf.js';
 import { MAX_HEADER_BYTES, SkiymetHeader } from '../skiymet-header.js';
 import { decodeText } from '../text.js';
 import { openUd3 } from './skiymet/ud3.js';
+import { expectPulse } from './usable-pulses.js';
 
 /** What a path holds, told by its content. */
 export type Content =
@@ -40,7 +41,14 @@ export function recognise(path: string): Content | undefined {
     : undefined;
 }
 
+/** A recording that gives no whole pulse is refused, with the cause. */
 export async function openRecording(path: string, options: OpenOptions): Promise<Recording> {
+  const recording = await openByContent(path, options);
+  if (!options.growing) expectPulse(recording);
+  return recording;
+}
+
+async function openByContent(path: string, options: OpenOptions): Promise<Recording> {
   const content = recognise(path);
   switch (content?.format) {
     case 'sigmf':

@@ -51,7 +51,9 @@ export function extentOf(
   stretches: { timeUs: number; pulses: number }[],
   link: Link,
 ): { startUs: number; endUs: number } {
-  if (stretches.length === 0) throw new InputError(`${path}: it holds no whole pulse`);
+  if (stretches.length === 0) {
+    throw new InputError(`${path}: it holds no whole pulse: it has no ${link.gates} gates without a gap`);
+  }
   const startUs = stretches.reduce((least, { timeUs }) => Math.min(least, timeUs), Infinity);
   const endUs = stretches.reduce((most, { timeUs, pulses }) => Math.max(most, pulseTimeUs(timeUs, pulses, link)), 0);
   if (!(startUs >= 0 && endUs < LAST_TIME_US)) throw new InputError(`${path}: its times are not between 1970 and 2255`);

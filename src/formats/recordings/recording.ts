@@ -1,6 +1,6 @@
 import { InputError } from '../../radar/errors.js';
 import type { PulseRun } from '../../radar/pulse.js';
-import type { Radar } from '../../radar/station.js';
+import type { Link, Radar } from '../../radar/station.js';
 import type { WrittenRadar } from './written-radar.js';
 
 export type RecordingFormat = 'sigmf' | 'cev' | 'ud3' | 'digital-rf';
@@ -30,6 +30,10 @@ export interface Recording {
   unsited?: boolean;
   /** What the data showed, in a format that does not say whether its samples are decoded. */
   coding?: Coding | 'unknown';
+  /** Only of a continuous stream, which the reader cuts into pulses by `pulseOffsetS` and `firstGateDelayS`. */
+  sampleRateHz?: number | undefined;
+  /** The cause, for a span in which `read` gives nothing. */
+  whyNoPulse?(span?: TimeSpan): string;
   /** Reuses one buffer: a run is valid until the next is asked for. */
   read(span?: TimeSpan): Generator<PulseRun, void>;
 }
@@ -45,10 +49,16 @@ export interface OpenOptions {
   warn: (message: string) => void;
   /** Told of an unreadable part that reading goes on without. By default, that is a warning. */
   fail?: (message: string) => void;
+  /** The recording is still being written, so it is not refused for having no whole pulse yet. */
+  growing?: boolean;
 }
 
 /** Links of one network lie at least some tens of kHz apart, if they differ in frequency at all. */
 const SAME_FREQUENCY_HZ = 1000;
+
+export function isTunedTo(link: Link, frequencyHz: number): boolean {
+  return Math.abs(link.frequencyHz - frequencyHz) < SAME_FREQUENCY_HZ;
+}
 
 /** The configured radar that a file belongs to, or nothing if none is configured. It may share it with others. */
 export function configuredRadar(
@@ -56,9 +66,7 @@ export function configuredRadar(
   { radars = [], warn }: OpenOptions,
   stated: { frequencyHz?: number | undefined; linkId?: number | undefined } = {},
 ): Radar | undefined {
-  const tuned = radars.filter(
-    ({ link }) => Math.abs(link.frequencyHz - (stated.frequencyHz ?? link.frequencyHz)) < SAME_FREQUENCY_HZ,
-  );
+  const tuned = radars.filter(({ link }) => isTunedTo(link, stated.frequencyHz ?? link.frequencyHz));
   if (radars.length === 1 && tuned.length === 0) {
     warn(`${path}: recorded at ${stated.frequencyHz} Hz, but read as the configured ${radars[0].link.frequencyHz} Hz`);
   }

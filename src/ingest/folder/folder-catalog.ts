@@ -86,7 +86,7 @@ export class FolderCatalog {
 
   /** A growing file looks cut off, so warnings are not passed on. The link's `code` says whether samples are decoded. */
   private options(fail?: (detail: string) => void): OpenOptions {
-    return { radars: [this.radar], samples: 'coded', warn: () => undefined, fail };
+    return { radars: [this.radar], samples: 'coded', warn: () => undefined, fail, growing: true };
   }
 
   private holdsDigitalRf(): boolean {

@@ -130,7 +130,7 @@ test('what does not fit the configuration is named', async () => {
     /too few antennas: it has 4 channels, but receiver.antennas lists 2/,
   );
   writeSigmf(path.slice(0, -11), cut(0, 80), { ...TWO, 'core:sample_rate': 1e5 });
-  expect((await open(path, configured)).warnings).toEqual([expect.stringMatching(/core:sample_rate is 100000 Hz/)]);
+  await expect(open(path, configured)).rejects.toThrow(/core:sample_rate is 100000 Hz.* gateSpacingS: 0.00001 /);
   rmSync(path.replace('-meta', '-data'));
   await expect(open(path, configured)).rejects.toThrow(/a\.sigmf-data, are missing/);
 });

@@ -1,18 +1,9 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError, messageOf } from '../../../radar/errors.js';
-import type { Samples } from '../../../radar/pulse.js';
 import { datasetOf, fromHdf5, readRawRows, withHdf5, type Dataset, type File } from '../../hdf5.js';
+import type { SampleBlock } from '../continuous/sample-window.js';
 import { SampleBuffer, isSupported, type SampleType } from '../sample-types.js';
-
-/** Samples without a gap, as [sample][subchannel][I, Q]. They are numbered from 1970. */
-export interface SampleBlock {
-  start: number;
-  count: number;
-  samples: Samples;
-  /** What an integer sample holds in place of a missing one. */
-  padding: number;
-}
 
 const SUBFOLDER = /^(\d{4}-\d\d-\d\dT\d\d)-(\d\d)-(\d\d)$/;
 /** A file that is still being written starts with `tmp.`, and does not match. */
@@ -36,6 +27,8 @@ export class DigitalRfChannel {
     readonly folder: string,
     readonly sampleRateHz: number,
     readonly subchannels: number,
+    /** In continuous mode, missing samples are filled in. In gapped mode they are left out. */
+    private readonly padded: boolean,
     private readonly fail: (message: string) => void,
   ) {}
 
@@ -48,7 +41,7 @@ export class DigitalRfChannel {
         number('sample_rate_numerator') / number('sample_rate_denominator') || number('samples_per_second');
       if (!(rateHz > 0 && rateHz < Infinity)) throw new InputError(`${path}: it gives no sample rate`);
       if (number('is_complex') === 0) throw new InputError(`${path}: its samples are real; expected complex ones`);
-      return new DigitalRfChannel(folder, rateHz, number('num_subchannels') || 1, fail);
+      return new DigitalRfChannel(folder, rateHz, number('num_subchannels') || 1, number('is_continuous') !== 0, fail);
     });
   }
 
@@ -90,12 +83,12 @@ export class DigitalRfChannel {
     const chunkValues = Math.min((data.metadata.chunks?.[0] ?? 1) * width, MAX_READ_VALUES);
     const rowsPerRead = Math.min(rowsInFile, Math.ceil(Math.max(READ_VALUES, chunkValues) / width));
     const buffer = this.bufferFor(type, rowsPerRead * width);
+    const padding = type.kind === 'float' ? NaN : this.padded ? -(2 ** (8 * type.bytes - 1)) : undefined;
     for (const segment of segmentsOf(file)) {
       const end = Math.min(to, segment.start + segment.count);
       for (let start = Math.max(from, segment.start); start < end; start += rowsPerRead) {
         const count = Math.min(rowsPerRead, end - start);
         readRawRows(data, segment.row + start - segment.start, count, buffer.bytes);
-        const padding = type.kind === 'float' ? NaN : -(2 ** (8 * type.bytes - 1));
         yield { start, count, samples: buffer.take(count * width), padding };
       }
     }

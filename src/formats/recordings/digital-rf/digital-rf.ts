@@ -1,44 +1,20 @@
 import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { InputError } from '../../../radar/errors.js';
-import type { PulseRun, Samples } from '../../../radar/pulse.js';
-import type { Link } from '../../../radar/station.js';
+import type { PulseRun } from '../../../radar/pulse.js';
+import { cutPulses } from '../continuous/cut-pulses.js';
+import { PulseGrid, isGateRate, summingWarning } from '../continuous/pulse-grid.js';
 import { DigitalRfChannel, propertiesFile } from './digital-rf-channel.js';
 import { joinChannels } from '../join-channels.js';
-import { extentOf, pulsesIn, pulsesPerBlock } from '../pulse-file.js';
-import { checkChannels, configuredRadar, needsConfig, type OpenOptions, type Recording } from '../recording.js';
-
-/** A period this near a whole number of samples is that number: `prfHz` was only rounded when it was typed. */
-const WHOLE_PERIOD_SAMPLES = 0.01;
-
-/** Where pulses lie in a stream of samples. Pulse 0 was sent at the start of 1970, as GPS-locked transmitters count. */
-class PulseGrid {
-  private readonly period: number;
-  private readonly delay: number;
-
-  constructor(
-    readonly link: Link,
-    private readonly sampleRateHz: number,
-  ) {
-    const period = sampleRateHz / link.prfHz;
-    this.period = Math.abs(period - Math.round(period)) < WHOLE_PERIOD_SAMPLES ? Math.round(period) : period;
-    this.delay = link.firstGateDelayS * sampleRateHz;
-  }
-
-  firstSample(pulse: number): number {
-    return Math.round(pulse * this.period + this.delay);
-  }
-
-  /** The first pulse whose gate 0 is not before a sample. */
-  pulseFrom(sample: number): number {
-    const pulse = Math.floor((sample - this.delay) / this.period);
-    return this.firstSample(pulse) >= sample ? pulse : pulse + 1;
-  }
-
-  timeUs(pulse: number): number {
-    return pulse * ((this.period * 1e6) / this.sampleRateHz);
-  }
-}
+import { extentOf, pulsesIn } from '../pulse-file.js';
+import {
+  checkChannels,
+  configuredRadar,
+  needsConfig,
+  type OpenOptions,
+  type Recording,
+  type TimeSpan,
+} from '../recording.js';
 
 /** Opens a channel folder whose subchannels are the antennas, or the folder that holds one channel an antenna. */
 export function openDigitalRf(path: string, options: OpenOptions): Recording {
@@ -52,36 +28,56 @@ export function openDigitalRf(path: string, options: OpenOptions): Recording {
   );
   const { sampleRateHz } = channels[0];
   for (const channel of channels) {
-    if (channel.sampleRateHz === sampleRateHz && Math.abs(sampleRateHz * link.gateSpacingS - 1) * link.gates < 0.5)
-      continue;
+    if (channel.sampleRateHz === sampleRateHz && isGateRate(sampleRateHz, link)) continue;
     throw new InputError(
       `${channel.folder}: it has ${channel.sampleRateHz} samples a second, but a gate is one sample and ` +
         `gateSpacingS is ${link.gateSpacingS}; for oversampled data, give more gates and samplesPerChip`,
     );
   }
 
+  const summing = summingWarning(link);
+  if (summing) options.warn(`${path}: ${summing}`);
+
   const grid = new PulseGrid(link, sampleRateHz);
-  const bounds = channels.map((channel) => channel.bounds() ?? [0, 0]);
-  const first = grid.pulseFrom(Math.max(...bounds.map(([start]) => start)));
-  const end = grid.pulseFrom(Math.min(...bounds.map(([, end]) => end)) - link.gates + 1);
-  const all = { timeUs: grid.timeUs(first), pulses: end - first };
+  const bounds = channels.map((channel) => channel.bounds() ?? noFile(channel));
+  const [start, end] = [Math.max(...bounds.map(([start]) => start)), Math.min(...bounds.map(([, end]) => end))];
+  if (start >= end) throw new InputError(`${path}: its channels have no time in common`);
+  const all = grid.pulsesWithin(start, end);
   const extent = extentOf(path, all.pulses > 0 ? [all] : [], link);
-  if (bounds.some(([start, stop]) => stop - start > Math.min(...bounds.map(([a, b]) => b - a)) + link.gates)) {
+  if (bounds.some(([from, to]) => to - from > end - start + link.gates)) {
     options.warn(`${path}: its channels differ in length; only the time that all of them cover is read`);
   }
+  const cut = (channel: DigitalRfChannel, span: TimeSpan = {}): Generator<PulseRun, void> => {
+    const [from, to] = pulsesIn(all, link, span).map((pulse) => all.counter + pulse);
+    return cutPulses({ channels: channel.subchannels, blocks: channel.blocks.bind(channel) }, grid, from, to);
+  };
   return {
     path,
     format: 'digital-rf',
-    radar,
+    radar: grid.asSampled(radar),
     ...extent,
-    read(span = {}) {
-      const [from, to] = pulsesIn(all, link, span).map((pulse) => first + pulse);
-      return joinChannels(
-        channels.map((channel) => ({ channels: channel.subchannels, runs: cutPulses(channel, grid, from, to) })),
+    sampleRateHz,
+    read: (span) =>
+      joinChannels(
+        channels.map((channel) => ({ channels: channel.subchannels, runs: cut(channel, span) })),
         link,
+      ),
+    whyNoPulse(span) {
+      const empty = channels.find((channel) => {
+        const [run] = cut(channel, span);
+        return !run;
+      });
+      if (!empty) return 'each pulse is missing from one channel or another';
+      return (
+        `in ${basename(empty.folder)}, the ${link.gates} gates of every pulse reach into a gap, or into the padding ` +
+        'that a recorder writes for missing samples; check the recorder, and then gates, firstGateDelayS and pulseOffsetS'
       );
     },
   };
+}
+
+function noFile({ folder }: DigitalRfChannel): never {
+  throw new InputError(`${folder}: it holds no whole pulse: it has no finished rf@ file that can be read`);
 }
 
 /** Sibling channels are in the order of their names, with numbers compared by value. */
@@ -97,55 +93,4 @@ function channelFolders(path: string): string[] {
     .filter((folder) => propertiesFile(folder));
   if (folders.length > 0) return folders;
   throw new InputError(`${path}: a folder, but not Digital RF (no drf_properties.h5); name the files in it instead`);
-}
-
-/** The pulses from `from` up to `to` that are whole and free of padding. A pulse may lie across two files. */
-function* cutPulses(channel: DigitalRfChannel, grid: PulseGrid, from: number, to: number): Generator<PulseRun, void> {
-  if (from >= to) return;
-  const { gates } = grid.link;
-  const width = 2 * channel.subchannels;
-  const values = gates * width;
-  const capacity = pulsesPerBlock(values);
-  let buffer: Samples = new Int16Array(capacity * values);
-  /** The buffer holds `held` whole pulses that end before `pulse`, and then `filled` gates of that one. */
-  let [pulse, held, filled] = [from, 0, 0];
-
-  function* flush(): Generator<PulseRun, void> {
-    const counter = pulse - held;
-    if (held > 0)
-      yield { timeUs: grid.timeUs(counter), counter, pulses: held, samples: buffer.subarray(0, held * values) };
-    [held, filled] = [0, 0];
-  }
-
-  for (const { start, count, samples, padding } of channel.blocks(
-    grid.firstSample(from),
-    grid.firstSample(to - 1) + gates,
-  )) {
-    if (samples instanceof Float32Array && buffer instanceof Int16Array) buffer = Float32Array.from(buffer);
-    if (start > grid.firstSample(pulse) + filled) {
-      yield* flush();
-      pulse = grid.pulseFrom(start);
-    }
-    for (let row = grid.firstSample(pulse) + filled - start; row < count && pulse < to;) {
-      const rows = Math.min(gates - filled, count - row);
-      buffer.set(samples.subarray(row * width, (row + rows) * width), held * values + filled * width);
-      filled += rows;
-      if (filled < gates) break;
-      if (hasPadding(buffer.subarray(held * values, (held + 1) * values), width, padding)) yield* flush();
-      else held++;
-      [pulse, filled] = [pulse + 1, 0];
-      if (held === capacity) yield* flush();
-      row = grid.firstSample(pulse) - start;
-    }
-  }
-  yield* flush();
-}
-
-/** Padding fills a sample in every subchannel. One value at the limit is only a converter's clipping. */
-function hasPadding(pulse: Samples, width: number, padding: number): boolean {
-  for (let at = 0; at < pulse.length; at += width) {
-    if (pulse[at] !== padding && !Number.isNaN(pulse[at])) continue;
-    if (pulse.subarray(at, at + width).every((value) => Object.is(value, padding))) return true;
-  }
-  return false;
 }

@@ -64,6 +64,7 @@ export function findStretches(meta: SigmfMeta, data: Extent, link: Link, warn: (
       stepped ||
       capture.headerBytes > 0 ||
       flagsChanged ||
+      capture.retuned !== captures[number - 1].retuned ||
       counterLead !== leadBefore
     ) {
       const first = Math.ceil(index / gates) * gates;
@@ -79,7 +80,7 @@ export function findStretches(meta: SigmfMeta, data: Extent, link: Link, warn: (
         gpsLocked,
         overflow,
       };
-      stretches.push(open);
+      if (!capture.retuned) stretches.push(open);
     }
     const present = Math.max(0, Math.floor((dataEnd - position) / sampleBytes));
     const listed = (captures.at(number + 1)?.sampleStart ?? Infinity) - capture.sampleStart;

@@ -4,7 +4,9 @@ import type { WrittenRadar } from '../written-radar.js';
 import { isSupported, type SampleType } from '../sample-types.js';
 import { decodeText, quote } from '../../text.js';
 
-/** The global key of our SigMF extension, which holds the radar's description. */
+/** Our SigMF extension, as docs/specular.sigmf-ext.md defines it. */
+export const EXTENSION = { name: 'specular', version: '1.0.0', optional: true };
+/** Its global key, which holds the radar's description. */
 export const RADAR_KEY = 'specular:radar';
 /** Its key for a capture whose pulses do not count from the recording's first. */
 export const COUNTER_KEY = 'specular:pulse_counter';
@@ -21,6 +23,8 @@ export interface Capture {
   counter?: number | undefined;
   timeUs?: number | undefined;
   frequencyHz?: number | undefined;
+  /** It is not at the link's frequency, and is passed over. */
+  retuned?: boolean;
   gpsLocked?: boolean | undefined;
   overflow?: boolean | undefined;
 }
@@ -83,12 +87,18 @@ export function parseMeta(path: string, document: Fields): SigmfMeta {
   const time = (fields: Fields, key: string): number | undefined => {
     const text = fields[key] ?? undefined;
     if (text === undefined) return undefined;
-    // The specification allows UTC only, so a time that lacks its Z is not in doubt.
-    const timeUs = typeof text === 'string' ? parseTime(text.trim().replace(/(T[\d:.]+)$/, '$1Z')) : NaN;
+    const timeUs = typeof text === 'string' ? parseDatetime(text.trim()) : NaN;
     return Number.isNaN(timeUs) ? refuse(fields, key, 'a time such as 2024-01-31T06:00:00Z') : timeUs;
   };
   const flag = (value: unknown): boolean | undefined => (typeof value === 'boolean' ? value : undefined);
 
+  const required = requiredExtensions(global);
+  if (required.length > 0) {
+    throw new InputError(
+      `${path}: it cannot be read without the SigMF extension ${required.map((name) => quote(name)).join(' and ')}, which Specular ` +
+        'does not know; if the samples are plain without it, set its "optional" to true in core:extensions',
+    );
+  }
   const channels = count(global, 'core:num_channels') ?? 1;
   if (channels < 1 || channels > 64) refuse(global, 'core:num_channels', '1 to 64 channels');
   const listed = Array.isArray(document.captures) && document.captures.length > 0 ? document.captures : [{}];
@@ -118,6 +128,24 @@ export function parseMeta(path: string, document: Fields): SigmfMeta {
     captures: captures.sort((a, b) => a.sampleStart - b.sampleStart),
     radar: (global[RADAR_KEY] ?? undefined) as WrittenRadar | undefined,
   };
+}
+
+/** The names of the extensions that a reader must know, other than our own. */
+function requiredExtensions(global: Fields): string[] {
+  const listed = global['core:extensions'];
+  // Before version 1.0, this was an object of names, with "optional" or the version that is required.
+  const names = Array.isArray(listed)
+    ? listed.map(fieldsOf).flatMap(({ name, optional }) => (optional === false ? [String(name)] : []))
+    : Object.entries(fieldsOf(listed)).flatMap(([name, version]) => (version === 'optional' ? [] : [name]));
+  return names.filter((name) => name !== EXTENSION.name);
+}
+
+function parseDatetime(text: string): number {
+  // The specification allows UTC only, so a time that lacks its Z is not in doubt.
+  const utc = text.replace(/(T[\d:.]+)$/, '$1Z');
+  // Unix time gives a leap second the number of the second after it.
+  const leap = /T23:59:60(?=[.Z])/i;
+  return leap.test(utc) ? parseTime(utc.replace(leap, 'T23:59:59')) + 1e6 : parseTime(utc);
 }
 
 const KINDS = { i: 'int', u: 'uint', f: 'float' } as const;

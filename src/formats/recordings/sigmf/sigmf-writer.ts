@@ -2,7 +2,7 @@ import type { PulseRun } from '../../../radar/pulse.js';
 import { valuesPerPulse, type Radar } from '../../../radar/station.js';
 import { formatTime } from '../../../radar/time.js';
 import { pulseTimeUs } from '../pulse-file.js';
-import { COUNTER_KEY, RADAR_KEY } from './sigmf-meta.js';
+import { COUNTER_KEY, EXTENSION, RADAR_KEY } from './sigmf-meta.js';
 import { asWritten } from '../written-radar.js';
 import { WholeFile } from '../../whole-file.js';
 
@@ -56,7 +56,7 @@ export class SigmfWriter {
         type: 'Point',
         coordinates: [receiver.longitudeDeg, receiver.latitudeDeg, receiver.heightM],
       },
-      'core:extensions': [{ name: 'specular', version: '1.0.0', optional: true }],
+      'core:extensions': [EXTENSION],
       [RADAR_KEY]: asWritten(this.radar),
     };
     const meta = new WholeFile(this.metaPath);
