@@ -15,6 +15,7 @@ import { toStreams, type Stream } from '../formats/recordings/streams.js';
 import { InputError } from '../radar/errors.js';
 import type { Radar } from '../radar/station.js';
 import { loadConfig, parseRadar, radarsOf, type Config } from '../config/load.js';
+import { filesIn, isPlainFolder } from './find-files.js';
 import { integerOption } from './options.js';
 import { note, warn } from './progress.js';
 
@@ -59,6 +60,32 @@ export function failInput(path: string, error: unknown): void {
   fail(named.message);
 }
 
+/** Puts the files of each folder in its place. */
+async function withoutFolders(paths: string[], orRecordings: boolean): Promise<string[]> {
+  const lists: string[][] = [];
+  for (const path of paths) {
+    try {
+      lists.push(isPlainFolder(path) ? await filesIn(path, { orRecordings, onError: failInput }) : [path]);
+    } catch (error) {
+      failInput(path, error);
+    }
+  }
+  return lists.flat();
+}
+
+/** For a command that takes no recordings. One that is named all the same is reported, and the rest go on. */
+export async function findEchoFiles(paths: string[]): Promise<string[]> {
+  return (await withoutFolders(paths, false)).filter((path) => {
+    try {
+      if (path === '-' || !recognise(path)) return true;
+      fail(`${path}: it is a recording; find its echoes with specular process first`);
+    } catch (error) {
+      failInput(path, error);
+    }
+    return false;
+  });
+}
+
 /** Recognises each path by its content. A bad one is named and the rest go on, so the result may be empty. */
 export async function openInputs(paths: string[], options: InputOptions): Promise<Inputs> {
   const config = options.config === undefined ? undefined : loadConfig(options.config);
@@ -79,12 +106,12 @@ export async function openInputs(paths: string[], options: InputOptions): Promis
   const recordings = new Map<string, Recording>();
   const errors = new Map<string, unknown>();
   const echoFiles: string[] = [];
-  for (const path of paths) {
+  for (const path of await withoutFolders(paths, true)) {
     try {
       if (path !== '-' && recognise(path)) {
         const recording = await openRecording(path, openOptions);
         recordings.set(realpathSync(recording.path), recording);
-      } else if ((await import('../formats/echoes/read-echoes.js')).isEchoFile(path)) echoFiles.push(path);
+      } else if ((await import('../formats/echoes/recognise-echoes.js')).isEchoFile(path)) echoFiles.push(path);
       else await openRecording(path, openOptions);
     } catch (error) {
       errors.set(path, error);

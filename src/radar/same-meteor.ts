@@ -39,6 +39,11 @@ const MAX_REMEMBERED = 1024;
 /** Readers make up an id of this form for MPD and foreign HDF5, which name neither the echo nor the link's number. */
 const MADE_UP_ID = /^[0-9a-f]{16}$/;
 
+/** Whether the echo's id and the number of its link were made up by the reader of its file. */
+export function hasMadeUpId({ id }: Pick<Echo, 'id'>): boolean {
+  return id === '' || MADE_UP_ID.test(id);
+}
+
 let lastKey = { name: '', key: '' };
 
 /** One word for all spellings of a name: formats drop or replace its spaces, accents and capitals. */
@@ -56,7 +61,7 @@ export function sightingOf(echo: Echo, timeUs = parseTime(echo.time)): Sighting 
   const [east, north, up] = bragg?.length === 3 ? bragg : toDirection(azimuthDeg, zenithDeg).map((part) => -part);
   const velocityMps = echo.radialVelocityMps ?? (-2 * Math.PI * dopplerHz) / Math.hypot(east, north, up);
   if (!Number.isFinite(timeUs + east + north + up + heightM + velocityMps)) return undefined;
-  const link = MADE_UP_ID.test(echo.id) ? NaN : echo.link;
+  const link = hasMadeUpId(echo) ? NaN : echo.link;
   return { station: stationKey(echo.station), link, timeUs, east, north, up, heightM, velocityMps };
 }
 

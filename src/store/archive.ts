@@ -9,9 +9,10 @@ import type { Radar } from '../radar/station.js';
 import { parseTime } from '../radar/time.js';
 import { ArchiveReader } from './archive-reader.js';
 import { DamageError, connect, type Connection, type Mark } from './connection.js';
+import { Imports } from './imports.js';
 import { Ledger } from './ledger.js';
 import { PAGE_BYTES } from './raw-rows.js';
-import { sweep, type Retention, type Sweep } from './retention.js';
+import { IMPORTED, sweep, type Retention, type Sweep } from './retention.js';
 import { Runs } from './runs.js';
 import { ARCHIVE_FILE, migrate, schemaVersion } from './schema.js';
 
@@ -50,6 +51,7 @@ export function toEntry(echo: Echo, sequence: number, json: string): NewEntry | 
 export class Archive extends ArchiveReader {
   readonly runs: Runs;
   readonly ledger: Ledger;
+  readonly imports: Imports;
   /** The file is in WAL mode, and its schema is the present one. */
   isPrepared = false;
   private clockOffsetS = 0;
@@ -61,6 +63,7 @@ export class Archive extends ArchiveReader {
     super(connection);
     this.runs = new Runs(connection);
     this.ledger = new Ledger(connection);
+    this.imports = new Imports(connection);
   }
 
   /** Makes the archive, or brings it up to date. Throws a `DamageError` if it is found to be damaged. */
@@ -142,6 +145,22 @@ export class Archive extends ArchiveReader {
     });
   }
 
+  /** Within `write`: stores an echo from a file. Its id must be new to its station. */
+  addImported(entry: NewEntry): void {
+    this.insertRows(entry, IMPORTED);
+  }
+
+  /** As `since`, without the imported echoes, which were never published. */
+  publishedSince(after: number, limit: number): Entry[] {
+    if (this.mark('imported') === 0) return this.since(after, limit);
+    return this.connection
+      .sql<{ sequence: number }>(
+        `SELECT sequence FROM echoes WHERE sequence > ? AND provenance IS NOT ${IMPORTED} ORDER BY sequence LIMIT ?`,
+      )
+      .all(after, limit)
+      .flatMap(({ sequence }) => this.since(sequence - 1, 1));
+  }
+
   /** Within `write`: stores a salvaged echo, unless it or a later version is there or was withdrawn. */
   putBack(entry: NewEntry): boolean {
     const { sequence, id, station } = entry;
@@ -167,7 +186,11 @@ export class Archive extends ArchiveReader {
   remove(sequences: number[], how: 'replaced' | 'removed' = 'removed'): void {
     this.write(() => {
       for (const sequence of sequences) {
-        this.connection.sql('DELETE FROM echoes WHERE sequence = ?').run(sequence);
+        const provenance = this.connection.value(
+          'DELETE FROM echoes WHERE sequence = ? RETURNING provenance',
+          sequence,
+        );
+        if (provenance === IMPORTED) this.imports.forgetOne();
         this.runs.withdraw(sequence, how);
       }
     });
@@ -249,20 +272,23 @@ export class Archive extends ArchiveReader {
   }
 
   private insert(entry: NewEntry): void {
-    const { connection } = this;
-    const { sequence, id, station, timeUs, heightM, json, cut, provenance } = entry;
+    const { sequence, id, station, cut, provenance } = entry;
     const older = this.find(id, station);
     if (older) this.remove([older.sequence], 'replaced');
     if (provenance) this.describe(provenance.radar);
-    const provenanceId = provenance && this.provenanceId(JSON.stringify(provenance));
-    const row = [sequence, id, this.classId(entry), timeUs, heightM, this.nowS(), provenanceId];
-    connection.sql('INSERT INTO echoes VALUES (?, ?, ?, ?, ?, ?, ?)').run(row);
-    connection.sql(`INSERT INTO ${entry.accepted ? 'accepted' : 'rejected'} VALUES (?, ?)`).run(sequence, json);
+    this.insertRows(entry, provenance && this.provenanceId(JSON.stringify(provenance)));
     if (!cut) return;
     const { weights, voltages, ...rest } = cut;
-    connection
+    this.connection
       .sql('INSERT INTO cuts VALUES (?, ?, ?, ?)')
       .run(sequence, JSON.stringify(rest), toBytes(weights), toBytes(voltages));
+  }
+
+  private insertRows(entry: NewEntry, provenanceId: number | undefined): void {
+    const { sequence, id, timeUs, heightM, json } = entry;
+    const row = [sequence, id, this.classId(entry), timeUs, heightM, this.nowS(), provenanceId];
+    this.connection.sql('INSERT INTO echoes VALUES (?, ?, ?, ?, ?, ?, ?)').run(row);
+    this.connection.sql(`INSERT INTO ${entry.accepted ? 'accepted' : 'rejected'} VALUES (?, ?)`).run(sequence, json);
   }
 
   private classId({ station, link, kind, reason, accepted }: NewEntry): number {

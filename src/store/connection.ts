@@ -13,6 +13,11 @@ export type Mark =
   /** The newest echo that retention removed, and how far it has looked. */
   | `${'accepted' | 'rejected'}_removed`
   | `${'accepted' | 'rejected' | 'voltages'}_swept`
+  /** How many imported echoes there are, and the room that they take. */
+  | 'imported'
+  | 'imported_bytes'
+  /** The number that was given to an imported link whose files only name it. */
+  | `link ${string}`
   /** How far a station has sent its archive, and how far a hub has read the broker's stream. */
   | 'sent'
   | 'taken'

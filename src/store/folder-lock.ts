@@ -6,6 +6,8 @@ import { keepCopy, type Incident } from './incidents.js';
 
 export const LOCK_FILE = 'lock';
 
+export class FolderInUse extends InputError {}
+
 /**
  * Claims a data folder, and returns what gives it up. Node has no file locks, but SQLite takes the
  * kernel's, which end with the process however it dies: there is never a stale lock to clear.
@@ -28,7 +30,7 @@ function claim(folder: string): () => void {
       lock.exec('PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE');
     } catch (error) {
       if ((error as { code?: string }).code !== 'SQLITE_BUSY') throw error;
-      throw new InputError(`the data folder ${folder} is in use by another Specular process`);
+      throw new FolderInUse(`the data folder ${folder} is in use by another Specular process`);
     }
   });
   return () => database.close();

@@ -3,9 +3,12 @@ import type { Detection } from '../radar/cut.js';
 import type { Provenance } from '../radar/settings.js';
 import { runStart, type EchoFeed, type Entry, type Run } from '../radar/echo-feed.js';
 import type { Outcome } from '../radar/echo-filter.js';
-import { messageOf } from '../radar/errors.js';
+import { InputError, messageOf } from '../radar/errors.js';
 import { toEntry, type Archive, type NewEntry } from './archive.js';
 import { DataFolder } from './data-folder.js';
+import { importBatch } from './import-batch.js';
+import { watchInbox } from './import-inbox.js';
+import type { ImportBatch, ImportResult } from './imports.js';
 import { newRun } from './runs.js';
 import { farBeyond } from './sequence-file.js';
 
@@ -56,6 +59,7 @@ export class Journal extends EventEmitter<JournalEvents> implements EchoFeed {
   private isClosed = false;
   private retryAtMs = 0;
   private retry: NodeJS.Timeout | undefined;
+  private readonly closeInbox: () => void;
 
   private constructor(readonly folder: DataFolder) {
     super();
@@ -70,6 +74,7 @@ export class Journal extends EventEmitter<JournalEvents> implements EchoFeed {
     else this.runs = [newRun(this.sequence)];
     if (isNew) folder.sequenceFile.write(this.sequence);
     this.afterOpening();
+    this.closeInbox = watchInbox(folder.path, (batch) => this.import(batch));
   }
 
   static open(path: string): Journal {
@@ -150,6 +155,20 @@ export class Journal extends EventEmitter<JournalEvents> implements EchoFeed {
     return this.unstored.size === 0;
   }
 
+  /** Stores echoes from files. They get sequences that lie between the runs, since they are never published. */
+  import(batch: ImportBatch): ImportResult {
+    if (this.isSalvaging) throw new InputError('the archive is being salvaged; import when that has ended');
+    if (!this.flush() || this.problem) throw new InputError(`the archive is not storing: ${this.problem}`);
+    const result = importBatch(this.archive, batch, this.assigned);
+    if (result.added === 0) return result;
+    if (runStart(this.runs.at(-1)!.name) === this.assigned) this.runs.pop();
+    this.sequence = this.assigned += result.added;
+    this.folder.sequenceFile.write(this.sequence);
+    this.runs.push(newRun(this.sequence));
+    this.generation++;
+    return result;
+  }
+
   /** Leaves all sequences behind that may have been used before, `seen` among them. Those who resume are told of a gap. */
   leap(seen = 0): void {
     if (this.isClosed) return;
@@ -183,7 +202,7 @@ export class Journal extends EventEmitter<JournalEvents> implements EchoFeed {
   }
 
   since(after: number, limit: number): Entry[] {
-    const entries = this.archive.since(after, limit);
+    const entries = this.archive.publishedSince(after, limit);
     for (const entry of this.unstored.values()) {
       if (entries.length === limit || entry.sequence > this.sequence) break;
       if (entry.sequence > after) entries.push(entry);
@@ -203,6 +222,7 @@ export class Journal extends EventEmitter<JournalEvents> implements EchoFeed {
     this.lost.echoes += this.unstored.size;
     this.isClosed = true;
     clearTimeout(this.retry);
+    this.closeInbox();
     this.folder.close();
   }
 

@@ -37,7 +37,13 @@ async function run(paths: string[], options: Options): Promise<void> {
   if (inputs.streams.length + inputs.echoFiles.length === 0) return;
   const recordings = inputs.streams.flatMap((stream) => stream.recordings).map(({ path }) => path);
   protectInputs(
-    [...paths, ...recordings.map((path) => path.replace(/-meta$/, '-data')), ...recordings, options.config],
+    [
+      ...inputs.echoFiles,
+      ...paths,
+      ...recordings.map((path) => path.replace(/-meta$/, '-data')),
+      ...recordings,
+      options.config,
+    ],
     options,
   );
 

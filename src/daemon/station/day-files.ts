@@ -16,7 +16,7 @@ import { ArchiveReader } from '../../store/archive-reader.js';
 import type { Selection } from '../../store/echo-pages.js';
 import type { Config } from '../../config/load.js';
 import { ECHOES_PER_TURN, inTurns, writeContext } from '../echo-export.js';
-import { merged, rowsOf, rowsOnlyInFile } from './day-merge.js';
+import { isImported, merged, ownEchoes, rowsOf, rowsOnlyInFile } from './day-merge.js';
 
 export interface DayFilesOptions {
   settings: NonNullable<Config['dayFiles']>;
@@ -88,7 +88,8 @@ export class DayFiles {
     for (let entries; (entries = archive.since(sequence, ECHOES_PER_TURN)).length > 0; await setImmediate()) {
       for (const entry of entries) {
         // A rejected echo may be the correction of one that is in a file.
-        days.add(Math.floor(parseTime((JSON.parse(entry.json) as Echo).time) / DAY_US));
+        const echo = JSON.parse(entry.json) as Echo;
+        if (!isImported(echo, archive)) days.add(Math.floor(parseTime(echo.time) / DAY_US));
         sequence = entry.sequence;
       }
     }
@@ -111,7 +112,7 @@ export class DayFiles {
           this.options.log.error({ copy, cause }, 'A day file could not be read whole, and a copy of it is kept'),
         );
         const kept = await rowsOnlyInFile(rows, archive, filter && radars[0]);
-        const echoes = inTurns(merged(archive.echoes({ ...period, ...filter }), kept));
+        const echoes = inTurns(merged(ownEchoes(archive, { ...period, ...filter }), kept));
         // The archive also describes links that are no longer configured.
         const context = await writeContext(format, filter ? radars : [...radars, ...archive.radars()]);
         await writeWholeFile(path, encodeEchoes(format, echoes, context));

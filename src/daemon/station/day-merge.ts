@@ -7,10 +7,21 @@ import { InputError } from '../../radar/errors.js';
 import type { Radar } from '../../radar/station.js';
 import { parseTime } from '../../radar/time.js';
 import type { ArchiveReader } from '../../store/archive-reader.js';
+import type { Selection } from '../../store/echo-pages.js';
+import { IMPORTED } from '../../store/retention.js';
 import { ECHOES_PER_TURN } from '../echo-export.js';
 
 /** MPD has no ids. It rounds times to milliseconds, and identifying an echo again may move it this little. */
 const SAME = { roundingUs: 1000, movedUs: 100_000, movedPathM: 6000 };
+
+export function isImported({ id, station }: Echo, archive: ArchiveReader): boolean {
+  return archive.mark('imported') > 0 && archive.find(id, station)?.provenance === IMPORTED;
+}
+
+/** Day files hold what the station itself has seen. Imported echoes have their files already. */
+export function* ownEchoes(archive: ArchiveReader, selection: Selection): Generator<Echo> {
+  for (const echo of archive.echoes(selection)) if (!isImported(echo, archive)) yield echo;
+}
 
 /** The rows of a day file. A file that cannot be read whole is first copied to a name that `onDamage` is told. */
 export async function rowsOf(path: string, onDamage: (copy: string, cause: string) => void): Promise<FileEcho[]> {
@@ -43,7 +54,7 @@ export async function rowsOnlyInFile(rows: FileEcho[], archive: ArchiveReader, m
   const matched = new Set<string>();
   const tests = mpdRadar
     ? [false, true].map((moved) => (row: Echo) => matchMpdRow(row, archive, mpdRadar, moved, matched))
-    : [(row: Echo) => archive.find(row.id, row.station) !== undefined];
+    : [(row: Echo) => archive.find(row.id, row.station) !== undefined && !isImported(row, archive)];
   for (const isInArchive of tests) {
     const unknown: FileEcho[] = [];
     for (const [index, row] of left.entries()) {
@@ -67,7 +78,7 @@ function matchMpdRow(row: Echo, archive: ArchiveReader, radar: Radar, moved: boo
     fromUs: timeUs - withinUs,
     toUs: timeUs + withinUs,
   };
-  for (const { id, pathM = NaN } of archive.echoes(near)) {
+  for (const { id, pathM = NaN } of ownEchoes(archive, near)) {
     if (matched.has(id) || (moved && !(Math.abs(pathM - row.pathM!) <= SAME.movedPathM))) continue;
     matched.add(id);
     return true;

@@ -24,7 +24,13 @@ export interface ReadOptions {
 /** What an MPD file says beyond the echo record. JSON leaves a symbol's value out. */
 export const FROM_MPD = Symbol('from MPD');
 
-export type FileEcho = Echo & { [FROM_MPD]?: { headerLines?: string[]; radar: Radar; rows: MpdRow[] } };
+/** The transmitter that a MMARIA file names. */
+export const TRANSMITTER = Symbol('transmitter');
+
+export type FileEcho = Echo & {
+  [FROM_MPD]?: { headerLines?: string[]; radar: Radar; rows: MpdRow[] };
+  [TRANSMITTER]?: string;
+};
 
 export function radarOf(echo: FileEcho, radars: Radar[]): Radar | undefined {
   return (

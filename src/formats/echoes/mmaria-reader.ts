@@ -1,12 +1,31 @@
+import { appendFileSync } from 'node:fs';
 import type { Echo } from '../../radar/echo.js';
 import { InputError } from '../../radar/errors.js';
-import { findDataset, fromHdf5, type Dataset, type File } from '../hdf5.js';
+import { findDataset, fromHdf5, withHdf5, type Dataset, type File } from '../hdf5.js';
 import { TEXT_COLUMNS, echoesOf, emptyTable, numberColumns } from './mmaria-table.js';
+import { ScratchFile } from './scratch-file.js';
 
 const NEEDED = ['t', 'heights', 'dops', 'braggs'];
 const ROWS_PER_READ = 4096;
 /** The year 2255. */
 const LAST_TIME_S = 9e9;
+
+export function isMmaria(path: string): boolean {
+  return withHdf5(path, 'r', (file) => NEEDED.every((name) => findDataset(file, name)));
+}
+
+/** The HDF5 library has to seek, so what comes from a pipe or out of gzip is put into a file first. */
+export async function* readMmariaStream(name: string, chunks: AsyncIterable<Buffer>): AsyncGenerator<Echo, void> {
+  const copy = new ScratchFile();
+  try {
+    for await (const chunk of chunks) appendFileSync(copy.path, chunk);
+    yield* readMmaria(copy.path);
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(error.message.replace(copy.path, () => name)) : error;
+  } finally {
+    copy.remove();
+  }
+}
 
 /** Reads our own HDF5 files and other programs' MMARIA day files. */
 export function readMmaria(path: string): Generator<Echo, void> {

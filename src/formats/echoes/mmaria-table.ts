@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Echo } from '../../radar/echo.js';
 import { toAngles, toDirection } from '../../radar/geometry.js';
 import { formatTime, parseTime } from '../../radar/time.js';
-import { dropUndefined } from './echo-io.js';
+import { TRANSMITTER, dropUndefined, type FileEcho } from './echo-io.js';
 
 interface NumberColumn {
   units: string;
@@ -51,7 +51,7 @@ export function addRow(table: MmariaTable, echo: Echo, linkName: string): void {
 }
 
 /** The echoes of a table. `linkIds` numbers the links of other programs' files as they are met. */
-export function* echoesOf(table: MmariaTable, linkIds = new Map<string, number>()): Generator<Echo, void> {
+export function* echoesOf(table: MmariaTable, linkIds = new Map<string, number>()): Generator<FileEcho, void> {
   const known = (value: number | undefined): number | undefined => (Number.isFinite(value) ? value : undefined);
   for (const [row, timeS] of table.t.entries()) {
     const link = table.link.at(row) ?? '';
@@ -60,7 +60,7 @@ export function* echoesOf(table: MmariaTable, linkIds = new Map<string, number>(
     const braggLength = Math.hypot(...bragg);
     const [east, north] = table.dcos.slice(2 * row, 2 * row + 2);
     const angles = toAngles([east, north, Math.sqrt(Math.max(0, 1 - east ** 2 - north ** 2))]);
-    yield dropUndefined({
+    const echo = dropUndefined({
       id:
         table.id.at(row) ?? createHash('sha256').update(`${link} ${timeS} ${bragg.join()}`).digest('hex').slice(0, 16),
       station: table.station.at(row) ?? link.slice(link.lastIndexOf('_') + 1),
@@ -83,5 +83,7 @@ export function* echoesOf(table: MmariaTable, linkIds = new Map<string, number>(
       snrDb: known(table.snr_db[row]),
       braggRadPerM: braggLength > 0 && braggLength < Infinity ? bragg : undefined,
     } satisfies Echo);
+    const transmitter = link.slice(0, Math.max(0, link.lastIndexOf('_')));
+    yield transmitter ? Object.defineProperty(echo, TRANSMITTER, { value: transmitter }) : echo;
   }
 }

@@ -3,11 +3,10 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import type { Echo } from '../../radar/echo.js';
 import { InputError } from '../../radar/errors.js';
 import type { Radar } from '../../radar/station.js';
 import { parseTime } from '../../radar/time.js';
-import { plainWord, radarOf, type Echoes, type WriteContext } from './echo-io.js';
+import { TRANSMITTER, plainWord, radarOf, type Echoes, type FileEcho, type WriteContext } from './echo-io.js';
 import { withHdf5, type File } from '../hdf5.js';
 import { TEXT_COLUMNS, addRow, echoesOf, emptyTable, numberColumns, type MmariaTable } from './mmaria-table.js';
 
@@ -22,14 +21,18 @@ const WIND_HEIGHTS = 30;
 export async function* encodeMmaria(echoes: Echoes, context: WriteContext): AsyncGenerator<Uint8Array, void> {
   const table = emptyTable();
   let leftOut = 0;
+  const unnamed = new Set<string>();
   for await (const echo of echoes) {
     const usable = echo.accepted && echo.heightM !== undefined && echo.dopplerHz !== undefined && echo.braggRadPerM;
-    if (usable) addRow(table, echo, linkName(echo, context.radars));
+    if (usable) addRow(table, echo, linkName(echo, context.radars, unnamed));
     else leftOut++;
     if (table.t.length > MAX_ECHOES)
       throw new InputError(`an HDF5 file holds at most ${MAX_ECHOES} echoes; take a shorter time`);
   }
   if (leftOut > 0) context.warn?.(`${leftOut} echoes are left out: MMARIA's HDF5 holds only accepted meteors`);
+  if (unnamed.size > 0) {
+    context.warn?.(`the transmitters of ${[...unnamed].join(', ')} are not known; --config would give their names`);
+  }
   const winds = await windDatasets(table, context);
 
   const folder = await mkdtemp(join(tmpdir(), 'specular-'));
@@ -49,11 +52,13 @@ export async function* encodeMmaria(echoes: Echoes, context: WriteContext): Asyn
   }
 }
 
-/** `transmitter_receiver`. Without the link's description, its number stands for the transmitter. */
-function linkName(echo: Echo, radars: Radar[]): string {
+/** `transmitter_receiver`. Without the link's description, its number stands for the transmitter, and `unnamed` notes that. */
+function linkName(echo: FileEcho, radars: Radar[], unnamed: Set<string>): string {
   const radar = radarOf(echo, radars);
-  const transmitter = radar ? (radar.link.transmitter ?? radar.receiver).name : `link${echo.link}`;
-  return `${plainWord(transmitter)}_${plainWord(echo.station)}`;
+  const transmitter = radar ? (radar.link.transmitter ?? radar.receiver).name : echo[TRANSMITTER];
+  const name = `${plainWord(transmitter ?? `link${echo.link}`)}_${plainWord(echo.station)}`;
+  if (transmitter === undefined) unnamed.add(name);
+  return name;
 }
 
 interface NumberDataset {

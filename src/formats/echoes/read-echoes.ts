@@ -1,49 +1,25 @@
-import { createReadStream, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import type { Echo } from '../../radar/echo.js';
 import { InputError, messageOf } from '../../radar/errors.js';
+import { contentOf, peek } from './byte-chunks.js';
 import { csvLayout, readCsv } from './csv.js';
-import type { ReadOptions } from './echo-io.js';
+import type { FileEcho, ReadOptions } from './echo-io.js';
 import { checkEcho } from './echo-record.js';
 import { fileError, readBytes } from '../file-bytes.js';
 import { isMpdTitle, readMpd } from './mpd-reader.js';
-import { recognise } from '../recordings/open-recording.js';
+import { MAX_HEADER_LINES, isHdf5, isJsonLine } from './recognise-echoes.js';
 import { parseLines, textLines, type Line } from './text-lines.js';
-import { decodeText } from '../text.js';
 
-/** Lines before the column titles: an MPD header, or what people put above a table. */
-const MAX_HEADER_LINES = 100;
-const HEAD_BYTES = 1 << 16;
-
-function isHdf5(head: Buffer): boolean {
-  return head.toString('latin1', 0, 8) === '\x89HDF\r\n\x1a\n';
-}
-
-function isJsonLine(line: string): boolean {
-  return line.trimStart().startsWith('{');
-}
-
-/** Whether a path holds echoes rather than a recording, told by its content. A pipe can only hold echoes. */
-export function isEchoFile(path: string): boolean {
-  if (path === '-') return true;
-  if (recognise(path)) return false;
-  if (!statSync(path).isFile()) return true;
-  const head = readBytes(path, HEAD_BYTES);
-  if (isHdf5(head)) return !/rf@[^/\\]*$/.test(path);
-  const lines = decodeText(head)
-    .split('\n')
-    .filter((line) => line.trim())
-    .slice(0, MAX_HEADER_LINES);
-  return lines.some((line) => (isJsonLine(line) && line.includes('"time"')) || isMpdTitle(line) || csvLayout(line));
-}
-
-/** The echoes in JSON lines, CSV, MPD or MMARIA HDF5, in constant memory. `-` is standard input, for the text formats. */
-export async function* readEchoes(path: string, options: ReadOptions): AsyncGenerator<Echo, void> {
+/** The echoes in JSON lines, CSV, MPD or MMARIA HDF5, gzipped or not, in constant memory. `-` is standard input. */
+export async function* readEchoes(path: string, options: ReadOptions): AsyncGenerator<FileEcho, void> {
+  const name = path === '-' ? 'standard input' : path;
   try {
     if (path !== '-' && statSync(path).isFile() && isHdf5(readBytes(path, 8))) {
       return yield* (await import('./mmaria-reader.js')).readMmaria(path);
     }
-    const [name, chunks] = path === '-' ? ['standard input', process.stdin] : [path, createReadStream(path)];
-    yield* readText(name, textLines(name, chunks), options);
+    const { head, all } = await peek(contentOf(path, name, options.warn));
+    if (isHdf5(head)) yield* (await import('./mmaria-reader.js')).readMmariaStream(name, all);
+    else yield* readText(name, textLines(name, all), options);
   } catch (error) {
     throw fileError(path, error);
   }

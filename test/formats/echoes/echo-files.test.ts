@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { isEchoFile } from '../../../src/formats/echoes/read-echoes.js';
+import { isEchoFile } from '../../../src/formats/echoes/recognise-echoes.js';
 import { writeWholeFile } from '../../../src/formats/whole-file.js';
 import type { Echo } from '../../../src/radar/echo.js';
 import { LinkGeometry, toDirection } from '../../../src/radar/geometry.js';
