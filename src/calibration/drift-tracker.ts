@@ -8,8 +8,13 @@ const WINDOW_ECHOES = 500;
 /** The estimate is made again once this many are new. */
 const NEW_ECHOES = 100;
 
+/** Tells the calibration's refusal of echoes that fit nothing from its refusal of too few. */
+const MISFIT = /no offsets make/;
+
 /** Follows how far a link's phases are from the configured offsets. It changes nothing. */
 export class DriftTracker {
+  /** Why no offsets fit the newest echoes, if there are enough of them to tell. */
+  misfit: string | undefined;
   private readonly calibrator: Calibrator;
   private newEchoes = 0;
   private updating = false;
@@ -17,6 +22,11 @@ export class DriftTracker {
 
   constructor(radar: Radar) {
     this.calibrator = new Calibrator(radar, WINDOW_ECHOES);
+  }
+
+  /** Enough echoes are new for `update` to do something. */
+  get isDue(): boolean {
+    return !this.updating && this.newEchoes >= NEW_ECHOES;
   }
 
   /** Takes every echo of the link, rejected ones too. */
@@ -29,7 +39,7 @@ export class DriftTracker {
    * no knowledge each time, so it follows a receiver that has restarted with wholly new phases.
    */
   async update(pause: () => Promise<unknown>): Promise<void> {
-    if (this.updating || this.newEchoes < NEW_ECHOES) return;
+    if (!this.isDue) return;
     this.updating = true;
     this.newEchoes = 0;
     try {
@@ -37,6 +47,7 @@ export class DriftTracker {
       let slice = work.next();
       for (; !slice.done; slice = work.next()) await pause();
       const result = slice.value;
+      this.misfit = 'problem' in result && MISFIT.test(result.problem) ? result.problem : undefined;
       this.latest =
         'problem' in result
           ? undefined

@@ -1,4 +1,7 @@
+import type { Problem } from '../radar/problem.js';
 import type { StationStatus } from '../radar/station-status.js';
+
+export type { Problem };
 
 export interface ArchiveStatus {
   /** Of the newest event. */
@@ -35,6 +38,10 @@ export interface Delivery {
   gone: number;
   /** Since the station was last found to have nothing that the hub lacks. Absent if it has not been since the hub started. */
   checkedAgeS?: number;
+  /** The same, but counted from the station's first report if there has been no such check. */
+  uncheckedS?: number;
+  /** Those of `gone` that were found to be so in the last six hours. */
+  newlyGone?: number;
 }
 
 export interface BrokerStatus {
@@ -59,9 +66,12 @@ export interface Status {
   version: string;
   /** By the server's clock. */
   time: string;
+  /** None of its own problems is an error. Those of a hub's stations do not count. */
   ready: boolean;
   /** Why it is not ready, in sentences for people. */
   reasons: string[];
+  /** All that is wrong, errors first. A hub also lists the problems of its stations. */
+  problems: Problem[];
   /** A station lists itself; a hub, every station that it has heard of. */
   stations: StationReport[];
   archive: ArchiveStatus;

@@ -1,5 +1,6 @@
 import type { LinkStatus, PulseCounts } from '../radar/station-status.js';
 import type { Checkpoint } from './folder/checkpoint.js';
+import type { StampFault } from './order/stamp-check.js';
 
 /** How often a thread reports, and the unit in which it measures silence. */
 export const TICK_MS = 250;
@@ -8,6 +9,16 @@ export const TICK_MS = 250;
 export interface InputReport extends Omit<LinkStatus, 'link' | 'echoes' | 'signal' | 'calibration'> {
   /** The last thing that was wrong with the input, if no pulse has come since. */
   hint?: string;
+  /** With frames, how they were counted. */
+  hintFault?: 'misshapen' | 'corrupt';
+  /** What was wrong with the last frame of each of those kinds, whatever has come since. */
+  lastDetails?: { misshapen?: string; corrupt?: string };
+  /** Why frames are mistimed, if no pulse has come since. */
+  stampFault?: StampFault;
+  /** The addresses of two senders that feed the link at once. */
+  secondSender?: { followed: string; other: string };
+  /** The share of the pulses in about the last minute of data in which the converter overflowed. */
+  overflowShare?: number;
   /** Of a followed folder: the recorded time behind the live data that is yet to be read. */
   backlogS?: number;
 }
@@ -22,12 +33,14 @@ export const PULSE_FAULTS: Record<PulseFault, string> = {
   corrupt: 'dropped corrupt frames',
   misshapen: 'dropped frames whose shape disagrees with the configuration',
   wild: 'ignored a wild counter or time',
+  mistimed: 'dropped frames whose counters and stamps disagree with prfHz',
+  foreign: 'dropped the frames of a second sender',
   dropped: 'dropped frames, since processing does not keep up',
   restarts: 'the pulse counter restarted',
   clockSteps: "the receiver's clock stepped",
 };
 
-export function noPulses(): PulseCounts {
+export function noPulses(): Required<PulseCounts> {
   return Object.fromEntries(['received', ...Object.keys(PULSE_FAULTS)].map((count) => [count, 0])) as never;
 }
 

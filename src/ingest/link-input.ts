@@ -30,7 +30,8 @@ export class LinkInput {
   private readonly quietTicks: number;
   private lastPulseUs = NaN;
   private gpsLocked: boolean | undefined;
-  private hint: string | undefined;
+  private hintFault: InputReport['hintFault'];
+  private readonly lastDetails: InputReport['lastDetails'] & object = {};
   private silentTicks = 0;
   /** Until what is pending is finished; infinite if nothing is. */
   private ticksLeft = Infinity;
@@ -88,14 +89,14 @@ export class LinkInput {
     this.counts.received++;
     this.lastPulseUs = run.timeUs;
     this.gpsLocked = run.gpsLocked;
-    this.hint = undefined;
+    this.hintFault = undefined;
     this.alive();
     for (const queue of this.queues) queue.push(run);
   }
 
   fault(fault: PulseFault, count: number, detail?: string): void {
     this.counts[fault] += count;
-    if (fault === 'misshapen' || fault === 'corrupt') this.hint = detail;
+    if (fault === 'misshapen' || fault === 'corrupt') this.lastDetails[(this.hintFault = fault)] = detail;
     this.reporter.log('warn', PULSE_FAULTS[fault], { link: this.radar.link.id, fault, detail }, count);
   }
 
@@ -122,8 +123,16 @@ export class LinkInput {
 
   /** Of the link that has this queue. */
   report(queue: LinkQueue): InputReport {
-    const { counts, gpsLocked, hint } = this;
-    const common = { pulses: counts, lagS: queue.lagS, recentLossShare: this.loss.share(counts), hint };
+    const { counts, gpsLocked, hintFault, lastDetails } = this;
+    const hint = hintFault && lastDetails[hintFault];
+    const common = {
+      pulses: counts,
+      lagS: queue.lagS,
+      recentLossShare: this.loss.share(counts),
+      hint,
+      hintFault,
+      lastDetails,
+    };
     if (counts.received === 0) return { ...common, state: 'waiting' };
     return {
       ...common,

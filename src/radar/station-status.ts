@@ -1,3 +1,4 @@
+import type { Problem } from './problem.js';
 import type { SignalStatus } from './signal-status.js';
 import type { Link, Receiver } from './station.js';
 
@@ -17,6 +18,10 @@ export interface PulseCounts {
   misshapen: number;
   /** Frames whose counter or time fitted neither the frames before nor those after. */
   wild: number;
+  /** Frames whose counters and stamps disagree with the configured pulse rate. The first release lacks this count and the next. */
+  mistimed?: number;
+  /** Frames of a second sender, which came while the link followed another. */
+  foreign?: number;
   /** Frames that were dropped because processing did not keep up. */
   dropped: number;
   /** Times that the counter started afresh. */
@@ -37,6 +42,22 @@ export interface CalibrationDrift {
   transmitterErrorDeg?: (number | null)[];
 }
 
+/** A phase error of this size moves a meteor at 60° from the zenith by some kilometres in height. */
+export const DRIFT_LIMIT_DEG = 10;
+
+/** Beyond the limit by more than chance explains. */
+export function hasDrifted(driftDeg: number | null, errorDeg: number | null): boolean {
+  return Math.abs(driftDeg ?? 0) > Math.max(DRIFT_LIMIT_DEG, 3 * (errorDeg ?? 0));
+}
+
+/** How far each channel's noise is from the median of the working channels. */
+export function noiseOffsetsDb({ noisePower, channelStates }: SignalStatus): number[] {
+  const levelsDb = noisePower.map((power) => 10 * Math.log10(power));
+  const workingDb = levelsDb.filter((_, channel) => channelStates[channel] === 'ok').sort((a, b) => a - b);
+  const medianDb = (workingDb[(workingDb.length - 1) >> 1] + workingDb[workingDb.length >> 1]) / 2;
+  return levelsDb.map((levelDb) => levelDb - medianDb || 0);
+}
+
 export interface LinkStatus {
   /** As configured. */
   link: Link;
@@ -46,6 +67,10 @@ export interface LinkStatus {
   lastPulseTime?: string;
   /** By the station's own clock, since the newest pulse arrived. */
   silentS?: number;
+  /** How far the newest pulse's stamp was ahead of the station's clock when it arrived. */
+  clockOffsetS?: number;
+  /** The pulse rate by the frames' counters and stamps. Absent for other inputs, and while jitter hides it. */
+  measuredPrfHz?: number;
   /** Absent if the source does not say. */
   gpsLocked?: boolean;
   /** How long samples wait between their arrival and the end of their processing. */
@@ -70,9 +95,11 @@ export interface StationStatus {
   /** When this status was taken, and when the daemon started, by the station's clock, RFC 3339. */
   time: string;
   startTime: string;
-  /** Pulses are flowing and being processed on every link. */
+  /** None of its problems is an error, so pulses are flowing and being processed on every link. */
   ready: boolean;
   /** Why it is not ready, in sentences for people. Empty when it is. */
   reasons: string[];
+  /** All that is wrong, errors first. Absent only in what a daemon of the first release says. */
+  problems?: Problem[];
   links: LinkStatus[];
 }

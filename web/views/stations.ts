@@ -20,6 +20,8 @@ const COUNT_NAMES: Record<keyof PulseCounts, string> = {
   corrupt: 'Frames corrupt',
   misshapen: 'Frames of the wrong shape',
   wild: 'Frames with a wild time or counter',
+  mistimed: 'Frames at the wrong rate',
+  foreign: 'Frames of a second sender',
   dropped: 'Frames dropped under load',
   restarts: 'Receiver restarts',
   clockSteps: 'Clock steps',
@@ -46,9 +48,10 @@ function radarFacts({ link, station, lastPulseTime }: StationLink): HTMLElement 
 
 function inputFacts({ pulses, signal }: StationLink): HTMLElement {
   return facts([
-    ...Object.entries(COUNT_NAMES).map(([count, name]): [string, string] => [
+    ...Object.entries(COUNT_NAMES).map(([count, name]): [string, string | undefined] => [
       name,
-      fixed(pulses[count as keyof PulseCounts]),
+      // A station of the first release does not count them all.
+      optional(pulses[count as keyof PulseCounts], 0),
     ]),
     ['Values that were not finite', fixed(signal.nonFiniteValues)],
     ['Candidates shed in a storm', fixed(signal.shedCandidates)],

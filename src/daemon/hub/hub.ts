@@ -4,6 +4,7 @@ import type { Delivery, StationReport } from '../../client/api.js';
 import type { Echo } from '../../radar/echo.js';
 import type { BrokerOptions } from '../../transport/nats/broker.js';
 import { Intake } from '../../transport/nats/intake.js';
+import { RecentRise } from '../health/recent-rise.js';
 import { registerReadings, type Series } from '../metric-readings.js';
 import { Service } from '../service/service.js';
 import type { Storage } from '../service/storage.js';
@@ -12,6 +13,9 @@ import { registerProcessMetrics } from '../station/station-metrics.js';
 import type { HubConfig } from './hub-config.js';
 import { HubSink, type HubListeners } from './hub-sink.js';
 import { Roster } from './roster.js';
+
+/** Nothing can bring back echoes that are gone, so they are a problem only for this long. */
+const GONE_MEMORY_S = 6 * 3600;
 
 /** Many stations as one network: a station's service, fed from JetStream instead of from pulses. */
 export class Hub {
@@ -25,7 +29,6 @@ export class Hub {
   private readonly roster = new Roster();
   private readonly service: Service;
   private deliveryOf: (station: string) => Delivery | undefined = () => undefined;
-  private reasons: () => string[] = () => [];
 
   constructor(
     private readonly config: HubConfig,
@@ -36,7 +39,6 @@ export class Hub {
       log,
       registry: this.registry,
       stations: () => this.stations(),
-      reasons: () => this.reasons(),
       broker: (options, storage) => this.intake(options, storage),
     });
   }
@@ -63,12 +65,13 @@ export class Hub {
   }
 
   private intake(options: BrokerOptions, storage: Storage): Intake {
-    const { journal } = storage;
     const listeners: HubListeners = {
       onStored: (echo) => this.count(echo),
       onStatus: (status, ageMs) => {
         if (!this.roster.note(status, ageMs)) return options.log.warn({}, 'a report was ignored: too many stations');
         const { receiver, links } = status;
+        // This notes what was gone before the check that the report sets off.
+        this.deliveryOf(receiver.name);
         storage.tryTo('describe a link', (archive) =>
           links.forEach(({ link }) => archive.describe({ receiver, link })),
         );
@@ -77,28 +80,25 @@ export class Hub {
     const sink = new HubSink(this.config.nats, storage, listeners, options.log);
     const intake = new Intake(options, sink);
     if (!sink.shared) {
+      const watched = new Map<string, { sinceMs: number; gone: RecentRise }>();
       this.deliveryOf = (station) => {
         const total = storage.tryTo('read its ledger', ({ ledger }) => ledger.total(station));
+        if (!total) return undefined;
+        const watch = watched.get(station) ?? { sinceMs: performance.now(), gone: new RecentRise(GONE_MEMORY_S) };
+        watched.set(station, watch);
         const checkedMs = intake.checkedMs.get(station);
-        return (
-          total && { ...total, ...(checkedMs && { checkedAgeS: Math.round((performance.now() - checkedMs) / 1000) }) }
-        );
+        const uncheckedS = Math.round((performance.now() - (checkedMs ?? watch.sinceMs)) / 1000);
+        const newlyGone = watch.gone.note(total.gone);
+        return { ...total, ...(checkedMs && { checkedAgeS: uncheckedS }), uncheckedS, newlyGone };
       };
     }
-    this.reasons = () => {
-      const { problem } = intake.status();
-      return [
-        ...(problem ? [`The broker cannot be used: ${problem}.`] : []),
-        ...(journal.problem ? [`The archive is not storing: ${journal.problem}.`] : []),
-      ];
-    };
     const delivery =
       (key: keyof Delivery) =>
       (stations: StationReport[]): Series =>
         stations.flatMap(({ receiver, delivery }): Series =>
           delivery?.[key] === undefined ? [] : [[{ station: receiver.name }, delivery[key]]],
         );
-    registerReadings(this.registry, () => this.stations(), [
+    registerReadings(this.registry, () => this.service.status().stations, [
       [
         'station_ready',
         '1 if the station reports, and says that it is ready.',

@@ -1,9 +1,6 @@
 import type { StationReport } from '../../client/api.js';
 import type { StationStatus } from '../../radar/station-status.js';
-import { REPORT_S } from '../../transport/nats/uplink.js';
 
-/** Three reports in a row have not come. */
-const SILENT_S = 3 * REPORT_S;
 /** Far more than the world has, so only a fault reaches it. */
 const MAX_STATIONS = 1000;
 
@@ -19,14 +16,10 @@ export class Roster {
     return true;
   }
 
-  /** By name. A station that has fallen silent is not ready, whatever it said last. */
+  /** By name. */
   stations(): StationReport[] {
     return [...this.reports.values()]
-      .map(({ status, heardMs }) => {
-        const reportAgeS = Math.round((performance.now() - heardMs) / 1000);
-        const silence = { ready: false, reasons: [`The hub has not heard from this station for ${reportAgeS} s.`] };
-        return { ...status, reportAgeS, ...(reportAgeS > SILENT_S && silence) };
-      })
+      .map(({ status, heardMs }) => ({ ...status, reportAgeS: Math.round((performance.now() - heardMs) / 1000) }))
       .sort((a, b) => a.receiver.name.localeCompare(b.receiver.name));
   }
 }

@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import type { FastifyInstance } from 'fastify';
 import type { Logger } from 'pino';
 import type { Registry } from 'prom-client';
-import type { BrokerStatus, Snapshot, SnapshotRequest, StationReport, Status } from '../../client/api.js';
+import type { BrokerStatus, Snapshot, SnapshotRequest, Status } from '../../client/api.js';
 import type { Detection } from '../../radar/cut.js';
 import { InputError, messageOf } from '../../radar/errors.js';
 import type { Provenance } from '../../radar/settings.js';
@@ -22,8 +22,16 @@ import { archiveAnswers } from './archive-answers.js';
 import { brokerOptions, httpTls, httpToken } from './secrets.js';
 import { registerServiceMetrics } from './service-metrics.js';
 import { Storage } from './storage.js';
+import type { Observations } from '../health/observations.js';
+import { ProblemLog } from '../health/problem-log.js';
+import { registerProblemMetrics } from '../health/problem-metrics.js';
+import { RecentRise } from '../health/recent-rise.js';
+import { verdict, type StationFacts } from '../health/verdict.js';
 import { throttledLog } from '../log-throttle.js';
 import { VERSION } from '../version.js';
+
+/** A step of the computer's clock is a problem for this long. */
+const CLOCK_STEP_MEMORY_S = 3600;
 
 /** A station's uplink, or a hub's intake. */
 export interface BrokerPart {
@@ -32,14 +40,16 @@ export interface BrokerPart {
   stop(): Promise<void>;
 }
 
-/** What a station or a hub hands to its service. */
+/** What a station, a hub or an archive hands to its service. An archive needs only the first three. */
 export interface ServiceOwner {
   role: Status['role'];
   log: Logger;
   registry: Registry;
-  stations(): StationReport[];
-  /** Why it is not ready. */
-  reasons(): string[];
+  /** As they were measured or reported. The service judges them. */
+  stations?(): StationFacts[];
+  observations?(): Observations;
+  /** Not used: the service finds the reasons itself. */
+  reasons?(): never[];
   /** Called for a link's first watcher, and without a listener after its last. */
   watch?(link: number, listener: ((picture: RangeTime) => void) | undefined): void;
   snapshot?: (request: SnapshotRequest) => Promise<Snapshot>;
@@ -54,6 +64,8 @@ export class Service {
   private server: FastifyInstance | undefined;
   private broker: BrokerPart | undefined;
   private log: ReturnType<typeof throttledLog> | undefined;
+  private readonly clockSteps = new RecentRise(CLOCK_STEP_MEMORY_S, 0);
+  private timer: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly config: ServiceConfig,
@@ -87,7 +99,7 @@ export class Service {
 
     const journal = Journal.open(config.dataDir);
     const storage = (this.storage = new Storage(journal, config.retention, log));
-    storage.start();
+    storage.start(() => this.status().stations);
     const status = (): Status => this.status();
     const broadcaster = (this.broadcaster = new Broadcaster({
       feed: journal,
@@ -99,18 +111,21 @@ export class Service {
     journal.on('entries', (entries) => broadcaster.sendEchoes(entries));
     const broker = (this.broker = nats && (owner.broker?.(nats, storage) ?? (await this.uplink(nats, storage))));
     registerServiceMetrics(owner.registry, storage, broadcaster, broker && (() => broker.status()));
+    registerProblemMetrics(owner.registry, status);
 
     const webFolder = fileURLToPath(new URL('../../../dist/web', import.meta.url));
     const allowedHosts = [host, ...config.http.allowedHosts];
     const { registry, snapshot } = owner;
     this.server = await createHttpServer(
       { ...config.http, allowedHosts, token, tls, webFolder, version: VERSION, log },
-      { answers: archiveAnswers(journal), broadcaster, registry, status, reasons: () => owner.reasons(), snapshot },
+      { answers: archiveAnswers(journal), broadcaster, registry, status, snapshot },
     );
     await this.server.listen({ host: address, port }).catch((error: unknown) => {
       throw new InputError(`cannot serve HTTP at ${config.http.listen}: ${messageOf(error)}`);
     });
     broker?.start();
+    const problemLog = new ProblemLog(({ level, fields, message }) => owner.log[level](fields, message));
+    this.timer = setInterval(() => problemLog.update(status().problems), 1000);
     return `${tls ? 'https' : 'http'}://${formatAddress(this.server.server.address() as AddressInfo)}`;
   }
 
@@ -131,6 +146,7 @@ export class Service {
   /** Goes on past a part that fails, and is safe after a `start` that failed. */
   async stop(): Promise<void> {
     const { storage, broker, broadcaster, server } = this;
+    clearInterval(this.timer);
     const steps = [
       () => storage?.journal.flush(),
       () => broker?.stop(),
@@ -149,18 +165,22 @@ export class Service {
     this.log?.close();
   }
 
-  private status(): Status {
-    const reasons = this.owner.reasons();
+  /** With the verdict on health. It may be asked for between `start` and `stop`. */
+  status(): Status {
+    const { owner } = this;
+    const storage = this.storage!;
+    const facts = { role: owner.role, archive: storage.status(), ...(this.broker && { broker: this.broker.status() }) };
     return {
-      role: this.owner.role,
       version: VERSION,
       time: formatTime(Date.now() * 1000),
-      ready: reasons.length === 0,
-      reasons,
-      stations: this.owner.stations(),
-      archive: this.storage!.status(),
-      ...(this.broker && { broker: this.broker.status() }),
-      subscribers: this.broadcaster!.size,
+      ...verdict({
+        ...facts,
+        stations: owner.stations?.() ?? [],
+        observations: owner.observations?.(),
+        clockStepped: this.clockSteps.note(storage.clockSteps) > 0,
+      }),
+      ...facts,
+      subscribers: this.broadcaster?.size ?? 0,
     };
   }
 
@@ -173,7 +193,7 @@ export class Service {
       sent: storage.tryTo('tell what was sent', (archive) => archive.mark('sent')) ?? 0,
       account: (wanted, withinS) => account(journal, wanted, withinS),
       saveSent: (sequence) => storage.tryTo('note what was sent', (archive) => archive.setMark('sent', sequence)),
-      status: () => this.owner.stations()[0],
+      status: () => this.status().stations[0],
     });
     journal.on('entries', () => uplink.wake());
     return uplink;

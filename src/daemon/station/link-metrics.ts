@@ -1,6 +1,7 @@
 import type { Registry } from 'prom-client';
-import type { LinkStatus, StationStatus } from '../../radar/station-status.js';
+import type { LinkStatus } from '../../radar/station-status.js';
 import { parseTime } from '../../radar/time.js';
+import type { StationFacts } from '../health/verdict.js';
 import { registerReadings, type Reading } from '../metric-readings.js';
 
 type Value = number | boolean | null | undefined;
@@ -21,6 +22,8 @@ const BY_LINK: Series<Value>[] = [
   ],
   ['frames_misshapen_total', 'Frames whose shape disagrees with the configuration.', ({ pulses }) => pulses.misshapen],
   ['frames_wild_total', 'Frames with a counter or time that nothing bore out.', ({ pulses }) => pulses.wild],
+  ['frames_mistimed_total', 'Frames whose stamps disagree with the pulse rate.', ({ pulses }) => pulses.mistimed],
+  ['frames_foreign_total', 'Frames of a second sender.', ({ pulses }) => pulses.foreign],
   ['frames_dropped_total', 'Datagrams dropped because processing did not keep up.', ({ pulses }) => pulses.dropped],
   ['receiver_restarts_total', 'Times that the pulse counter started afresh.', ({ pulses }) => pulses.restarts],
   ['clock_steps_total', "Times that the receiver's clock stepped.", ({ pulses }) => pulses.clockSteps],
@@ -58,6 +61,8 @@ const BY_LINK: Series<Value>[] = [
   ],
   ['link_flowing', '1 while pulses come and are processed.', ({ state }) => state === 'flowing'],
   ['gps_locked', '1 if the newest pulse came with GPS lock.', ({ gpsLocked }) => gpsLocked],
+  ['clock_offset_seconds', "How far the stamps are ahead of the station's clock.", ({ clockOffsetS }) => clockOffsetS],
+  ['measured_prf_hertz', "The pulse rate by the frames' counters and stamps.", ({ measuredPrfHz }) => measuredPrfHz],
   ['processing_lag_seconds', 'From the arrival of samples to the end of their processing.', ({ lagS }) => lagS],
   [
     'last_pulse_timestamp_seconds',
@@ -98,10 +103,10 @@ const BY_SENDING_ANTENNA: Series<Value[] | undefined>[] = [
 /** Registers what the stations' status says of their links. A hub tells its stations apart by a `station` label. */
 export function registerLinkMetrics(
   registry: Registry,
-  stations: () => StationStatus[],
+  stations: () => StationFacts[],
   { byStation = false } = {},
 ): void {
-  const reading = ([name, help, read]: Series<Value | Value[]>, indexLabel?: string): Reading<StationStatus[]> => [
+  const reading = ([name, help, read]: Series<Value | Value[]>, indexLabel?: string): Reading<StationFacts[]> => [
     name,
     help,
     (all) =>

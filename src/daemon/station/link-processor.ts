@@ -1,4 +1,3 @@
-import { codeOffsetAdvice } from '../../config/code-offset.js';
 import type { Detection } from '../../radar/cut.js';
 import type { PulseRun } from '../../radar/pulse.js';
 import { SIGNAL_LOSSES, type SignalStatus } from '../../radar/signal-status.js';
@@ -52,26 +51,17 @@ export class LinkProcessor {
     return signal;
   }
 
-  /** Sends the state of the signal, and logs what has gone wrong with it since the last time. */
+  /** Sends the state of the signal, and logs what it has lost since the last time. */
   report(): void {
     if (!this.changed) return;
     const { reporter, reported } = this;
     const link = this.radar.link.id;
     const signal = this.status();
     reporter.send({ type: 'signal', link, signal });
-    for (const [channel, state] of signal.channelStates.entries()) {
-      if (state === (reported?.channelStates[channel] ?? 'ok')) continue;
-      if (state === 'ok') reporter.log('info', `channel ${channel} is in use again`, { link, channel });
-      else reporter.log('warn', `channel ${channel} is ${state}, and left out`, { link, channel, fault: state });
-    }
     const nonFinite = signal.nonFiniteValues - (reported?.nonFiniteValues ?? 0);
     if (nonFinite > 0) reporter.log('warn', 'took NaN or infinite samples as zero', { link, fault: 'nan' }, nonFinite);
     const shed = signal.shedCandidates - (reported?.shedCandidates ?? 0);
     if (shed > 0) reporter.log('warn', 'shed candidates in a storm', { link, fault: 'shed' }, shed);
-    const { betterCodeOffset: better } = signal;
-    if (better !== undefined && better !== reported?.betterCodeOffset) {
-      reporter.log('warn', codeOffsetAdvice(this.radar.link, better), { link, fault: 'code_offset' });
-    }
     this.reported = signal;
     this.changed = false;
   }

@@ -1,12 +1,13 @@
 import { DriftTracker } from '../../calibration/drift-tracker.js';
-import { codeOffsetAdvice } from '../../config/code-offset.js';
 import type { Echo } from '../../radar/echo.js';
 import type { DetectionSettings } from '../../radar/settings.js';
 import type { SignalStatus } from '../../radar/signal-status.js';
 import type { LinkStatus } from '../../radar/station-status.js';
 import type { Radar } from '../../radar/station.js';
+import { parseTime } from '../../radar/time.js';
 import type { ArchiveReader } from '../../store/archive-reader.js';
 import { noPulses, type InputReport } from '../../ingest/input-report.js';
+import { LinkWatch } from '../health/link-watch.js';
 
 /** Threads report several times a second, so one that has not for this many of the main thread's seconds is stuck. */
 const UNHEARD_S = 15;
@@ -16,12 +17,14 @@ const RECALLED_ECHOES = 500;
 export class LinkState {
   readonly source: { radar: Radar; settings: DetectionSettings };
   readonly drift: DriftTracker;
+  readonly watch: LinkWatch;
   readonly echoes = { accepted: 0, rejected: 0 };
   signal: SignalStatus = { noisePower: [], channelStates: [], gapPulses: 0, nonFiniteValues: 0, shedCandidates: 0 };
   input: InputReport = { state: 'waiting', pulses: noPulses(), lagS: 0, recentLossShare: 0 };
   /** In a row. */
   stalledS = 0;
   private unheardS = 0;
+  private clockOffsetS: number | undefined;
   private lastState: LinkStatus['state'] = 'waiting';
 
   constructor(
@@ -29,6 +32,7 @@ export class LinkState {
     settings: DetectionSettings,
   ) {
     this.drift = new DriftTracker(radar);
+    this.watch = new LinkWatch(radar);
     this.source = { radar, settings };
   }
 
@@ -51,6 +55,10 @@ export class LinkState {
   }
 
   heard(input: InputReport): void {
+    const { lastPulseTime } = input;
+    if (lastPulseTime !== undefined && lastPulseTime !== this.input.lastPulseTime) {
+      this.clockOffsetS = Math.round(parseTime(lastPulseTime) / 1e5 - Date.now() / 100) / 10;
+    }
     this.input = input;
     this.unheardS = 0;
   }
@@ -65,12 +73,14 @@ export class LinkState {
   }
 
   status(): LinkStatus {
-    const { pulses, lastPulseTime, silentS, gpsLocked, lagS, recentLossShare } = this.input;
+    const { pulses, lastPulseTime, silentS, gpsLocked, lagS, recentLossShare, measuredPrfHz } = this.input;
     return {
       link: this.radar.link,
       state: this.state,
       lastPulseTime,
       silentS,
+      clockOffsetS: this.clockOffsetS,
+      measuredPrfHz,
       gpsLocked,
       lagS: Math.max(lagS, this.unheardS >= UNHEARD_S ? this.unheardS : 0),
       pulses,
@@ -79,25 +89,5 @@ export class LinkState {
       signal: this.signal,
       calibration: this.drift.drift(),
     };
-  }
-
-  /** Why the link is not ready, if it is not. */
-  reason(): string | undefined {
-    const name = `Link ${this.radar.link.id}`;
-    const hint = this.input.hint ? `: ${this.input.hint}.` : '.';
-    const { channelStates, betterCodeOffset } = this.signal;
-    switch (this.state) {
-      case 'waiting':
-        return `${name} has had no pulses yet${hint}`;
-      case 'quiet':
-        return `${name} has had no pulses for ${Math.round(this.input.silentS ?? 0)} s${hint}`;
-      case 'stalled':
-        return `${name}: processing has stalled for ${Math.round(this.status().lagS)} s.`;
-      case 'flowing':
-        if (betterCodeOffset !== undefined) return `${name}: ${codeOffsetAdvice(this.radar.link, betterCodeOffset)}.`;
-        return channelStates.length > 0 && !channelStates.includes('ok')
-          ? `${name} has no working channel.`
-          : undefined;
-    }
   }
 }

@@ -26,6 +26,12 @@ export interface LinkWork {
   links: ({ radar: Radar; port: MessagePort } | { radar: Radar; done: Checkpoint })[];
 }
 
+/** How often a fault came since the last message, and what was logged of the last. */
+export interface FaultCount {
+  count: number;
+  fields: Record<string, unknown>;
+}
+
 export type ToThread =
   | { type: 'stop' }
   | { type: 'watch'; link: number; on: boolean }
@@ -36,7 +42,7 @@ export type FromThread =
   | { type: 'refused'; message: string }
   | { type: 'stopped' }
   | { type: 'log'; line: LogLine }
-  | { type: 'faults'; counts: Partial<Record<StationFault, number>> }
+  | { type: 'faults'; faults: Partial<Record<StationFault, FaultCount>> }
   | SourceMessage
   | { type: 'signal'; link: number; signal: SignalStatus }
   | { type: 'detection'; detection: Detection }

@@ -1,12 +1,12 @@
 import type { MessagePort } from 'node:worker_threads';
 import { STATION_FAULTS, type StationFault } from '../../ingest/input-report.js';
 import { LogThrottle } from '../log-throttle.js';
-import type { FromThread } from './messages.js';
+import type { FaultCount, FromThread } from './messages.js';
 
 /** A worker thread's line to the main thread. However fast faults come, it sends only so much about them. */
 export class Reporter {
   private readonly throttle = new LogThrottle((line) => this.send({ type: 'log', line }));
-  private faults: Partial<Record<StationFault, number>> | undefined;
+  private faults: Partial<Record<StationFault, FaultCount>> | undefined;
 
   constructor(private readonly port: Pick<MessagePort, 'postMessage'>) {}
 
@@ -21,13 +21,13 @@ export class Reporter {
 
   fault(fault: StationFault, fields: Record<string, unknown>): void {
     this.faults ??= {};
-    this.faults[fault] = (this.faults[fault] ?? 0) + 1;
+    this.faults[fault] = { count: (this.faults[fault]?.count ?? 0) + 1, fields };
     const level = fault === 'processing_error' ? 'error' : 'warn';
     this.throttle.log(fault, { level, message: STATION_FAULTS[fault], fields: { fault, ...fields } });
   }
 
   tick(): void {
-    if (this.faults) this.send({ type: 'faults', counts: this.faults });
+    if (this.faults) this.send({ type: 'faults', faults: this.faults });
     this.faults = undefined;
     this.throttle.tick();
   }

@@ -1,6 +1,6 @@
 import { Counter, Registry, collectDefaultMetrics } from 'prom-client';
 import { REASONS, type Echo } from '../../radar/echo.js';
-import type { StationStatus } from '../../radar/station-status.js';
+import type { StationFacts } from '../health/verdict.js';
 import { registerReadings } from '../metric-readings.js';
 import { registerLinkMetrics } from './link-metrics.js';
 import type { LinkState } from './link-state.js';
@@ -31,7 +31,7 @@ export class StationMetrics {
     registers: [this.registry],
   });
 
-  constructor(links: LinkState[], status: () => StationStatus) {
+  constructor(links: LinkState[], status: () => StationFacts) {
     for (const { radar } of links) {
       const link = radar.link.id;
       this.echoes.inc({ link, outcome: 'accepted', reason: '' }, 0);

@@ -1,17 +1,18 @@
-import { setImmediate } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import type { Snapshot, SnapshotRequest } from '../../client/api.js';
 import type { Detection } from '../../radar/cut.js';
 import { InputError, messageOf } from '../../radar/errors.js';
 import type { RangeTime } from '../../radar/signal-status.js';
-import type { StationStatus } from '../../radar/station-status.js';
 import { radarsOf, type Config } from '../../config/load.js';
 import type { DayFiles } from './day-files.js';
+import { StationWatch } from '../health/station-watch.js';
+import type { StationFacts } from '../health/verdict.js';
 import { registerReadings } from '../metric-readings.js';
 import { Service } from '../service/service.js';
 import { throttledLog } from '../log-throttle.js';
 import { VERSION } from '../version.js';
 import { checkpointPath, readCheckpoint, writeCheckpoint, type Checkpoint } from '../../ingest/folder/checkpoint.js';
+import { DriftSchedule } from './drift-schedule.js';
 import { LinkState } from './link-state.js';
 import type { StationFault } from '../../ingest/input-report.js';
 import type { Addresses } from '../../ingest/pulse-source.js';
@@ -23,9 +24,6 @@ import { StationThreads } from './station-threads.js';
 
 /** A thread that is stuck this long will not come back, and only a fresh start of the process can help. */
 const GIVE_UP_S = 300;
-/** Estimating the drift may take one part in this many of the time. */
-const DRIFT_DUTY = 200;
-const MAX_DRIFT_REST_MS = 600_000;
 
 /** The station daemon: it starts and stops its parts, and passes on what its threads find. */
 export class Station {
@@ -41,7 +39,10 @@ export class Station {
   private dayFiles: DayFiles | undefined;
   private giveUp!: (error: Error) => void;
   private timer: NodeJS.Timeout | undefined;
-  private driftDueMs = 0;
+  private readonly watch: StationWatch;
+  private readonly drifts = new DriftSchedule((error) =>
+    this.throttled?.error({ err: error }, 'cannot estimate the drift'),
+  );
   private checkpointing: Promise<void> = Promise.resolve();
   private snapshotting = false;
 
@@ -52,6 +53,7 @@ export class Station {
   ) {
     this.broken = new Promise((resolve) => (this.giveUp = resolve));
     this.links = new Map(radarsOf(config).map((radar) => [radar.link.id, new LinkState(radar, config.detection)]));
+    this.watch = new StationWatch(config);
     this.metrics = new StationMetrics([...this.links.values()], () => this.status());
     this.threads = new StationThreads(config, { message: (message) => this.heard(message), died: this.giveUp });
     this.service = new Service(config, {
@@ -59,7 +61,7 @@ export class Station {
       log,
       registry: this.metrics.registry,
       stations: () => [this.status()],
-      reasons: () => this.reasons(),
+      observations: () => this.watch.observations([...this.links.values()], this.dayFiles?.failures),
       watch: (link, listener) => {
         this.watchers.set(link, listener);
         this.threads.watch(link, listener !== undefined);
@@ -74,6 +76,7 @@ export class Station {
     const http = await this.service.start();
     this.recall();
     const addresses = { http, ...(await this.threads.start((link) => this.checkpointOf(link))) };
+    this.watch.addresses = addresses;
     await this.startDayFiles();
     this.timer = setInterval(() => this.everySecond(), 1000);
     this.log.info({ ...addresses, version: VERSION, station: this.config.receiver.name }, 'listening');
@@ -130,22 +133,15 @@ export class Station {
     ]);
   }
 
-  private status(): StationStatus {
-    const reasons = this.reasons();
+  private status(): StationFacts {
     return {
       receiver: this.config.receiver,
       simulated: this.simulated,
       version: VERSION,
       time: new Date().toISOString(),
       startTime: this.startTime,
-      ready: reasons.length === 0,
-      reasons,
       links: [...this.links.values()].map((link) => link.status()),
     };
-  }
-
-  private reasons(): string[] {
-    return [...this.links.values()].flatMap((link) => link.reason() ?? []);
   }
 
   private heard(message: FromThread): void {
@@ -166,7 +162,10 @@ export class Station {
       case 'log':
         return this.log[message.line.level](message.line.fields, message.line.message);
       case 'faults':
-        for (const [fault, count] of Object.entries(message.counts)) this.metrics.fault(fault as StationFault, count);
+        for (const [fault, { count, fields }] of Object.entries(message.faults)) {
+          this.metrics.fault(fault as StationFault, count);
+          this.watch.fault(fault as StationFault, fields);
+        }
         return;
       case 'checkpoint':
         return this.saveCheckpoint(message.link, message.checkpoint);
@@ -175,24 +174,21 @@ export class Station {
 
   private everySecond(): void {
     for (const [id, link] of this.links) {
-      if (link.everySecond()) {
-        const reason = link.reason();
-        this.throttled?.[reason ? 'warn' : 'info']({ link: id, reason }, `link ${id} is ${link.state}`);
-      }
+      if (link.everySecond()) this.throttled?.info({ link: id }, `link ${id} is ${link.state}`);
+      link.watch.everySecond(link.status(), (fromUs, toUs) => this.acceptedIn(id, fromUs, toUs));
       if (link.stalledS >= GIVE_UP_S) this.giveUp(new Error(`link ${id} has been stalled for ${GIVE_UP_S} s`));
     }
-    if (performance.now() >= this.driftDueMs) void this.updateDrift();
+    this.drifts.run([...this.links.values()].map(({ drift }) => drift));
   }
 
-  private async updateDrift(): Promise<void> {
-    const startMs = performance.now();
-    this.driftDueMs = Infinity;
+  /** NaN if the archive cannot tell, which is a problem of its own. */
+  private acceptedIn(link: number, fromUs: number, toUs: number): number {
     try {
-      for (const { drift } of this.links.values()) await drift.update(() => setImmediate());
-    } catch (error) {
-      this.throttled?.error({ err: error }, 'cannot estimate the drift');
+      const selection = { station: this.config.receiver.name, link, fromUs, toUs, outcome: 'accepted' } as const;
+      return this.service.archive.tally(selection).echoes;
+    } catch {
+      return NaN;
     }
-    this.driftDueMs = performance.now() + Math.min(MAX_DRIFT_REST_MS, DRIFT_DUTY * (performance.now() - startMs));
   }
 
   private checkpointOf(link: number): Checkpoint {

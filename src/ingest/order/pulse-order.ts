@@ -23,7 +23,7 @@ const SHORT_PULSES = 32;
 /** No later frame confirms a dropped one, so it is believed only this far ahead. */
 const MAX_SKIP_US = 10e6;
 
-export type OrderFault = Exclude<keyof PulseCounts, 'received' | 'corrupt' | 'dropped'>;
+export type OrderFault = Exclude<keyof PulseCounts, 'received' | 'corrupt' | 'dropped' | 'mistimed' | 'foreign'>;
 
 export interface OrderListener {
   pulse(run: CountedRun): void;

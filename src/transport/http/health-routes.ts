@@ -7,11 +7,13 @@ import { all, boolean, integer, list, number, record, string, time, typed } from
 export interface HealthSource {
   registry: Registry;
   status(): Status;
-  /** Why it is not ready. */
-  reasons(): string[];
 }
 
 const READINESS = record({ ready: boolean, reasons: list(string) });
+const PROBLEM = record(
+  { code: string, severity: { type: 'string', enum: ['error', 'warning'] }, message: string },
+  { station: string, ...all(integer, 'link', 'channel', 'antenna') },
+);
 const STATUS = record(
   {
     role: { type: 'string', enum: ['station', 'hub', 'archive'] },
@@ -19,6 +21,7 @@ const STATUS = record(
     time,
     ready: boolean,
     reasons: list(string),
+    problems: list(PROBLEM),
     stations: list(typed('StationReport')),
     archive: record(
       {
@@ -47,8 +50,8 @@ export function addHealthRoutes(app: FastifyInstance, backend: HealthSource): vo
 
   const readiness = { 200: READINESS, 503: READINESS };
   app.get('/readyz', open({ summary: 'Data are flowing and being processed', response: readiness }), (_, reply) => {
-    const reasons = backend.reasons();
-    return reply.code(reasons.length > 0 ? 503 : 200).send({ ready: reasons.length === 0, reasons });
+    const { ready, reasons } = backend.status();
+    return reply.code(ready ? 200 : 503).send({ ready, reasons });
   });
 
   app.get('/metrics', documented('Prometheus metrics', file('text/plain')), async (_, reply) =>

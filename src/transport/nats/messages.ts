@@ -13,10 +13,20 @@ const tally = Type.Record(Type.String(), number);
 const site = { name, latitudeDeg: number, longitudeDeg: number, heightM: number };
 
 const ECHO = Type.Object({ id: name, station: name, link, time: Type.String(), kind: name, accepted: Type.Boolean() });
+const index = Type.Optional(Type.Integer({ minimum: 0, maximum: 65_535 }));
+const PROBLEM = Type.Object({
+  code: name,
+  severity: name,
+  message: Type.String(),
+  link: index,
+  channel: index,
+  antenna: index,
+});
 const STATUS = Type.Object({
   receiver: Type.Object({ ...site, antennas: Type.Array(Type.Object({ eastM: number, northM: number })) }),
   ready: Type.Boolean(),
   reasons: Type.Array(Type.String()),
+  problems: Type.Optional(Type.Array(PROBLEM)),
   links: Type.Array(
     Type.Object({
       link: Type.Object({ id: link, frequencyHz: number, transmitter: Type.Optional(Type.Object(site)) }),

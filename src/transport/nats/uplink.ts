@@ -28,7 +28,7 @@ export interface UplinkSource {
   status(): StationStatus;
 }
 
-/** A station reports its health this often, and whenever it becomes ready or stops being so. */
+/** A station reports its health this often, and whenever a problem begins or ends. */
 export const REPORT_S = 15;
 const CHECK_MS = 1000;
 /** Echoes under way at once. They leave in one write on one connection, so they arrive in order. */
@@ -91,7 +91,8 @@ export class Uplink {
         checkedMs = performance.now();
         const status = this.source.status();
         // Hubs check a station when it reports, so it also does once it has something new to tell them.
-        const news = [status.ready, this.isBusy, feed.generation].join();
+        const problems = status.problems?.map(({ code, link }) => `${code} ${link}`);
+        const news = [status.ready, problems, this.isBusy, feed.generation].join();
         if (news !== reported?.news || checkedMs - reported.atMs >= REPORT_S * 1000) {
           reported = { atMs: checkedMs, news };
           await jetstream.publish(subjectOf('status', station), JSON.stringify(status));

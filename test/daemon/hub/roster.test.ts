@@ -2,14 +2,13 @@ import { expect, test } from 'vitest';
 import { Roster } from '../../../src/daemon/hub/roster.js';
 import { stationStatus } from '../service/harness.js';
 
-test('a station that has fallen silent is not ready until it reports again', () => {
+test('the roster has the last report of each station, and its age', () => {
   const roster = new Roster();
   roster.note(stationStatus('B'), 0);
   roster.note(stationStatus('A'), 600_000);
-  expect(roster.stations()).toMatchObject([
-    { receiver: { name: 'A' }, ready: false, reasons: [expect.stringMatching(/has not heard .* for 6\d\d s/)] },
-    { receiver: { name: 'B' }, ready: true, reasons: [] },
-  ]);
+  const minutes = () =>
+    roster.stations().map(({ receiver, reportAgeS }) => [receiver.name, Math.floor(reportAgeS / 60)]);
+  expect(minutes().join(' ')).toBe('A,10 B,0');
   roster.note(stationStatus('A'), 0);
-  expect(roster.stations().map(({ ready }) => ready)).toEqual([true, true]);
+  expect(minutes().join(' ')).toBe('A,0 B,0');
 });

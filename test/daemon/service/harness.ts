@@ -57,7 +57,6 @@ export async function startService(settings: Settings = {}, owner: Partial<Servi
     log: pino({ level: 'trace' }, { write: (line) => logged.push(line) }),
     registry: new Registry(),
     stations: () => [stationStatus()],
-    reasons: () => [],
     ...owner,
   });
   onTestFinished(() => service.stop());

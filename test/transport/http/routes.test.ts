@@ -9,7 +9,7 @@ import { InputError } from '../../../src/radar/errors.js';
 import { RADARS } from '../../../src/sim/radars.js';
 import { MAX_LONG_REQUESTS } from '../../../src/transport/http/route-parts.js';
 import { detectMeteor } from '../../daemon/service/detections.js';
-import { startService, until } from '../../daemon/service/harness.js';
+import { startService, stationStatus, until } from '../../daemon/service/harness.js';
 import { madeEchoes } from '../../winds/made-echoes.js';
 import { PROVENANCE, REJECTED, databaseOf, echoAt, range, scratchFolder } from '../../store/samples.js';
 
@@ -191,9 +191,14 @@ test("snapshots are the station's work, and only a few long requests run at once
 });
 
 test('/readyz fails with the reason, while /healthz holds', async () => {
-  const { url } = await startService({}, { reasons: () => ['No pulses.'] });
+  const station = stationStatus();
+  station.links[0].state = 'waiting';
+  const { url } = await startService({}, { stations: () => [station] });
   const response = await fetch(`${url}/readyz`);
-  expect([response.status, await response.json()]).toEqual([503, { ready: false, reasons: ['No pulses.'] }]);
+  expect([response.status, await response.json()]).toEqual([
+    503,
+    { ready: false, reasons: ['Link 1 has had no pulses yet.'] },
+  ]);
   expect((await fetch(`${url}/healthz`)).status).toBe(200);
 });
 

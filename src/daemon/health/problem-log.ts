@@ -1,0 +1,34 @@
+import type { Problem } from '../../radar/problem.js';
+import type { LogLine } from '../log-throttle.js';
+
+/** A problem that comes and goes is logged as over once it has been away this long, so it cannot flood the log. */
+const OVER_ROUNDS = 10;
+
+/** Logs each problem when it begins and when it is over. */
+export class ProblemLog {
+  private readonly known = new Map<string, { problem: Problem; awayRounds: number }>();
+
+  constructor(private readonly write: (line: LogLine) => void) {}
+
+  /** To be called every second. */
+  update(problems: Problem[]): void {
+    for (const entry of this.known.values()) entry.awayRounds++;
+    for (const problem of problems) {
+      const { code, severity, station, link, channel, antenna } = problem;
+      const key = JSON.stringify([code, severity, station, link, channel, antenna]);
+      // Every station begins without pulses.
+      if (!this.known.has(key)) this.log(code === 'no_pulses_yet' ? 'info' : 'warn', problem, problem.message);
+      this.known.set(key, { problem, awayRounds: 0 });
+    }
+    for (const [key, { problem, awayRounds }] of this.known) {
+      if (awayRounds < OVER_ROUNDS) continue;
+      this.known.delete(key);
+      this.log('info', problem, `the problem ${problem.code} is over`);
+    }
+  }
+
+  private log(level: LogLine['level'], about: Problem, message: string): void {
+    const { code, severity, station, link, channel, antenna } = about;
+    this.write({ level, message, fields: { problem: code, severity, station, link, channel, antenna } });
+  }
+}
