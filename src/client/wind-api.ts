@@ -9,7 +9,7 @@ export interface WindQuery extends Period, Pick<EchoFilter, 'station' | 'link'> 
   heightStepM?: number | undefined;
   /** Adds the horizontal gradients, the divergence and the vorticity. */
   gradients?: boolean | undefined;
-  /** `LAT,LON` in degrees, with `gradients`. By default it is the middle of the period's echoes. */
+  /** `LAT,LON` in degrees, with `gradients`. By default it is amid the links of the period. */
   centre?: string | undefined;
 }
 

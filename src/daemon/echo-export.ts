@@ -8,15 +8,7 @@ import type { Radar } from '../radar/station.js';
 /** What a format needs beside the echoes. The wind solver is loaded only for the one that holds winds. */
 export async function writeContext(format: EchoFormat, radars: Radar[]): Promise<WriteContext> {
   if (format !== 'hdf5') return { radars };
-  const { WindSolver } = await import('../winds/winds.js');
-  return {
-    radars,
-    solveWinds(echoes, bins) {
-      const solver = new WindSolver(bins);
-      for (const echo of echoes) solver.add(echo);
-      return solver.winds();
-    },
-  };
+  return { radars, solveWinds: (await import('../winds/winds.js')).windsOf };
 }
 
 /** A few milliseconds of work. */

@@ -46,6 +46,9 @@ export interface Wind extends WindGradients {
 /** The tides that are fitted: 24, 12 and 8 hours. */
 export const TIDE_PERIODS_S = [86_400, 43_200, 28_800] as const;
 
+/** The length of the windows that they are fitted in: from a day to a season. */
+export const TIDE_WINDOW_DAYS = { usual: 4, most: 92 } as const;
+
 /** One tide in one window of time and one bin of height. */
 export interface Tide {
   /** The middle of the window, and of the bin. */

@@ -1,49 +1,78 @@
-import { CholeskyDecomposition, Matrix } from 'ml-matrix';
-import type { WindFit } from './wind-fit.js';
+import { BandMatrix, Cholesky, innerProduct } from './cholesky.js';
+import type { BinFit } from './wind-fit.js';
 
-/** A profile is never taken for smoother than a tide of 40 m/s with a vertical wavelength of 40 km. */
+/**
+ * A profile is never taken for smoother than a tide of 40 m/s with a vertical wavelength of 40 km.
+ * For gradients, the same number stands for a wave of 0.1 m/s per km with a vertical wavelength of 20 km.
+ */
 const LEAST_CURVATURE_PER_M_S = (40 / Math.SQRT2) * ((2 * Math.PI) / 40_000) ** 2;
 /** Roughness is tried from that up to 250 times that, where smoothing no longer does anything. */
 const ROUGHNESS_FACTORS = Array.from({ length: 17 }, (_, step) => Math.SQRT2 ** step);
-/** The work grows as the cube of the bins. Only steps far finer than a radar's range gates give more. */
+/** The work grows as the square of the bins. Only steps far finer than a radar's range gates give more. */
 const MAX_BINS = 120;
+const SECOND_DIFFERENCE = [1, -2, 1];
 
-/** One wind component's bins, and the second differences `D` that tie each to its two neighbours. */
-class Component {
-  private readonly bends: Matrix;
-  /** `D Σ`, and the covariance `D Σ Dᵀ` that the bins' errors give the bends. */
-  private readonly gain: Matrix;
-  private readonly noise: Matrix;
+/** The normal equations of all unknowns of all bins, to which a penalty on each unknown's bends is added. */
+class Profile {
+  readonly unknowns: number;
+  private readonly measured: BandMatrix;
+  private readonly right: Float64Array;
 
+  /** `middles` are the bins that have a neighbour on both sides. */
   constructor(
-    private readonly valuesMps: number[],
-    private readonly errorsMps: number[],
-    differences: Matrix,
+    bins: BinFit[],
+    private readonly middles: number[],
   ) {
-    this.bends = differences.mmul(Matrix.columnVector(valuesMps));
-    this.gain = differences.clone().mulRowVector(errorsMps.map((error) => error ** 2));
-    this.noise = this.gain.mmul(differences.transpose());
-  }
-
-  /** Minus twice the log likelihood of the measured bends, if true bends have this standard deviation. */
-  misfit(roughnessMps: number): number {
-    const covariance = this.covariance(roughnessMps);
-    const logDeterminant = covariance.lowerTriangularMatrix.diag().reduce((sum, root) => sum + 2 * Math.log(root), 0);
-    return logDeterminant + this.bends.dot(covariance.solve(this.bends));
-  }
-
-  /** The posterior mean and standard deviation of each bin. */
-  smoothed(roughnessMps: number): [number, number][] {
-    const shares = this.covariance(roughnessMps).solve(this.gain);
-    return this.valuesMps.map((value, bin) => {
-      const share = shares.getColumnVector(bin);
-      const variance = this.errorsMps[bin] ** 2 - share.dot(this.gain.getColumnVector(bin));
-      return [value - share.dot(this.bends), Math.sqrt(variance)];
+    const unknowns = (this.unknowns = bins[0].values.length);
+    this.measured = new BandMatrix(bins.length * unknowns, 2 * unknowns);
+    this.right = new Float64Array(this.measured.size);
+    bins.forEach(({ values, precision }, bin) => {
+      for (let i = 0, first = bin * unknowns; i < unknowns; i++) {
+        for (let j = 0; j < unknowns; j++) {
+          this.right[first + i] += precision[i * unknowns + j] * values[j];
+          if (j <= i) this.measured.add(first + i, first + j, precision[i * unknowns + j]);
+        }
+      }
     });
   }
 
-  private covariance(roughnessMps: number): CholeskyDecomposition {
-    return new CholeskyDecomposition(Matrix.eye(this.noise.rows, undefined, roughnessMps ** 2).add(this.noise));
+  /** Minus twice the log likelihood of the bins, less a constant, if true bends have these standard deviations. */
+  misfit(roughnessesMps: number[]): number {
+    const posterior = this.posterior(roughnessesMps);
+    const whitened = posterior.whiten(this.right);
+    const prior = roughnessesMps.reduce((sum, each) => sum + 2 * this.middles.length * Math.log(each), 0);
+    return prior + posterior.logDeterminant() - innerProduct(whitened, whitened);
+  }
+
+  smooth(bins: BinFit[], roughnessesMps: number[]): BinFit[] {
+    const { unknowns } = this;
+    const posterior = this.posterior(roughnessesMps);
+    const values = posterior.solve(this.right);
+    return bins.map((bin, index) => ({
+      ...bin,
+      values: values.subarray(index * unknowns, (index + 1) * unknowns),
+      covariance: posterior.inverse(index * unknowns, unknowns),
+    }));
+  }
+
+  private posterior(roughnessesMps: number[]): Cholesky {
+    const { unknowns } = this;
+    const matrix = this.measured.copy();
+    for (const middle of this.middles) {
+      for (let unknown = 0; unknown < unknowns; unknown++) {
+        const [first, weight] = [(middle - 1) * unknowns + unknown, 1 / roughnessesMps[unknown] ** 2];
+        for (let i = 0; i < 3; i++) {
+          for (let j = 0; j <= i; j++) {
+            matrix.add(
+              first + i * unknowns,
+              first + j * unknowns,
+              weight * SECOND_DIFFERENCE[i] * SECOND_DIFFERENCE[j],
+            );
+          }
+        }
+      }
+    }
+    return new Cholesky(matrix);
   }
 }
 
@@ -51,22 +80,21 @@ class Component {
  * Lets neighbouring heights inform each other (a Whittaker smoother). How much true profiles bend is estimated
  * from this profile itself, so a sharp feature that stands out of the errors stays. It fills in no absent bin.
  */
-export function smoothProfile<Bin extends WindFit & { heightM: number }>(bins: Bin[], heightStepM: number): Bin[] {
+export function smoothProfile(bins: BinFit[], heightStepM: number): BinFit[] {
   const middles = [...bins.keys()].filter(
     (bin) => bin > 0 && bin < bins.length - 1 && bins[bin + 1].heightM - bins[bin - 1].heightM < 2.5 * heightStepM,
   );
   if (middles.length === 0 || bins.length > MAX_BINS) return bins;
-  const differences = new Matrix(middles.map((middle) => bins.map((_, bin) => [-2, 1][Math.abs(bin - middle)] ?? 0)));
-  const column = (key: `${'east' | 'north'}${'' | 'Error'}Mps`): number[] => bins.map((bin) => bin[key]);
-  const east = new Component(column('eastMps'), column('eastErrorMps'), differences);
-  const north = new Component(column('northMps'), column('northErrorMps'), differences);
-
+  const profile = new Profile(bins, middles);
   const trials = ROUGHNESS_FACTORS.map((factor) => factor * LEAST_CURVATURE_PER_M_S * heightStepM ** 2);
-  const misfits = trials.map((roughnessMps) => east.misfit(roughnessMps) + north.misfit(roughnessMps));
-  const roughnessMps = trials[misfits.indexOf(Math.min(...misfits))];
-  const [easts, norths] = [east.smoothed(roughnessMps), north.smoothed(roughnessMps)];
-  return bins.map((bin, index) => {
-    const [[eastMps, eastErrorMps], [northMps, northErrorMps]] = [easts[index], norths[index]];
-    return { ...bin, eastMps, northMps, eastErrorMps, northErrorMps };
-  });
+  /** The two components of the wind share a roughness, and the gradients another. */
+  const roughnesses = (windMps: number, gradientMps: number): number[] =>
+    Array.from({ length: profile.unknowns }, (_, unknown) => (unknown < 2 ? windMps : gradientMps));
+  const best = (roughnessesOf: (trial: number) => number[]): number => {
+    const misfits = trials.map((trial) => profile.misfit(roughnessesOf(trial)));
+    return trials[misfits.indexOf(Math.min(...misfits))];
+  };
+  const windMps = best((trial) => roughnesses(trial, trials.at(-1)!));
+  const gradientMps = profile.unknowns > 2 ? best((trial) => roughnesses(windMps, trial)) : NaN;
+  return profile.smooth(bins, roughnesses(windMps, gradientMps));
 }

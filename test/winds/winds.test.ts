@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { solveWinds, type Wind } from '../../src/winds/winds.js';
+import { solveWinds } from '../../src/winds/winds.js';
+import type { Wind } from '../../src/radar/wind.js';
 import type { Echo } from '../../src/radar/echo.js';
 import { toDirection } from '../../src/radar/geometry.js';
 import { formatTime } from '../../src/radar/time.js';

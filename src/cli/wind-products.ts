@@ -1,0 +1,133 @@
+// What the commands `winds` and `tides` share: gathering the echoes, and writing the result.
+import { accessSync, constants, existsSync } from 'node:fs';
+import { dirname, extname } from 'node:path';
+import { Option, type Command } from 'commander';
+import { writeToStdout } from '../daemon/echo-export.js';
+import { Turns } from '../daemon/turns.js';
+import { VERSION } from '../daemon/version.js';
+import { fileError } from '../formats/file-bytes.js';
+import { writeWholeFile } from '../formats/whole-file.js';
+import { ScratchFile } from '../formats/winds/scratch-file.js';
+import type { Line, Table } from '../formats/winds/tables.js';
+import { WIND_FILE_TYPES, WIND_FORMATS, encodeLines, type WindFormat } from '../formats/winds/write-winds.js';
+import { InputError } from '../radar/errors.js';
+import type { BinSizes, Step } from '../winds/bins.js';
+import { GatheredEchoes } from '../winds/gathered-echoes.js';
+import { DEFAULT_WINDS } from '../winds/winds.js';
+import { integerOption } from './options.js';
+import { protectInputs } from './output-options.js';
+import { Progress, note } from './progress.js';
+import { addSourceOptions, forEachEcho, type SourceOptions } from './select-echoes.js';
+
+export interface ProductOptions extends SourceOptions {
+  heightStepM: number;
+  format?: WindFormat;
+  output?: string;
+}
+
+export interface Product {
+  /** In the plural. */
+  name: string;
+  table: Table;
+  sizes: BinSizes;
+  solve(steps: Iterable<Step>, echoes: GatheredEchoes): Iterable<Line>;
+  /** What was left out, and why. With `nothing`, no line came of echoes that were usable. */
+  remarks(nothing: boolean): (string | false)[];
+}
+
+/** Names under which other programs expect a format that we do not write. */
+const FOREIGN_EXTENSIONS = /^(xls.?|ods|numbers|h(df)?5?|mat|npy|npz|parquet|grib2?|mpd|png|svg|pdf|gz|zip|xz|bz2)$/;
+
+export function addProductOptions(command: Command): Command {
+  return addSourceOptions(command)
+    .option('--height-step-m <metres>', 'the depth of a bin', integerOption(100), DEFAULT_WINDS.heightStepM)
+    .addOption(
+      new Option('--format <format>', "(default: by the output's extension, else jsonl)").choices(WIND_FORMATS),
+    )
+    .option('--output <file>', 'write to a file, which appears only when it is whole (default: standard output)');
+}
+
+/** A file's name never promises another format than the one it holds. */
+function formatOf({ format, output = '' }: ProductOptions): WindFormat {
+  const extension = extname(output).slice(1).toLowerCase();
+  const named = WIND_FORMATS.find((name) => WIND_FILE_TYPES[name].extensions.includes(extension));
+  if (named && format && named !== format) {
+    throw new InputError(`${output}: its name says ${named}, but --format says ${format}`);
+  }
+  if (FOREIGN_EXTENSIONS.test(extension) || (extension && !named && !format)) {
+    const other = FOREIGN_EXTENSIONS.test(extension) ? '' : ', or give --format';
+    throw new InputError(
+      `${output}: .${extension} is not a format that is written; end the name in .csv (for spreadsheets), .nc or .jsonl${other}`,
+    );
+  }
+  return format ?? named ?? 'jsonl';
+}
+
+/** An output that cannot be written is reported before the long work, not after it. */
+function checkOutput(paths: string[], { output, config }: ProductOptions, format: WindFormat): string | undefined {
+  if (output === undefined || output === '-') {
+    if (format === 'netcdf' && process.stdout.isTTY) throw new InputError('NetCDF is not text; give --output');
+    return undefined;
+  }
+  protectInputs([...paths, config], { output });
+  try {
+    accessSync(existsSync(output) ? output : dirname(output), constants.W_OK);
+  } catch (error) {
+    throw fileError(output, error);
+  }
+  return output;
+}
+
+function report(product: Product, { counts }: GatheredEchoes, lines: number): void {
+  const { usable, unusable, byAngles, repeats } = counts;
+  const remarks = [
+    `${lines} ${product.name} from ${usable - repeats} accepted echoes`,
+    repeats > 0 && `${repeats} more repeat a meteor that was already counted, and were left out.`,
+    unusable > 0 &&
+      `${unusable} more were left out. An echo needs heightM, and either braggRadPerM with dopplerHz, or azimuthDeg and ` +
+        'zenithDeg with radialVelocityMps. On a bistatic link, angles also need pathM and --config.',
+    byAngles > 0 &&
+      `${byAngles} echoes have no Bragg vector, so it was taken from their angles. ` +
+        'A link that is not described is taken as monostatic.',
+    usable + unusable === 0 && 'The input holds no accepted echo, or none within --from, --to, --station and --link.',
+    ...product.remarks(lines === 0 && usable > 0),
+  ];
+  for (const remark of remarks) if (remark) note(remark);
+}
+
+/** Reads all echoes, solves a product from them in the order of time, and writes it as it comes. */
+export async function writeProduct(paths: string[], options: ProductOptions, product: Product): Promise<void> {
+  const format = formatOf(options);
+  const output = checkOutput(paths, options, format);
+  const scratch = new ScratchFile();
+  const echoes = new GatheredEchoes(scratch);
+
+  function* steps(): Generator<Step> {
+    const progress = new Progress(`solving ${product.name}`, echoes.counts.usable);
+    for (const step of echoes.steps(product.sizes)) {
+      yield step;
+      progress.update(echoes.counts.binned);
+    }
+    progress.finish();
+  }
+  function* lines(): Generator<Line> {
+    let count = 0;
+    for (const line of product.solve(steps(), echoes)) {
+      count++;
+      yield line;
+    }
+    report(product, echoes, count);
+    if (count === 0 && output) throw new InputError(`${output} was not written, since there are no ${product.name}`);
+  }
+
+  try {
+    await forEachEcho(paths, options, { outcome: 'accepted' }, (echo, radars) => echoes.add(echo, radars));
+    const chunks = encodeLines(format, product.table, new Turns().each(lines()), `Specular ${VERSION}`);
+    if (!output) return await writeToStdout(chunks);
+    // An exit, unlike death by signal, removes the unfinished file.
+    process.once('SIGINT', () => process.exit(130)).once('SIGTERM', () => process.exit(143));
+    await writeWholeFile(output, chunks);
+  } finally {
+    scratch.close();
+  }
+}

@@ -1,0 +1,111 @@
+// The tides are fitted to days of echoes. So that those need not be held, each hour's are reduced as they come.
+import { TIDE_PERIODS_S } from '../radar/wind.js';
+import type { Step } from './bins.js';
+import type { Projection } from './projection.js';
+import { fitRobustly, gustShareOf, type Equations, type Work } from './robust-fit.js';
+import { UNIFORM_WIND, minEchoes } from './wind-fit.js';
+
+export const HOUR_S = 3600;
+
+/** The terms of a wind component at a time: its mean, and a cosine and a sine for each period. */
+export function tideTerms(timeUs: number): number[] {
+  const terms = [1];
+  for (const periodS of TIDE_PERIODS_S) {
+    const phase = (2 * Math.PI * (timeUs % (periodS * 1e6))) / (periodS * 1e6);
+    terms.push(Math.cos(phase), Math.sin(phase));
+  }
+  return terms;
+}
+
+/** Each term has an eastward and then a northward unknown. */
+export const TIDE_UNKNOWNS = 2 * tideTerms(0).length;
+/** A row of an equation holds the factor of each unknown, and then these. */
+export const ROW = { velocity: TIDE_UNKNOWNS, errorVariance: TIDE_UNKNOWNS + 1, gustShare: TIDE_UNKNOWNS + 2 };
+export const ROW_NUMBERS = TIDE_UNKNOWNS + 3;
+/** A bin with this many echoes can tell its own outliers well. The others leave that to the fit of the whole window. */
+const MIN_REDUCED_ECHOES = 2 * minEchoes(UNIFORM_WIND);
+/** An axis with less than this share of a bin's information holds nothing but rounding. */
+const MIN_AXIS_SHARE = 1e-6;
+
+/** What the echoes of one hour and height say of the tides. */
+export interface TideBin {
+  startUs: number;
+  heightM: number;
+  /** A row for each echo, or one for each horizontal axis if the bin was reduced. */
+  rows: Float64Array;
+  /** Present if the bin was reduced, and the errors of its rows therefore include the gusts. */
+  scatterMps?: number;
+  echoes: number;
+  outliers: number;
+  /** The means over its echoes. */
+  meanHeightM: number;
+  heightErrorVariance: number;
+}
+
+function rowOf(projection: Projection): number[] {
+  const { timeUs, east, north, velocityMps, errorMps } = projection;
+  const row: number[] = [];
+  for (const term of tideTerms(timeUs)) row.push(east * term, north * term);
+  row.push(velocityMps, errorMps ** 2, gustShareOf(projection));
+  return row;
+}
+
+/**
+ * Sums the echoes' equations into one for each principal axis of their directions. The two are independent and have
+ * unit variance. Each echo enters with the tides' phases at its own time, so an hour's mean dulls no tide.
+ */
+function reduce(projections: Projection[], weights: Float64Array): number[] {
+  const [easts, norths] = [new Float64Array(ROW.velocity + 1), new Float64Array(ROW.velocity + 1)];
+  projections.forEach((projection, index) => {
+    const row = rowOf(projection);
+    for (let i = 0; i <= ROW.velocity; i++) {
+      easts[i] += weights[index] * projection.east * row[i];
+      norths[i] += weights[index] * projection.north * row[i];
+    }
+  });
+  const strongRad = Math.atan2(2 * easts[1], easts[0] - norths[1]) / 2;
+  return [strongRad, strongRad + Math.PI / 2].flatMap((axisRad) => {
+    const [east, north] = [Math.cos(axisRad), Math.sin(axisRad)];
+    const sums = easts.map((sum, i) => east * sum + north * norths[i]);
+    const information = east * sums[0] + north * sums[1];
+    if (!(information > MIN_AXIS_SHARE * (easts[0] + norths[1]))) return [];
+    return [...sums.map((sum) => sum / Math.sqrt(information)), 1, information];
+  });
+}
+
+function binOf(startUs: number, heightM: number, kept: Projection[], rows: number[]): TideBin {
+  const mean = (of: (each: Projection) => number): number =>
+    kept.reduce((sum, each) => sum + of(each), 0) / kept.length;
+  return {
+    startUs,
+    heightM,
+    rows: Float64Array.from(rows),
+    echoes: kept.length,
+    outliers: 0,
+    meanHeightM: mean(({ heightM }) => heightM),
+    heightErrorVariance: mean(({ heightErrorM }) => heightErrorM ** 2),
+  };
+}
+
+/** Reduces the bins of an hour, with the weights that the fit of mean winds gives their echoes. */
+export function* reduceHour({ startUs, bins }: Step): Work<TideBin[]> {
+  const reduced: TideBin[] = [];
+  const full: { heightM: number; projections: Projection[]; equations: Equations }[] = [];
+  for (const bin of bins) {
+    const [{ heightM }, projections] = [bin, bin.projections()];
+    if (projections.length < MIN_REDUCED_ECHOES) {
+      reduced.push(binOf(startUs, heightM, projections, projections.flatMap(rowOf)));
+    } else full.push({ heightM, projections, equations: UNIFORM_WIND.equationsOf(projections) });
+    yield;
+  }
+  const fits = yield* fitRobustly(full.map(({ equations }) => equations));
+  for (const [index, { weights, scatterMps }] of fits.entries()) {
+    const { heightM, projections } = full[index];
+    const kept = projections.filter((_, row) => weights[row] > 0);
+    const rows = reduce(projections, weights);
+    const outliers = projections.length - kept.length;
+    if (rows.length > 0) reduced.push({ ...binOf(startUs, heightM, kept, rows), scatterMps, outliers });
+    yield;
+  }
+  return reduced;
+}
