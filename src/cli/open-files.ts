@@ -1,6 +1,7 @@
 import { realpathSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { Option, type Command } from 'commander';
+import type { TableOptions } from '../formats/echoes/echo-io.js';
 import { fileError } from '../formats/file-bytes.js';
 import { alreadyDecoded } from '../formats/recordings/coding.js';
 import { openRecording, recognise } from '../formats/recordings/open-recording.js';
@@ -16,10 +17,11 @@ import { InputError } from '../radar/errors.js';
 import type { Radar } from '../radar/station.js';
 import { loadConfig, parseRadar, radarsOf, type Config } from '../config/load.js';
 import { filesIn, isPlainFolder } from './find-files.js';
-import { integerOption } from './options.js';
+import { linkOption } from './options.js';
 import { note, warn } from './progress.js';
+import { tableOptionsIn } from './table-options.js';
 
-export interface InputOptions {
+export interface InputOptions extends TableOptions {
   config?: string;
   link?: number;
   samples?: Coding;
@@ -33,13 +35,15 @@ export interface Inputs {
   streams: Stream[];
   /** The paths that hold echoes rather than samples. */
   echoFiles: string[];
+  /** How the user says that their tables are written. */
+  tables: TableOptions;
 }
 
 /** The options of every command that reads recordings. */
 export function addInputOptions(command: Command): Command {
   return command
     .option('--config <file>', "the station's configuration; it overrides a file's own description of its radar")
-    .option('--link <id>', 'which of the configured links the files hold, or are searched for', integerOption(0))
+    .option('--link <id>', 'which of the configured links the files hold, or are searched for', linkOption)
     .addOption(
       new Option('--samples <coding>', 'whether UD3 files still hold the code (default: told by the data)').choices(
         CODINGS,
@@ -125,7 +129,7 @@ export async function openInputs(paths: string[], options: InputOptions): Promis
 
   const streams = toStreams(settleCoding([...recordings.values()]).flatMap((each) => forEachLink(each, options.link)));
   warnOfOverlaps(streams, warnOnce);
-  return { config, radars, streams, echoFiles };
+  return { config, radars, streams, echoFiles, tables: tableOptionsIn(options) };
 }
 
 /** Event files overlap by their nature. Other recordings of one radar do so only by mistake. */

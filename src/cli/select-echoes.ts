@@ -7,25 +7,21 @@ import { DEFAULT_DETECTION, type Method } from '../radar/settings.js';
 import type { Radar } from '../radar/station.js';
 import { parseTime } from '../radar/time.js';
 import { detectRecordings } from './batch/detect-recordings.js';
+import { KnownLinks, addChoiceOptions, periodOf, type ChoiceOptions } from './choose-echoes.js';
 import { addInputOptions, fail, failInput, openInputs, type InputOptions, type Inputs } from './open-files.js';
-import { timeOption } from './options.js';
 import { Progress, warn } from './progress.js';
+import { addTableOptions } from './table-options.js';
 
-export interface SourceOptions extends InputOptions {
+export interface SourceOptions extends InputOptions, ChoiceOptions {
   data?: string;
-  station?: string;
-  from?: number;
-  to?: number;
 }
 
 /** The arguments of a command that takes echoes from wherever they are: recordings, echo files or an archive. */
 export function addSourceOptions(command: Command): Command {
-  return addInputOptions(command)
-    .argument('[file...]', 'files of echoes (- for standard input), or recordings')
-    .option('--data <dir>', 'read the archive in this data folder; the daemon may be running')
-    .option('--station <name>', 'only the echoes of this receiver')
-    .option('--from <time>', 'only echoes from this time on (UTC)', timeOption)
-    .option('--to <time>', 'only echoes before this time', timeOption);
+  addInputOptions(command)
+    .argument('[file...]', 'files of echoes (- for standard input), recordings, or folders of either')
+    .option('--data <dir>', 'read the archive in this data folder; the daemon may be running');
+  return addTableOptions(addChoiceOptions(command));
 }
 
 /**
@@ -38,13 +34,13 @@ export async function forEachEcho(
   filter: Pick<EchoFilter, 'kind' | 'outcome'>,
   onEcho: (echo: Echo, radars: Radar[]) => void,
 ): Promise<void> {
-  const { data, station, link, from: fromUs, to: toUs } = options;
+  const { data, link } = options;
   if (paths.length === 0 && data === undefined) throw new InputError('give files to read, or --data for an archive');
-  if (fromUs !== undefined && toUs !== undefined && fromUs >= toUs) throw new InputError('--from must be before --to');
-  const selection = { ...filter, station, link, fromUs, toUs };
+  const { fromUs = -Infinity, toUs = Infinity } = periodOf(options);
   const inputs = await openInputs(paths, options);
   const radars = [...inputs.radars, ...inputs.streams.map(({ radar }) => radar)];
-  // Detection shows its own progress.
+  const links = new KnownLinks(options);
+  for (const { radar } of inputs.streams) links.add(radar.receiver.name, radar.link.id);
   const progress = new Progress('echoes read');
   let count = 0;
 
@@ -52,7 +48,8 @@ export async function forEachEcho(
     const archive = (await import('../store/archive-reader.js')).ArchiveReader.open(data);
     try {
       radars.push(...archive.radars());
-      for (const echo of archive.echoes(selection)) {
+      const station = await links.addArchive(data);
+      for (const echo of archive.echoes({ ...filter, station, link, fromUs, toUs })) {
         onEcho(echo, radars);
         progress.update(++count);
       }
@@ -60,26 +57,45 @@ export async function forEachEcho(
       archive.close();
     }
   }
-  for await (const echo of inputEchoes(inputs)) {
-    if (inputs.streams.length === 0) progress.update(++count);
-    const timeUs = parseTime(echo.time);
-    if (passes(selection, echo) && timeUs >= (fromUs ?? -Infinity) && timeUs < (toUs ?? Infinity)) onEcho(echo, radars);
+  for await (const echoes of inputBatches(inputs, {}, links)) {
+    // Detection shows its own progress.
+    if (inputs.streams.length === 0) progress.update((count += echoes.length));
+    for (const echo of echoes) {
+      const timeUs = parseTime(echo.time);
+      if (passes(filter, echo) && timeUs >= fromUs && timeUs < toUs) onEcho(echo, radars);
+    }
   }
   progress.finish();
+  links.refuseUnknown();
 }
+
+type DetectOptions = { method?: Method; threads?: number };
 
 /** The echoes found in the recordings, and then those read from the files of echoes, of one link if it is given. */
 export async function* inputEchoes(
-  { config, streams, echoFiles }: Inputs,
-  options: { method?: Method; threads?: number; link?: number } = {},
+  inputs: Inputs,
+  options: DetectOptions & { link?: number } = {},
 ): AsyncGenerator<FileEcho> {
+  const links = new KnownLinks({ link: options.link });
+  for (const { radar } of inputs.streams) links.add(radar.receiver.name, radar.link.id);
+  for await (const echoes of inputBatches(inputs, options, links)) for (const echo of echoes) yield echo;
+  links.refuseUnknown();
+}
+
+async function* inputBatches(
+  { config, streams, echoFiles, tables }: Inputs,
+  { method, threads }: DetectOptions,
+  links: KnownLinks,
+): AsyncGenerator<FileEcho[]> {
+  const chosen = (echoes: FileEcho[]): FileEcho[] => echoes.filter(({ station, link }) => links.add(station, link));
   const settings = config?.detection ?? DEFAULT_DETECTION;
-  yield* detectRecordings(streams, { ...settings, method: options.method ?? settings.method }, options.threads);
+  for await (const echo of detectRecordings(streams, { ...settings, method: method ?? settings.method }, threads)) {
+    yield chosen([echo]);
+  }
   for (const path of echoFiles) {
-    const { readEchoes } = await import('../formats/echoes/read-echoes.js');
+    const { readEchoBatches } = await import('../formats/echoes/read-echoes.js');
     try {
-      for await (const echo of readEchoes(path, { warn, fail }))
-        if (echo.link === (options.link ?? echo.link)) yield echo;
+      for await (const echoes of readEchoBatches(path, { ...tables, warn, fail })) yield chosen(echoes);
     } catch (error) {
       failInput(path, error);
     }

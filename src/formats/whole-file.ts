@@ -11,7 +11,9 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { Readable, pipeline } from 'node:stream';
 import { promisify } from 'node:util';
+import { createGzip } from 'node:zlib';
 import { InputError } from '../radar/errors.js';
 import { fileError } from './file-bytes.js';
 
@@ -104,4 +106,26 @@ export async function writeWholeFile(
   } finally {
     file.abort();
   }
+}
+
+/** Gzip works in another thread, so a trip there for each line would cost more than the packing. */
+const GZIP_PIECE_BYTES = 1 << 16;
+
+export function gzipped(chunks: AsyncIterable<string | Uint8Array>): AsyncIterable<Uint8Array> {
+  async function* pieces(): AsyncGenerator<Buffer> {
+    let [parts, length] = [[] as Buffer[], 0];
+    for await (const chunk of chunks) {
+      parts.push(Buffer.from(chunk));
+      length += chunk.length;
+      if (length < GZIP_PIECE_BYTES) continue;
+      yield Buffer.concat(parts);
+      [parts, length] = [[], 0];
+    }
+    yield Buffer.concat(parts);
+  }
+  return {
+    // A failure ends the last stream, whose reader is then told of it.
+    [Symbol.asyncIterator]: () =>
+      pipeline(Readable.from(pieces()), createGzip(), () => undefined)[Symbol.asyncIterator](),
+  };
 }

@@ -1,4 +1,4 @@
-import { FROM_MPD, TRANSMITTER, type FileEcho } from '../../formats/echoes/echo-io.js';
+import { FROM_MPD, TRANSMITTER, type FileEcho, type TableOptions } from '../../formats/echoes/echo-io.js';
 import { readEchoes } from '../../formats/echoes/read-echoes.js';
 import { hasMadeUpId } from '../../radar/same-meteor.js';
 import type { Radar } from '../../radar/station.js';
@@ -13,7 +13,7 @@ const AHEAD_US = 60e6;
 
 /** Brings files of echoes into an archive, and counts what became of their echoes. */
 export class FileImport {
-  readonly counts = { added: 0, known: 0, refused: 0 };
+  readonly counts = { added: 0, known: 0, refused: 0, badFiles: 0 };
   /** The stations whose sites the archive does not know. */
   readonly unplaced = new Set<string>();
   /** Opened for the first echo, so that files that cannot be read leave no empty archive. */
@@ -23,6 +23,7 @@ export class FileImport {
   constructor(
     private readonly dataDir: string,
     private readonly configured: Radar[],
+    private readonly tables: TableOptions,
   ) {}
 
   /** `place` says which of how many files this is. */
@@ -66,12 +67,13 @@ export class FileImport {
       fail(message);
     };
     try {
-      for await (const echo of readEchoes(path, { warn, fail: onBadRow })) {
+      for await (const echo of readEchoes(path, { ...this.tables, warn, fail: onBadRow })) {
         if (parseTime(echo.time) <= Date.now() * 1000 + AHEAD_US) yield echo;
         else if (future.count++ === 0) future.first = echo.time;
       }
     } catch (error) {
       failInput(path, error);
+      this.counts.badFiles++;
     }
     this.counts.refused += future.count;
     if (future.count > 0) {

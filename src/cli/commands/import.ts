@@ -1,12 +1,14 @@
 import { Command } from 'commander';
 import { loadConfig, radarsOf } from '../../config/load.js';
 import { writeToStdout } from '../../daemon/echo-export.js';
+import type { TableOptions } from '../../formats/echoes/echo-io.js';
 import { FileImport } from '../batch/import-files.js';
 import { findEchoFiles } from '../open-files.js';
 import { examples } from '../options.js';
 import { note } from '../progress.js';
+import { addTableOptions, tableOptionsIn } from '../table-options.js';
 
-interface Options {
+interface Options extends TableOptions {
   data: string;
   config?: string[];
 }
@@ -14,7 +16,7 @@ interface Options {
 async function run(paths: string[], options: Options): Promise<void> {
   const configured = (options.config ?? []).flatMap((path) => radarsOf(loadConfig(path)));
   const files = await findEchoFiles(paths);
-  const job = new FileImport(options.data, configured);
+  const job = new FileImport(options.data, configured, tableOptionsIn(options));
   const interrupt = (status: number) => (): void => {
     job.close();
     note(`specular: interrupted after ${job.counts.added} new echoes; the same command imports the rest`);
@@ -25,8 +27,9 @@ async function run(paths: string[], options: Options): Promise<void> {
     for (const [index, path] of files.entries()) await job.add(path, `file ${index + 1} of ${files.length}`);
   } finally {
     job.close();
-    const { added, known, refused } = job.counts;
-    await writeToStdout([`${added} new, ${known} already there, ${refused} refused\n`]);
+    const { added, known, refused, badFiles } = job.counts;
+    const unread = badFiles > 0 ? `; ${badFiles} of ${files.length} files could not be read to their end` : '';
+    await writeToStdout([`${added} new, ${known} already there, ${refused} refused${unread}\n`]);
   }
   if (job.unplaced.size > 0) {
     const names = [...job.unplaced].map((name) => name || 'the station without a name').join(', ');
@@ -56,3 +59,4 @@ export const command = new Command('import')
     ),
   )
   .action(run);
+addTableOptions(command);

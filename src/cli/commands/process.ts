@@ -7,7 +7,8 @@ import { addOutputOptions, formatOf, outputEchoes, protectInputs, type OutputOpt
 import { inputEchoes } from '../select-echoes.js';
 import { addInputOptions, openInputs, type InputOptions } from '../open-files.js';
 import { examples, integerOption } from '../options.js';
-import { note } from '../progress.js';
+import { Progress, note } from '../progress.js';
+import { addTableOptions } from '../table-options.js';
 
 type Options = InputOptions & OutputOptions & { method?: Method; threads?: number };
 
@@ -17,7 +18,7 @@ export const command = new Command('process')
     'Finds the echoes in SigMF, SKiYMET (CEV, UD3) and Digital RF recordings. Consecutive files form one stream. ' +
       'Files of echoes (JSON lines, CSV, MPD, HDF5) are converted.',
   )
-  .argument('<file...>', 'recordings, Digital RF folders, or files of echoes')
+  .argument('<file...>', 'recordings, files of echoes (gzipped or not), or folders of either')
   .addOption(new Option('--method <method>', 'the detector (default: as configured, else matched)').choices(METHODS))
   .option('--threads <count>', 'the echoes do not depend on it (default: the cores, up to 8)', integerOption(1, 256))
   .addHelpText(
@@ -30,9 +31,10 @@ export const command = new Command('process')
     ),
   )
   .action(run);
-addOutputOptions(addInputOptions(command));
+addTableOptions(addOutputOptions(addInputOptions(command)));
 
 async function run(paths: string[], options: Options): Promise<void> {
+  const toMpd = formatOf(options) === 'mpd';
   const inputs = await openInputs(paths, options);
   if (inputs.streams.length + inputs.echoFiles.length === 0) return;
   const recordings = inputs.streams.flatMap((stream) => stream.recordings).map(({ path }) => path);
@@ -47,14 +49,18 @@ async function run(paths: string[], options: Options): Promise<void> {
     options,
   );
 
-  const toMpd = formatOf(options) === 'mpd';
-  let accepted = 0;
+  // Detection shows its own progress.
+  const progress = recordings.length === 0 ? new Progress('echoes read') : undefined;
+  let read = 0;
+  let [accepted, repeats] = [0, 0];
   const rejected = new Map<Reason | undefined, number>();
   async function* chosen(): AsyncGenerator<Echo> {
     for await (const echo of inputEchoes(inputs, options)) {
+      progress?.update(++read);
       if (echo.accepted) accepted++;
       else rejected.set(echo.reason, (rejected.get(echo.reason) ?? 0) + 1);
-      // A day file that is written back keeps its ambiguous rows.
+      if (FROM_MPD in echo && echo.kind === 'sidelobe') repeats++;
+      // A day file that is written back keeps its rejected rows.
       if (echo.accepted || options.all || (toMpd && FROM_MPD in echo)) yield echo;
     }
     // Nothing is written in place of a file that could not be read.
@@ -65,6 +71,8 @@ async function run(paths: string[], options: Options): Promise<void> {
   await outputEchoes(chosen(), inputs.echoFiles.length > 0 ? [...radars, ...inputs.radars] : radars, options);
 
   note(`${accepted} accepted, ${[...rejected.values()].reduce((sum, count) => sum + count, 0)} rejected`);
+  if (repeats > 0)
+    note(`${repeats} of the rejected are rows that repeat a meteor; its strongest row is the accepted one.`);
   if (accepted === 0 && rejected.has('no_interferometer') && !options.all) {
     note(
       `The antennas cannot give a direction, so ${rejected.get('no_interferometer')} meteors were not accepted; --all prints them.`,

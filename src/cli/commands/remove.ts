@@ -4,14 +4,11 @@ import { ArchiveReader } from '../../store/archive-reader.js';
 import type { Position, Selection } from '../../store/echo-pages.js';
 import { Journal } from '../../store/journal.js';
 import { writeToStdout } from '../../daemon/echo-export.js';
-import { examples, integerOption, timeOption } from '../options.js';
+import { addChoiceOptions, choiceInArchive, type ChoiceOptions } from '../choose-echoes.js';
+import { examples } from '../options.js';
 
-interface Options {
+interface Options extends ChoiceOptions {
   data: string;
-  from?: number;
-  to?: number;
-  station?: string;
-  link?: number;
   write?: boolean;
 }
 
@@ -34,9 +31,9 @@ function* pages(
   }
 }
 
-async function run({ data, from: fromUs, to: toUs, station, link, write }: Options): Promise<void> {
-  if (fromUs === undefined && toUs === undefined) throw new InputError('say which echoes with --from, --to or both');
-  if ((fromUs ?? -Infinity) >= (toUs ?? Infinity)) throw new InputError('--from must be before --to');
+async function run({ data, write, ...options }: Options): Promise<void> {
+  if ((options.from ?? options.to) === undefined) throw new InputError('say which echoes with --from, --to or both');
+  const choice = await choiceInArchive(data, options);
   // Opened for reading first, so that a mistyped folder is an error rather than a new archive.
   const reader = ArchiveReader.open(data);
   if (write) reader.close();
@@ -45,7 +42,7 @@ async function run({ data, from: fromUs, to: toUs, station, link, write }: Optio
   try {
     while (journal?.salvage());
     await writeToStdout(
-      pages(journal?.archive ?? reader, { fromUs, toUs, station, link }, (sequences) => {
+      pages(journal?.archive ?? reader, choice, (sequences) => {
         journal?.archive.remove(sequences);
         count += sequences.length;
       }),
@@ -56,14 +53,10 @@ async function run({ data, from: fromUs, to: toUs, station, link, write }: Optio
   console.error(write ? `${count} echoes were removed.` : `${count} echoes would be removed; add --write to do so.`);
 }
 
-export const command = new Command('remove')
+export const command = addChoiceOptions(new Command('remove'))
   .summary('remove the echoes of a period from an archive, such as those of a wrong clock')
   .description('Prints the echoes of a period as JSON lines, rejected ones too. With --write, it also removes them.')
   .requiredOption('--data <dir>', "the station's or hub's data folder")
-  .option('--from <time>', 'the first time to remove, in UTC unless it has a zone', timeOption)
-  .option('--to <time>', 'the first time to keep', timeOption)
-  .option('--station <name>', 'only this station')
-  .option('--link <id>', 'only this link', integerOption(0, 65_535))
   .option('--write', 'remove them, with their voltages; the daemon has to be stopped')
   .addHelpText(
     'after',

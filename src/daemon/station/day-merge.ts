@@ -30,7 +30,7 @@ export async function rowsOf(path: string, onDamage: (copy: string, cause: strin
   let cause: string | undefined;
   const note = (message: string): void => void (cause ??= message);
   try {
-    for await (const row of readEchoes(path, { warn: note, fail: note })) {
+    for await (const row of readEchoes(path, { warn: note, fail: note, asWritten: true })) {
       if (rows.push(row) % ECHOES_PER_TURN === 0) await setImmediate();
     }
   } catch (error) {

@@ -14,7 +14,21 @@ export interface WriteContext {
   warn?: (message: string) => void;
 }
 
-export interface ReadOptions {
+export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
+export type DateOrder = (typeof DATE_ORDERS)[number];
+export const DECIMAL_MARKS = ['point', 'comma'] as const;
+
+/** What a user may say of tables whose rows do not show it. */
+export interface TableOptions {
+  dateOrder?: DateOrder | undefined;
+  decimalMark?: (typeof DECIMAL_MARKS)[number] | undefined;
+  /** The code page of text that is not Unicode. */
+  encoding?: string | undefined;
+}
+
+export interface ReadOptions extends TableOptions {
+  /** Echoes keep the verdict of their file, even at a height where no meteor is. */
+  asWritten?: boolean;
   /** Told of the end of a cut-off file. */
   warn: (message: string) => void;
   /** Told of a bad row, after which reading goes on. Without it, a bad row is an error. */
@@ -28,7 +42,7 @@ export const FROM_MPD = Symbol('from MPD');
 export const TRANSMITTER = Symbol('transmitter');
 
 export type FileEcho = Echo & {
-  [FROM_MPD]?: { headerLines?: string[]; radar: Radar; rows: MpdRow[] };
+  [FROM_MPD]?: { headerLines?: string[]; lacksSnr?: boolean; radar: Radar; rows: MpdRow[] };
   [TRANSMITTER]?: string;
 };
 
@@ -46,5 +60,7 @@ export function plainWord(name: string): string {
 }
 
 export function dropUndefined<Fields extends object>(fields: Fields): Fields {
-  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Fields;
+  const kept = {} as Fields;
+  for (const key in fields) if (fields[key] !== undefined) kept[key] = fields[key];
+  return kept;
 }

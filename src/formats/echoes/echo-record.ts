@@ -3,6 +3,7 @@ import { InputError } from '../../radar/errors.js';
 import { METHODS } from '../../radar/settings.js';
 import { formatTime, parseTime } from '../../radar/time.js';
 import { quote } from '../text.js';
+import { LENGTHS, looksLikeKilometres } from './meteor-heights.js';
 
 type Nested = 'alternatives' | 'braggRadPerM' | 'channels' | 'features';
 
@@ -44,7 +45,7 @@ export const PLAIN_FIELDS: Record<Exclude<keyof Echo, Nested>, 'string' | 'numbe
   meteoroidSpeedErrorMps: 'number',
 };
 
-const FIELD_TYPES = Object.entries(PLAIN_FIELDS);
+const FIELD_TYPES = new Map(Object.entries(PLAIN_FIELDS));
 const CHOICES = Object.entries({ kind: KINDS, reason: Object.keys(REASONS), method: METHODS } as Record<
   string,
   readonly string[]
@@ -57,9 +58,8 @@ const LISTS = Object.entries({
 /** Checks a record from a file. As in proto3's JSON, a field that is absent or null has its default. */
 export function checkEcho(record: unknown): Echo {
   if (typeof record !== 'object' || record === null) throw new InputError('expected an echo record');
-  const given = Object.entries(record).filter(([, value]) => value !== null);
+  const given = record as Record<string, unknown>;
   const fields: Record<string, unknown> = { id: '', station: '', link: 0, time: '', kind: 'unknown', accepted: false };
-  Object.assign(fields, Object.fromEntries(given.filter(([key]) => key !== '__proto__')));
   const refuse = (key: string, expected: string): never => {
     const value = fields[key];
     throw new InputError(
@@ -67,9 +67,17 @@ export function checkEcho(record: unknown): Echo {
     );
   };
 
-  for (const [key, type] of FIELD_TYPES) {
-    const valid = type === 'number' ? Number.isFinite(fields[key]) : typeof fields[key] === type;
-    if (key in fields && !valid) refuse(key, `a ${type}`);
+  for (const key in given) {
+    const [value, type] = [given[key], FIELD_TYPES.get(key)];
+    if (value === null || key === '__proto__') continue;
+    fields[key] = value;
+    if (type && !(type === 'number' ? Number.isFinite(value) : typeof value === type)) refuse(key, `a ${type}`);
+  }
+  if (!Number.isSafeInteger(fields.link)) refuse('link', 'a whole number');
+  for (const key of LENGTHS) {
+    if (fields.accepted && looksLikeKilometres(key, fields[key] as number | undefined)) {
+      throw new InputError(`${key}: ${fields[key] as number} looks like kilometres; write metres`);
+    }
   }
   for (const [key, choices] of CHOICES) {
     if (key in fields && !choices.includes(fields[key] as string)) refuse(key, `one of ${choices.join(', ')}`);
@@ -84,13 +92,21 @@ export function checkEcho(record: unknown): Echo {
   if (!Array.isArray(bragg) || ![0, 3].includes(bragg.length) || !bragg.every(Number.isFinite)) {
     refuse('braggRadPerM', 'three numbers');
   }
-  // All our times are UTC, so one that lost its zone in a spreadsheet is not in doubt.
+  fields.time = canonicalTime(fields.time as string) ?? refuse('time', 'a time such as 2024-01-31T06:00:04.965Z');
+  return fields as unknown as Echo;
+}
+
+/** As `formatTime` writes it. */
+const CANONICAL_TIME = /^[\d-]{10}T(?!24)[\d:]{8}(\.(\d{3})?(?!000)\d{3})?Z$/;
+
+function canonicalTime(text: string): string | undefined {
+  if (CANONICAL_TIME.test(text)) return parseTime(text) >= 0 ? text : undefined;
+  // All our times are UTC, so one that lost its zone is not in doubt.
   const timeUs = parseTime(
-    (fields.time as string)
+    text
       .trim()
       .replace(/[T ]\d\d:\d\d:[\d.]+$/, '$&Z')
       .replace(/([+-]\d\d)(\d\d)$/, '$1:$2'),
   );
-  if (!(timeUs >= 0)) refuse('time', 'a time such as 2024-01-31T06:00:04.965Z');
-  return { ...fields, time: formatTime(timeUs) } as Echo;
+  return timeUs >= 0 ? formatTime(timeUs) : undefined;
 }

@@ -30,10 +30,12 @@ const UNKNOWN = '-9.99';
 /** One row in SKiYMET's own names and units. What is unknown is NaN. */
 export type MpdRow = { timeUs: number; File: string } & Record<(typeof NUMBERS)[number][0], number>;
 
-export function formatRow(row: MpdRow): string {
+/** With `lacksSnr`, an unknown SNR is left out, as in the versions that have no column for it. */
+export function formatRow(row: MpdRow, lacksSnr = false): string {
   const [date, clock] = formatTime(Math.floor(row.timeUs / 1000) * 1000 + 1).split('T');
   const start = [date.replaceAll('-', '/'), clock.slice(0, 12).replace(/^0/, ''), row.File];
   const numbers = NUMBERS.map(([name, end, decimals], i) => formatNumber(row[name], end - ENDS[i + 2], decimals));
+  if (lacksSnr && Number.isNaN(row.snrdb)) numbers.pop();
   return [...start, ...numbers].reduce((line, field, i) => line + field.padStart(ENDS[i] - line.length), '');
 }
 
@@ -49,26 +51,34 @@ function formatNumber(value: number, width: number, decimals?: number): string {
   return '*'.repeat(width - 1);
 }
 
-/** Fields are split at spaces, so that their columns may have shifted; only those that touch are cut by column. */
-export function parseRow(line: string): MpdRow {
+/**
+ * Fields are split at spaces, so that their columns may have shifted; only those that touch are cut by column.
+ * Versions before 2.2 may lack the last field.
+ */
+export function parseRow(line: string, mayLackSnr = false): MpdRow {
   let fields = line.trim().split(/\s+/);
-  if (fields.length < ENDS.length && line.trimEnd().length === ENDS.at(-1)) {
-    fields = ENDS.map((end, i) => line.slice(ENDS[i - 1] ?? 0, end).trim());
+  const fewest = ENDS.length - Number(mayLackSnr);
+  const byWidth = 1 + ENDS.indexOf(line.trimEnd().length);
+  if (byWidth >= fewest && fields.length < byWidth) {
+    fields = ENDS.slice(0, byWidth).map((end, i) => line.slice(ENDS[i - 1] ?? 0, end).trim());
   }
-  if (fields.length !== ENDS.length) throw new InputError(`expected ${ENDS.length} fields, but found ${fields.length}`);
-  const [date, clock, file, ...numbers] = fields;
+  if (fields.length < fewest || fields.length > ENDS.length) {
+    throw new InputError(`expected ${fewest} fields, but found ${fields.length}`);
+  }
+  const [date, clock, file] = fields;
   const timeUs = parseTime(`${date.replaceAll('/', '-')}T${clock.replace(/^\d:/, '0$&')}Z`);
   if (Number.isNaN(timeUs)) {
     throw new InputError(`expected a time such as 2024/01/31 6:00:04.965, but found ${quote(`${date} ${clock}`)}`);
   }
   if (file.length > 5) throw new InputError(`File: expected at most 5 characters, but found ${quote(file)}`);
-  const values = NUMBERS.map(([name], i) => {
-    const text = numbers[i];
+  const row = { timeUs, File: file } as MpdRow;
+  for (const [i, [name]] of NUMBERS.entries()) {
+    const text = fields.at(i + 3) ?? UNKNOWN;
+    row[name] = text === UNKNOWN && name !== 'Vrad' ? NaN : parseDecimal(text);
     // Fortran writes asterisks for a value that does not fit.
-    if (/^(\*+|-?nan)$/i.test(text) || (text === UNKNOWN && name !== 'Vrad' && name !== 'snrdb')) return [name, NaN];
-    const value = parseDecimal(text);
-    if (Number.isNaN(value)) throw new InputError(`${name}: ${notANumber(text)}`);
-    return [name, value];
-  });
-  return { timeUs, File: file, ...Object.fromEntries(values) } as MpdRow;
+    if (Number.isNaN(row[name]) && text !== UNKNOWN && !/^(\*+|-?nan)$/i.test(text)) {
+      throw new InputError(`${name}: ${notANumber(text)}`);
+    }
+  }
+  return row;
 }

@@ -23,16 +23,20 @@ export function checkMpdRadars(radars: Radar[]): void {
 
 export async function* encodeMpd(echoes: Echoes, { radars, warn }: WriteContext): AsyncGenerator<string, void> {
   let first: Radar | undefined;
+  let lacksSnr = false;
   let [written, leftOut] = [0, 0];
   for await (const echo of echoes) {
     const radar = radarOf(echo, radars) ?? needsRadar(`link ${echo.link} of ${echo.station}`);
     if (radar !== first) checkMpdRadars([first ?? radar, radar]);
-    if (!first) yield linesOf(echo[FROM_MPD]?.headerLines ?? headerOf(radar));
+    if (!first) {
+      lacksSnr = echo[FROM_MPD]?.lacksSnr ?? false;
+      yield linesOf(echo[FROM_MPD]?.headerLines ?? headerOf(radar), lacksSnr);
+    }
     first ??= radar;
     const rows = echo[FROM_MPD]?.rows ?? rowsOf(echo, radar, written);
     if (rows.length > 0) written++;
     else leftOut++;
-    yield rows.map((row) => `${formatRow(row)}\n`).join('');
+    yield rows.map((row) => `${formatRow(row, lacksSnr)}\n`).join('');
   }
   if (!first) yield linesOf(headerOf(radars.at(0) ?? needsRadar('the radar')));
   if (leftOut > 0) warn?.(`${leftOut} echoes are left out: MPD holds only meteors that are accepted or ambiguous`);
@@ -42,8 +46,8 @@ function needsRadar(what: string): never {
   throw new InputError(`an MPD header needs the description of ${what}; give its --config`);
 }
 
-function linesOf(header: string[]): string {
-  return `${[...header, MPD_TITLE].join('\n')}\n`;
+function linesOf(header: string[], lacksSnr = false): string {
+  return `${[...header, lacksSnr ? MPD_TITLE.replace(/ +snrdb$/, '') : MPD_TITLE].join('\n')}\n`;
 }
 
 /** Public readers skip 29 lines, so every key is written. Those that mean nothing here hold zeros. */
@@ -109,7 +113,7 @@ function rowsOf(echo: Echo, radar: Radar, number: number): MpdRow[] {
     IREX: 1,
     amax: Math.max(...(echo.channels ?? []).map(({ amplitude }) => amplitude)),
     Tau: Math.LN2 * (echo.decayTimeS ?? NaN),
-    vmet: NaN,
+    vmet: (echo.meteoroidSpeedMps ?? NaN) / 1000,
     snrdb: echo.snrDb ?? NaN,
   }));
 }

@@ -2,8 +2,8 @@ import { statSync } from 'node:fs';
 import { recognise } from '../recordings/open-recording.js';
 import { decodeText } from '../text.js';
 import { headOf } from './byte-chunks.js';
-import { csvLayout } from './csv.js';
 import { isMpdTitle } from './mpd-reader.js';
+import { tableLayout } from './tables/table-layout.js';
 
 /** Lines before the column titles: an MPD header, or what people put above a table. */
 export const MAX_HEADER_LINES = 100;
@@ -17,6 +17,15 @@ export function isJsonLine(line: string): boolean {
   return line.trimStart().startsWith('{');
 }
 
+/** Says what to do with a file that people are likely to give in place of echoes. */
+export function whyNotEchoes(head: Buffer): string | undefined {
+  const start = head.toString('latin1', 0, 2048);
+  const isWorkbook =
+    start.startsWith('\xd0\xcf\x11\xe0') ||
+    /^PK\W\W.*(\[Content_Types\]|xl\/|docProps\/|_rels\/|opendocument)/s.test(start);
+  return isWorkbook ? "it is a spreadsheet's own file; save it as CSV" : undefined;
+}
+
 /** Whether text starts as a table of echoes does, or has a JSON line that `isRecord` takes for one. */
 function holdsEchoes(head: Buffer, isRecord: (line: string) => boolean): boolean {
   return decodeText(head)
@@ -24,7 +33,7 @@ function holdsEchoes(head: Buffer, isRecord: (line: string) => boolean): boolean
     .filter((line) => line.trim())
     .slice(0, MAX_HEADER_LINES)
     .some((line) =>
-      isJsonLine(line) ? line.includes('"time"') && isRecord(line) : isMpdTitle(line) || csvLayout(line),
+      isJsonLine(line) ? line.includes('"time"') && isRecord(line) : isMpdTitle(line) || tableLayout(line),
     );
 }
 
@@ -34,6 +43,7 @@ export function isEchoFile(path: string): boolean {
   if (recognise(path)) return false;
   if (!statSync(path).isFile()) return true;
   const { head } = headOf(path, HEAD_BYTES);
+  if (whyNotEchoes(head)) return true;
   return isHdf5(head) ? !/rf@[^/\\]*$/.test(path) : holdsEchoes(head, () => true);
 }
 

@@ -97,9 +97,9 @@ describe('CSV', () => {
   });
 
   test.each([
-    ['time;accepted;dopplerHz\n2024-01-01T06:00:00Z;true;4,6\n', /:2: dopplerHz: .* decimal comma/],
+    ['time;accepted;dopplerHz\n2024-01-01T06:00:00Z;true;4,600\n', /:2: dopplerHz: .* --decimal-mark/],
     ['time,accepted,dopplerHz\n2024-01-01T06:00:00Z,true,4,6\n', /:2: expected 3 cells, but found 4; .* decimal comma/],
-    ['time,accepted\n01/02/2024 06:00,true\n', /:2: time: expected a time such as/],
+    ['time,accepted\n01/02/2024 06:00,true\n', /:2: time: .* --date-order/],
     ['time,accepted,time\n', /time appears twice/],
   ])('what is in doubt is refused with its cause', (text, cause) =>
     expect(echoesIn(file(text))).rejects.toThrow(cause),
@@ -188,8 +188,9 @@ describe('MPD', () => {
         String(bytes)
           .split('\n')
           .slice(29)
-          .map((row) => row.slice(0, 24) + row.slice(30, 76) + row.slice(108, 114) + row.slice(120));
-      expect(physical(await encode('mpd', records(echoes), { radars: [radar] }))).toEqual(physical(readFileSync(path)));
+          .map((row) => row.slice(0, 24) + row.slice(30, 76) + row.slice(108));
+      const all = records(echoes).map((each: Echo) => ({ ...each, accepted: each.reason !== 'ambiguous' }));
+      expect(physical(await encode('mpd', all, { radars: [radar] }))).toEqual(physical(readFileSync(path)));
     },
   );
 });

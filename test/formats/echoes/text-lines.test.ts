@@ -4,8 +4,8 @@ import { textLines } from '../../../src/formats/echoes/text-lines.js';
 
 async function linesOf(latin1) {
   const texts = [];
-  for await (const { text } of textLines('echoes.csv', Readable.from([Buffer.from(latin1, 'latin1')])))
-    texts.push(text);
+  for await (const lines of textLines('echoes.csv', Readable.from([Buffer.from(latin1, 'latin1')])))
+    texts.push(...lines.map(({ text }) => text));
   return texts;
 }
 
