@@ -23,28 +23,69 @@ function oneStage(start: usize, end: usize, span: usize, twiddles: usize, step: 
   }
 }
 
-/** Radix 4, with its outputs in the order that two stages of radix 2 would leave. */
+/** Radix 4: stores the transform of four points, `span` bytes apart, in the order that two stages of radix 2 would leave. */
+export function fourPoints(
+  at: usize,
+  span: usize,
+  twiddles: usize,
+  turn: usize,
+  aRe: v128,
+  aIm: v128,
+  bRe: v128,
+  bIm: v128,
+  cRe: v128,
+  cIm: v128,
+  dRe: v128,
+  dIm: v128,
+): void {
+  const sum02Re = f32x4.add(aRe, cRe);
+  const gap02Re = f32x4.sub(aRe, cRe);
+  const sum02Im = f32x4.add(aIm, cIm);
+  const gap02Im = f32x4.sub(aIm, cIm);
+  const sum13Re = f32x4.add(bRe, dRe);
+  const gap13Re = f32x4.sub(bRe, dRe);
+  const sum13Im = f32x4.add(bIm, dIm);
+  const gap13Im = f32x4.sub(bIm, dIm);
+  const second = at + span;
+  const third = second + span;
+  const fourth = third + span;
+  v128.store(at, f32x4.add(sum02Re, sum13Re));
+  v128.store(at, f32x4.add(sum02Im, sum13Im), 16);
+  inline.always(storeTurned(second, f32x4.sub(sum02Re, sum13Re), f32x4.sub(sum02Im, sum13Im), twiddles + 2 * turn));
+  inline.always(storeTurned(third, f32x4.add(gap02Re, gap13Im), f32x4.sub(gap02Im, gap13Re), twiddles + turn));
+  inline.always(storeTurned(fourth, f32x4.sub(gap02Re, gap13Im), f32x4.add(gap02Im, gap13Re), twiddles + 3 * turn));
+}
+
 function twoStages(start: usize, end: usize, span: usize, twiddles: usize, step: usize): void {
   for (let offset: usize = 0, turn: usize = 0; offset < span; offset += 32, turn += step) {
     for (let at = start + offset; at < end; at += 4 * span) {
-      const second = at + span;
-      const third = second + span;
-      const fourth = third + span;
-      const sum02Re = f32x4.add(v128.load(at), v128.load(third));
-      const gap02Re = f32x4.sub(v128.load(at), v128.load(third));
-      const sum02Im = f32x4.add(v128.load(at, 16), v128.load(third, 16));
-      const gap02Im = f32x4.sub(v128.load(at, 16), v128.load(third, 16));
-      const sum13Re = f32x4.add(v128.load(second), v128.load(fourth));
-      const gap13Re = f32x4.sub(v128.load(second), v128.load(fourth));
-      const sum13Im = f32x4.add(v128.load(second, 16), v128.load(fourth, 16));
-      const gap13Im = f32x4.sub(v128.load(second, 16), v128.load(fourth, 16));
-      v128.store(at, f32x4.add(sum02Re, sum13Re));
-      v128.store(at, f32x4.add(sum02Im, sum13Im), 16);
-      inline.always(storeTurned(second, f32x4.sub(sum02Re, sum13Re), f32x4.sub(sum02Im, sum13Im), twiddles + 2 * turn));
-      inline.always(storeTurned(third, f32x4.add(gap02Re, gap13Im), f32x4.sub(gap02Im, gap13Re), twiddles + turn));
-      inline.always(storeTurned(fourth, f32x4.sub(gap02Re, gap13Im), f32x4.add(gap02Im, gap13Re), twiddles + 3 * turn));
+      const b = at + span;
+      const c = b + span;
+      const d = c + span;
+      inline.always(
+        fourPoints(
+          at,
+          span,
+          twiddles,
+          turn,
+          v128.load(at),
+          v128.load(at, 16),
+          v128.load(b),
+          v128.load(b, 16),
+          v128.load(c),
+          v128.load(c, 16),
+          v128.load(d),
+          v128.load(d, 16),
+        ),
+      );
     }
   }
+}
+
+/** Decimation in frequency, two stages at a pass where it can, from groups of `2 × span` bytes down to four points. */
+export function innerStages(out: usize, end: usize, span: usize, twiddles: usize, step: usize): void {
+  for (; span >= 256; span >>= 2, step <<= 2) twoStages(out, end, span >> 1, twiddles, step);
+  if (span == 128) oneStage(out, end, span, twiddles, step);
 }
 
 /**
@@ -52,11 +93,7 @@ function twoStages(start: usize, end: usize, span: usize, twiddles: usize, step:
  * comes in bit-reversed order. For a group of n points, `twiddles` holds exp(-2πjk / n) for k < n.
  */
 export function butterflies(out: usize, end: usize, span: usize, twiddles: usize): void {
-  // Decimation in frequency, two stages at a pass where it can, down to groups of four points.
-  let step: usize = 8;
-  for (; span >= 256; span >>= 2, step <<= 2) twoStages(out, end, span >> 1, twiddles, step);
-  if (span == 128) oneStage(out, end, span, twiddles, step);
-
+  innerStages(out, end, span, twiddles, 8);
   // The last two stages need no multiplication.
   for (let at = out; at < end; at += 128) {
     const sum02Re = f32x4.add(v128.load(at), v128.load(at, 64));

@@ -1,4 +1,7 @@
-export { filterBank } from './bank';
-export { addFloat32, addInt16, addScaled, correlate, sumPower, toPlanes } from './rows';
+export { colourQuad, filterBank, filterChannels, filterQuad, followQuad, toQuads } from './bank';
+export { addFloat32, addInt16, addScaled, correlate, countOver, sumPower, toPlanes } from './rows';
 export { crossProducts, mixChannels, spikesFloat32, spikesInt16 } from './noise';
 export { correlateSpectra, periodSpectra, project, storeGates, subtractRamped, subtractWave } from './continuous';
+export { differentiate, innerProduct, overlap, scaleSeries, scanTones, subtractSeries } from './series';
+export { turnSeries, writeBend, writeHump } from './trail';
+export { gateSpectrum } from './carrier';

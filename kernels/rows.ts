@@ -98,3 +98,13 @@ export function addScaled(sum: usize, source: usize, factor: f32, count: i32): v
     v128.store(sum + at, f32x4.add(v128.load(sum + at), f32x4.mul(v128.load(source + at), factors)));
   }
 }
+
+/** How many of any count of values are over the level at an address. */
+export function countOver(values: usize, count: i32, level: usize): i32 {
+  const end = values + ((<usize>count) << 2);
+  const levels = v128.load32_splat(level);
+  let over = 0;
+  for (; values + 16 <= end; values += 16) over += popcnt(i32x4.bitmask(f32x4.gt(v128.load(values), levels)));
+  for (; values < end; values += 4) over += <i32>(load<f32>(values) > load<f32>(level));
+  return over;
+}

@@ -27,18 +27,25 @@ export interface Kernels {
   project(out: number, period: number, wave: number, channels: number, stride: number): void;
   subtractWave(period: number, wave: number, factors: number, channels: number, stride: number): void;
   subtractRamped(channel: number, echo: number, ramp: number, stride: number): void;
-  filterBank(out: number, ...buffersAndShape: [...BankBuffers, ...BankShape]): void;
+  innerProduct(a: number, b: number, count: number): number;
+  overlap(out: number, a: number, b: number, count: number): void;
+  scaleSeries(out: number, series: number, scales: number, count: number): void;
+  subtractSeries(out: number, from: number, factor: number, series: number, count: number): void;
+  differentiate(column: number, base: number, step: number, count: number): void;
+  scanTones(tones: number, series: number, weights: number, kept: number, count: number, searched: number): void;
+  writeHump(out: number, count: number, hump: number, laid: number): void;
+  writeBend(out: number, count: number, bend: number): void;
+  turnSeries(out: number, series: number, turns: number, count: number): void;
+  countOver(values: number, count: number, level: number): number;
+  gateSpectrum(out: number, firstGate: number, weights: number, line: number): void;
+  colourQuad(out: number, laneBytes: number, rows: number, groups: number, matrix: number, listeners: number): void;
+  followQuad(state: number, rows: number, weights: number, count: number, channels: number, pole: number): void;
+  filterBank(out: number, peaks: number, bank: number, window: number, quads: number): void;
+  filterQuad(out: number, bank: number, window: number, quad: number, real: 0 | 1): void;
+  filterChannels(out: number, quad: number, channels: number, taps: number, length: number): void;
+  toQuads(out: number, quadBytes: number, source: number, planes: number, stride: number, quads: number): void;
 }
 type SpikeKernel = (out: number, before: number, pulse: number, after: number, group: number, count: number) => void;
-export type BankBuffers = [
-  peaks: number,
-  scratch: number,
-  rows: number,
-  taps: number,
-  twiddles: number,
-  scales: number,
-];
-export type BankShape = [length: number, channels: number, stride: number, quads: number];
 
 // Node has WebAssembly, but TypeScript declares it only along with the browser's globals.
 declare const WebAssembly: {
@@ -60,6 +67,7 @@ let compiled: object | undefined;
 export class Arena {
   readonly kernels: Kernels;
   private readonly buffer: ArrayBuffer;
+  private readonly level: Float32Array;
   private usedBytes = 0;
 
   /** Builds twice: first to measure what the parts take, since memory that grows would leave their arrays behind. */
@@ -77,6 +85,7 @@ export class Arena {
     const memory = new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) });
     this.kernels = new WebAssembly.Instance(compiled, { env: { memory } }).exports;
     this.buffer = memory.buffer;
+    this.level = this.floats(1);
   }
 
   /** A zeroed array, whose `byteOffset` is its address. */
@@ -94,6 +103,19 @@ export class Arena {
   integers(length: number): Uint32Array {
     const { buffer, byteOffset } = this.floats(length);
     return new Uint32Array(buffer, byteOffset, length);
+  }
+
+  /** How many of `count` values, from an index on, are over a level. */
+  countOver(values: Float32Array, first: number, count: number, level: number): number {
+    this.level[0] = level;
+    return this.kernels.countOver(address(values, first), count, address(this.level));
+  }
+
+  /** The address of a record of whole numbers. Its fields must come in the order in which the kernel declares them. */
+  record(fields: Record<string, number>): number {
+    const values = this.integers(Object.keys(fields).length);
+    values.set(Object.values(fields));
+    return address(values);
   }
 }
 

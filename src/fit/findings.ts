@@ -56,8 +56,12 @@ export function tidy<T>(value: T): T {
   if (typeof value === 'number') return (Number.isFinite(value) ? Number(value.toPrecision(7)) + 0 : undefined) as T;
   if (Array.isArray(value)) return (value.length > 0 ? value.map(tidy) : undefined) as T;
   if (typeof value !== 'object' || value === null) return value;
-  const entries = Object.entries(value as object).map(([key, inner]) => [key, tidy<unknown>(inner)]);
-  return Object.fromEntries(entries.filter(([, inner]) => inner !== undefined)) as T;
+  const tidied: Partial<T> = {};
+  for (const key in value) {
+    const inner = tidy(value[key]);
+    if (inner !== undefined) tidied[key] = inner;
+  }
+  return tidied as T;
 }
 
 /** An echo's time is given to the millisecond, which is less than a pulse period. */
@@ -88,6 +92,7 @@ export function toEcho({ radar, geometry }: FitContext, cut: Cut, findings: Find
   const monostaticBragg = geometry.monostatic ? 2 * geometry.wavenumberRadPerM : NaN;
   const bragg = position ? norm(position.braggRadPerM) : monostaticBragg;
   const diffusion = decayTimeS ? 1 / (decayTimeS.value * bragg ** 2) : NaN;
+  const bearing = lobe && bearingOf(lobe);
   return tidy({
     id: cut.id,
     station: radar.receiver.name,
@@ -104,7 +109,10 @@ export function toEcho({ radar, geometry }: FitContext, cut: Cut, findings: Find
     heightErrorM: position?.heightErrorM,
     latitudeDeg: position?.latitudeDeg,
     longitudeDeg: position?.longitudeDeg,
-    ...(lobe && bearingOf(lobe)),
+    azimuthDeg: bearing?.azimuthDeg,
+    azimuthErrorDeg: bearing?.azimuthErrorDeg,
+    zenithDeg: bearing?.zenithDeg,
+    zenithErrorDeg: bearing?.zenithErrorDeg,
     placeProbability: findings.placeProbability,
     alternatives: findings.alternatives,
     dopplerHz: dopplerHz?.value,

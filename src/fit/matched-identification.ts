@@ -1,3 +1,4 @@
+import { copyOf } from '../dsp/slab.js';
 import type { Cut } from '../radar/cut.js';
 import type { Alternative, Reason } from '../radar/echo.js';
 import { toAngles } from '../radar/geometry.js';
@@ -11,9 +12,9 @@ import { lastingMask, trailMask } from './trail/echo-mask.js';
 import { Wavefront } from './direction/wavefront.js';
 import { gatheredGain } from './range-fit.js';
 import { averageDoppler } from './trail/phase-bend.js';
-import { diffusionRatio, placeEcho, type Place, type Placement } from './direction/placement.js';
+import { Places, diffusionRatio, type Place, type Placement } from './direction/placement.js';
 import { positionOf, type Position } from './direction/position.js';
-import { peakOf, powerAt, type Estimate } from './series.js';
+import { addScaled, peakOf, powerAt, type Estimate } from './series.js';
 import { measureFeatures, type TrailFeatures } from './trail/trail-features.js';
 import { peakLoss } from './trail/trail-model.js';
 import { instantsIn, searchTrail, type Trail } from './trail/trail-search.js';
@@ -53,26 +54,28 @@ export function identifyByLikelihood(context: FitContext, cut: Cut): Findings {
   const features = measureFeatures(cut, trail);
   const estimates = estimatesOf(cut, trail, features, continuous);
   const channels = liveChannels(cut);
-  const range = { gate: trail.gate.value, pathErrorM: trail.gate.error * SPEED_OF_LIGHT_MPS * link.gateSpacingS };
+  const pathErrorM = trail.gate.error * SPEED_OF_LIGHT_MPS * link.gateSpacingS;
   const wavefront = context.sky.resolves(channels)
     ? new Wavefront(context.radar, trail.amplitudes, channels, cut.noiseCovariance)
     : undefined;
-  const pathsM = context.geometry.aliasesM(range.gate);
-  const lobes = wavefront ? context.sky.lobes(wavefront, pathsM) : [];
+  const pathsM = context.geometry.aliasesM(trail.gate.value);
+  const places =
+    wavefront && new Places(context, wavefront, context.sky.lobes(wavefront, pathsM), { pathsM, pathErrorM });
 
-  const asMeteor = wavefront && placeEcho(context, wavefront, lobes, range, estimates.decayTimeS);
-  const nearest = asMeteor && positionOf(context.geometry, asMeteor.bestLobe, pathsM[0], range.pathErrorM);
+  const asMeteor = places?.weigh(estimates.decayTimeS);
+  const nearest = asMeteor && positionOf(context.geometry, asMeteor.bestLobe, pathsM[0], pathErrorM);
   const place = asMeteor?.places[0];
   const sure = place?.inLayer && place.probability >= context.settings.minPlaceProbability;
-  const planeWaveEnergy = place ? context.sky.planeWaveEnergy(wavefront!, place.lobe) : NaN;
+  const planeWaveEnergy = place ? context.sky.planeWaveEnergy(wavefront!, place.position.lobe) : NaN;
+  const bragg = place?.inLayer ? norm(place.position.braggRadPerM) : undefined;
   const verdict = classify({
-    ...evidenceOf(context, cut, trail, features, estimates, place?.inLayer ? norm(place.braggRadPerM) : undefined),
+    ...evidenceOf(context, cut, trail, features, estimates, bragg),
     planeWaveEnergy,
     nearestHeightM: nearest?.heightM ?? NaN,
-    diffusionRatio: sure ? diffusionRatio(place, estimates.decayTimeS.value) : NaN,
+    diffusionRatio: sure ? diffusionRatio(place.position, estimates.decayTimeS.value) : NaN,
   });
   const underdense = verdict.kind === 'underdense';
-  const placement = underdense ? asMeteor : wavefront && placeEcho(context, wavefront, lobes, range);
+  const placement = underdense ? asMeteor : places?.weigh();
   const located = locate(verdict, placement, nearest);
 
   return {
@@ -89,7 +92,7 @@ export function identifyByLikelihood(context: FitContext, cut: Cut): Findings {
         peakSample: features.loudestSample,
         dopplerHz: { ...estimates.dopplerHz, error: Math.hypot(estimates.dopplerHz.error, features.spectralWidthHz) },
       }),
-    gate: range.gate,
+    gate: trail.gate.value,
     amplitudes: trail.amplitudes,
     beam: trail.beam,
     model: trail.model,
@@ -125,7 +128,8 @@ function estimatesOf(
   const curving = 1 + NONLINEAR_ENERGY / features.energy;
   const decayTimeS = decayTime / cut.sampleRateHz;
   const chirpError = CHIRP_ERROR_CYCLES / (fresnelRate * decayTime ** 2);
-  const model = humps[0].echo.map((value, at) => value + (humps[1]?.echo[at] ?? 0));
+  const model = copyOf(humps[0].echo);
+  if (humps.length > 1) addScaled(model, humps[1].echo, 1, 0);
   const peakSample = peakOf(model);
   const doppler = averageDoppler(bent, Math.max(peakSample - onset, 0), widening ** 2);
   const cycles = doppler.value - Math.round(doppler.value);
@@ -184,10 +188,10 @@ function locate(
   const alternatives = others
     .filter(({ probability }) => probability > ALTERNATIVES.leastProbability)
     .slice(0, ALTERNATIVES.most)
-    .map(({ probability, lobe, pathM, heightM }: Place): Alternative => {
+    .map(({ probability, position: { lobe, pathM, heightM } }: Place): Alternative => {
       return { probability, ...toAngles(lobe.direction), pathM, heightM };
     });
-  return { lobe: first.lobe, position: first, placeProbability: first.probability, alternatives };
+  return { lobe: first.position.lobe, position: first.position, placeProbability: first.probability, alternatives };
 }
 
 /** Why an underdense trail is not good enough for winds, if it is not. */
@@ -204,9 +208,9 @@ function faultOf(
   if (!place?.inLayer) return 'height_out_of_range';
   if (!(place.probability >= settings.minPlaceProbability)) return 'ambiguous';
   if (placement.noiseErrorDeg > MOST_NOISE_ERROR_DEG) return 'ambiguous';
-  const ratio = diffusionRatio(place, decayTimeS.value);
+  const ratio = diffusionRatio(place.position, decayTimeS.value);
   if (!(ratio > DIFFUSION_RATIOS.least && ratio < DIFFUSION_RATIOS.most)) return 'decay_out_of_range';
-  const velocityErrorMps = (2 * Math.PI * dopplerHz.error) / norm(place.braggRadPerM);
+  const velocityErrorMps = (2 * Math.PI * dopplerHz.error) / norm(place.position.braggRadPerM);
   const precise = velocityErrorMps <= settings.maxVelocityErrorMps && dopplerHz.error <= MOST_DOPPLER_ERROR_HZ;
   return precise ? undefined : 'imprecise_doppler';
 }

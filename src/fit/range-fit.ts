@@ -1,4 +1,5 @@
 import { RangeResponse } from '../dsp/decode/range-response.js';
+import { doubles } from '../dsp/slab.js';
 import type { Cut } from '../radar/cut.js';
 import { overlap, type Estimate, type Series } from './series.js';
 
@@ -19,7 +20,7 @@ export function gateShares(
   gates = cut.gates,
   response = RangeResponse.of(cut),
 ): Float64Array {
-  const shares = new Float64Array(gates);
+  const shares = doubles(gates);
   for (let index = 0; index < gates; index++) {
     const apart = firstGate + index - gate;
     if (Math.abs(apart) <= response.filterReachGates + 0.5) shares[index] = response.at(apart);
@@ -57,9 +58,9 @@ export function fitGate(cut: Cut, outputs: readonly Series[], firstGate = cut.fi
   const response = RangeResponse.of(cut);
   const spread = response.mainLobe;
   const gates = outputs.length;
-  const cross = new Float64Array(gates * gates).map(
-    (_, at) => overlap(outputs[Math.floor(at / gates)], outputs[at % gates]).re,
-  );
+  const cross = doubles(gates * gates);
+  for (let at = 0; at < cross.length; at++)
+    cross[at] = overlap(outputs[Math.floor(at / gates)], outputs[at % gates]).re;
   const sharesAt = (gate: number): Float64Array => gateShares(cut, gate, firstGate, outputs.length, response);
   const found = (gate: number): number => {
     const shares = sharesAt(gate);

@@ -1,3 +1,5 @@
+import { doubles } from '../dsp/slab.js';
+
 /** Complex numbers as I, Q, I, Q, ... */
 export type Series = Float64Array;
 
@@ -53,7 +55,7 @@ export function addScaled(sum: Series, series: Series, re: number, im: number): 
 
 /** A series that is 0 up to `first`, is 1 there, and then decays and turns. Times are in samples. */
 export function dampedTone(samples: number, first: number, decayTime: number, cyclesPerSample: number): Series {
-  const tone = new Float64Array(2 * samples);
+  const tone = doubles(2 * samples);
   const stepRe = Math.exp(-1 / decayTime) * Math.cos(2 * Math.PI * cyclesPerSample);
   const stepIm = Math.exp(-1 / decayTime) * Math.sin(2 * Math.PI * cyclesPerSample);
   for (let n = Math.max(first, 0), re = 1, im = 0; n < samples; n++) {
@@ -85,7 +87,7 @@ export function scanTone(
   const kept = Math.exp(-1 / decayTime);
   const stepRe = kept * Math.cos(2 * Math.PI * cyclesPerSample);
   const stepIm = -kept * Math.sin(2 * Math.PI * cyclesPerSample);
-  const found = new Float64Array(weights.length);
+  const found = doubles(weights.length);
   for (let n = weights.length - 1, re = 0, im = 0, noise = 1e-9; n >= 0; n--) {
     const turned = re * stepRe - im * stepIm + weights[n] * series[2 * n];
     im = re * stepIm + im * stepRe + weights[n] * series[2 * n + 1];

@@ -45,17 +45,19 @@ export function toEcef({ latitudeDeg, longitudeDeg, heightM }: Geodetic): Vector
 /** Bowring's closed form, which holds at the poles too and is good to a millimetre at meteor heights. */
 export function toGeodetic({ 0: x, 1: y, 2: z }: Vector): Geodetic {
   const fromAxisM = Math.sqrt(x * x + y * y);
-  const reduced = Math.atan2(z * EQUATOR_RADIUS_M, fromAxisM * POLE_RADIUS_M);
-  const latitude = Math.atan2(
-    z + (ECCENTRICITY_2 / (1 - ECCENTRICITY_2)) * POLE_RADIUS_M * Math.sin(reduced) ** 3,
-    fromAxisM - ECCENTRICITY_2 * EQUATOR_RADIUS_M * Math.cos(reduced) ** 3,
-  );
-  const sinLatitude = Math.sin(latitude);
-  const surfaceM = EQUATOR_RADIUS_M * Math.sqrt(1 - ECCENTRICITY_2 * sinLatitude ** 2);
+  const across = fromAxisM * POLE_RADIUS_M;
+  const along = z * EQUATOR_RADIUS_M;
+  const radius = Math.sqrt(across * across + along * along);
+  const sinReduced = along / radius;
+  const cosReduced = across / radius;
+  const north = z + (ECCENTRICITY_2 / (1 - ECCENTRICITY_2)) * POLE_RADIUS_M * sinReduced * sinReduced * sinReduced;
+  const out = fromAxisM - ECCENTRICITY_2 * EQUATOR_RADIUS_M * cosReduced * cosReduced * cosReduced;
+  const normal = Math.sqrt(north * north + out * out);
+  const surfaceM = EQUATOR_RADIUS_M * Math.sqrt(1 - ECCENTRICITY_2 * (north / normal) ** 2);
   return {
-    latitudeDeg: latitude / RAD_PER_DEG,
+    latitudeDeg: Math.atan2(north, out) / RAD_PER_DEG,
     longitudeDeg: Math.atan2(y, x) / RAD_PER_DEG,
-    heightM: fromAxisM * Math.cos(latitude) + z * sinLatitude - surfaceM,
+    heightM: (fromAxisM * out + z * north) / normal - surfaceM,
   };
 }
 

@@ -40,6 +40,8 @@ export class SparkBlanker {
   private readonly spikes: Float32Array;
   private readonly blanked: Uint8Array;
   private readonly blankedInPulse: Uint8Array;
+  /** The places in `spikes` from which the noise is measured, and their values. */
+  private readonly probed: Int32Array;
   private readonly probes = new Float32Array(PROBES);
   private readonly deviations = new Float32Array(PROBES);
   /** The test's threshold, and its median and median deviation in noise, over its mean. */
@@ -67,6 +69,9 @@ export class SparkBlanker {
     this.blankedInPulse = new Uint8Array(BLOCK_ROWS * layout.pulsesPerRow + 2 * marginPulses);
     this.blanked = new Uint8Array(this.blankedInPulse.length * this.groups);
     this.spikes = arena.floats(this.blanked.length + 2 * this.groups);
+    // The golden ratio spreads the probes evenly over pulses and gates, whatever their numbers.
+    const { length } = this.spikes;
+    this.probed = new Int32Array(Math.min(PROBES, length)).map((_, probe) => ((probe * 0.618034) % 1) * length);
     // In noise the test is 1.5 times the mean power of its samples, less half that of as many others.
     const samples = Math.min(GROUP_GATES, layout.gates) * layout.channels;
     const independent = Math.max(FALSE_SPARK.independentShare * samples, 1);
@@ -85,18 +90,20 @@ export class SparkBlanker {
     loudest.snr = 0;
     blankedInPulse.fill(0);
     blanked.fill(0);
-    for (let at = 0; at < blanked.length; at++) {
-      const spike = spikes[at + groups];
-      if (spike <= EDGE_SHARE * least) continue;
-      // A burst reaches into the groups beside it, where less of it shows.
-      if (spike <= least && !blanked[at - 1] && !(spikes[at + groups + 1] > least)) continue;
-      if (!blanked[at] && !this.blankRun(at, least)) continue;
-      const pulse = Math.floor(at / groups);
-      if (pulse < marginPulses || pulse >= marginPulses + ownPulses) continue;
-      // Noise reaches the threshold now and then, but never twice that.
-      if (spike < 2 * least || spike < loudest.snr * noisePower) continue;
-      loudest.snr = spike / noisePower;
-      loudest.row = Math.floor((pulse - marginPulses) / this.layout.pulsesPerRow);
+    for (let pulse = 0; pulse < blankedInPulse.length; pulse++) {
+      if (!blankedInPulse[pulse] && this.arena.countOver(spikes, (pulse + 1) * groups, groups, least) === 0) continue;
+      const own = pulse >= marginPulses && pulse < marginPulses + ownPulses;
+      for (let at = pulse * groups; at < (pulse + 1) * groups; at++) {
+        const spike = spikes[at + groups];
+        if (spike <= EDGE_SHARE * least) continue;
+        // A burst reaches into the groups beside it, where less of it shows.
+        if (spike <= least && !(at > 0 && blanked[at - 1]) && !(spikes[at + groups + 1] > least)) continue;
+        if (!blanked[at] && !this.blankRun(at, least)) continue;
+        // Noise reaches the threshold now and then, but never twice that.
+        if (!own || spike < 2 * least || spike < loudest.snr * noisePower) continue;
+        loudest.snr = spike / noisePower;
+        loudest.row = Math.floor((pulse - marginPulses) / this.layout.pulsesPerRow);
+      }
     }
     let count = 0;
     for (let pulse = marginPulses; pulse < marginPulses + ownPulses; pulse++) {
@@ -112,7 +119,8 @@ export class SparkBlanker {
     const { rings, planes, groups, blanked } = this;
     const { samples } = rings;
     const own = rings.offset(pulse);
-    for (let gate = firstGate; gate < firstGate + gates; gate++) {
+    for (let gate = firstGate, end; gate < firstGate + gates; gate = end) {
+      end = Math.min(gate - (gate % GROUP_GATES) + GROUP_GATES, firstGate + gates);
       const group = index * groups + Math.floor(gate / GROUP_GATES);
       if (!blanked[group]) continue;
       let back = 1;
@@ -127,7 +135,7 @@ export class SparkBlanker {
       const earlier = rings.offset(pulse - farBack);
       const after = rings.offset(pulse + on);
       const later = rings.offset(pulse + farOn);
-      for (let value = gate * planes; value < (gate + 1) * planes; value++) {
+      for (let value = gate * planes; value < end * planes; value++) {
         const from = (samples[before + value] + samples[earlier + value]) / 2;
         const smooth = from + ofAfter * ((samples[after + value] + samples[later + value]) / 2 - from);
         sums[at + value - firstGate * planes] += smooth - samples[own + value];
@@ -184,13 +192,12 @@ export class SparkBlanker {
         kernel(out, rings.address(pulse - 1), rings.address(pulse), rings.address(pulse + 1), groupValues, values);
       } else spikes.fill(0, at, at + groups);
     }
-    // The golden ratio spreads the probes evenly over pulses and gates, whatever their numbers.
     let count = 0;
-    for (let probe = 0; probe < Math.min(PROBES, spikes.length); probe++) {
-      const spike = spikes[Math.floor(((probe * 0.618034) % 1) * spikes.length)];
+    for (let probe = 0; probe < this.probed.length; probe++) {
+      const spike = spikes[this.probed[probe]];
       if (spike !== 0) probes[count++] = spike;
     }
-    if (8 * count < Math.min(PROBES, spikes.length)) return NaN;
+    if (8 * count < this.probed.length) return NaN;
     return this.noiseIn(count);
   }
 

@@ -1,14 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { Arena, address } from '../../src/dsp/arena.js';
-import { BLOCK_ROWS, blockLayout } from '../../src/dsp/decode/block.js';
 import { BATCH_PERIODS, PeriodCorrelator } from '../../src/dsp/decode/period-correlator.js';
-import { DopplerFilters } from '../../src/dsp/detect/doppler-filters.js';
-import { filterShapes } from '../../src/dsp/detect/filter-shapes.js';
-import { RowRing } from '../../src/dsp/detect/row-ring.js';
+import { fourierTables } from '../../src/dsp/fourier-tables.js';
 import { transform } from '../../src/dsp/statistics/covariance.js';
-import { RADARS } from '../../src/sim/radars.js';
 import { Random } from '../../src/sim/random.js';
-import { variant } from '../stream/detect.js';
 
 const arena = new Arena(2 ** 24);
 const { kernels } = arena;
@@ -76,6 +71,13 @@ describe.each([0, 1, 3, 8, 13, 37])('against its plain twin, on %d values', (cou
     expectClose(sum, plain);
   });
 
+  it('countOver', () => {
+    const values = noise(48);
+    expect(arena.countOver(values, 2, count, 0.25)).toBe(
+      values.slice(2, 2 + count).filter((each) => each > 0.25).length,
+    );
+  });
+
   it('sumPower', () => {
     const [out, row, weights, stride] = [noise(160), noise(6 * 160), noise(3), 4 * count];
     const power = (at) =>
@@ -134,52 +136,31 @@ describe.each([0, 1, 3, 8, 13, 37])('against its plain twin, on %d values', (cou
   });
 });
 
-it.each([...filterShapes(0.126, 125), ...filterShapes(0.06, 40)])(
-  'the filter bank of $length rows equals a plain sum',
-  (shape) => {
-    const { antennas } = RADARS.standard.receiver;
-    const layout = blockLayout(variant(RADARS.standard, { gates: 7 }, { antennas: antennas.slice(0, 3) }), 5, 2);
-    const ring = new RowRing(arena, layout, 3 * BLOCK_ROWS);
-    for (let firstRow = 0; firstRow < 4 * BLOCK_ROWS; firstRow += BLOCK_ROWS) {
-      const weights = Float32Array.from({ length: BLOCK_ROWS }, () => random.uniform(0, 1));
-      ring.append({ firstRow, voltages: noise(BLOCK_ROWS * layout.rowValues) }, weights, []);
+it('gateSpectrum equals a plain sum', () => {
+  const [bins, gates, channels, stride] = [32, 19, 2, 24];
+  const rowValues = 2 * channels * stride;
+  const [out, rows, weights] = [noise(bins), noise(5 * rowValues), noise(gates)];
+  const tables = { bins, ...fourierTables(arena, bins, 4), work: address(noise(8 * bins)) };
+  const line = arena.record({ ...tables, gates, channels, planeBytes: 4 * stride, rowStep: 8 * rowValues });
+  kernels.gateSpectrum(address(out), address(rows), address(weights), line);
+  const plain = Array.from(out, (_, bin) => {
+    let power = 0;
+    for (const first of [0, 2, 4].flatMap((row) => [row * rowValues, row * rowValues + 2 * stride])) {
+      let [re, im] = [0, 0];
+      weights.forEach((weight, gate) => {
+        const [x, y, angle] = [rows[first + gate], rows[first + stride + gate], (-2 * Math.PI * bin * gate) / bins];
+        re += weight * (x * Math.cos(angle) - y * Math.sin(angle));
+        im += weight * (x * Math.sin(angle) + y * Math.cos(angle));
+      });
+      power += re * re + im * im;
     }
-    const tracked = { power: Float64Array.of(2, 0, 0.5), gateCorrelation: 0.25 };
-    const filters = new DopplerFilters(arena, layout, shape);
-    const firstRow = 100 - shape.length;
-    filters.run(ring, firstRow, tracked);
-
-    const plain = (halfGate, bin) => {
-      const gates = halfGate % 2 ? [(halfGate - 1) / 2, (halfGate + 1) / 2] : [halfGate / 2];
-      let total = 0;
-      for (const channel of [0, 2]) {
-        let [re, im, noisePower] = [0, 0, 0];
-        for (let n = 0; n < shape.length; n++) {
-          const tap = ring.weight(firstRow + n) * Math.exp(-n / shape.decayRows);
-          const angle = (-2 * Math.PI * bin * n) / filters.bins;
-          noisePower += tap * Math.exp(-n / shape.decayRows) * tracked.power[channel] * (halfGate % 2 ? 2.5 : 1);
-          for (const gate of gates) {
-            const at = ring.offset(firstRow + n) + 2 * channel * layout.stride + layout.margin + gate;
-            const [x, y] = [ring.voltages[at], ring.voltages[at + layout.stride]];
-            re += tap * (x * Math.cos(angle) - y * Math.sin(angle));
-            im += tap * (x * Math.sin(angle) + y * Math.cos(angle));
-          }
-        }
-        total += (re * re + im * im) / noisePower;
-      }
-      return total;
-    };
-    expect(filters.halfGates).toBe(13);
-    for (let halfGate = 0; halfGate < filters.halfGates; halfGate++) {
-      const outputs = Array.from({ length: filters.bins }, (_, bin) => filters.output(0, halfGate, bin));
-      expectClose(
-        outputs,
-        outputs.map((_, bin) => plain(halfGate, bin)),
-      );
-      expect(filters.peak(halfGate)).toBe(Math.max(...outputs));
-    }
-  },
-);
+    return power / 100;
+  });
+  expectClose(
+    out.map((power) => power / 100),
+    plain,
+  );
+});
 
 describe('for a continuous wave, against its plain twin,', () => {
   const stride = 40;

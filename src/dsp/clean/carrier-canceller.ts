@@ -1,9 +1,10 @@
-import FFT from 'fft.js';
+import { address, type Arena } from '../arena.js';
 import { BLOCK_ROWS, MANY_GATES, type Block, type BlockLayout } from '../decode/block.js';
+import { fourierTables } from '../fourier-tables.js';
 import { median } from '../statistics/median.js';
 
-/** Limit: the rows of a block in which carriers are looked for. */
-const PROBED_ROWS = [5, 16, 27];
+/** Limit: carriers are looked for in three rows of a block. */
+const PROBED_ROWS = { first: 5, step: 11 };
 /** Derived: on five channels, a bin of noise stays under this many times the median of the spectrum over gates. */
 const LINE_OVER_MEDIAN = 4;
 /** Tuned on simulated skies: gates this far over the median, without the carrier, hold an echo and are not fitted. */
@@ -37,32 +38,40 @@ export interface Carrier {
 export class CarrierCanceller {
   /** The strongest in the last block, or a power of 0. */
   readonly strongest: Carrier = { power: 0, cyclesPerRow: 0 };
-  private readonly fft: FFT;
-  private readonly padded: Float64Array;
-  private readonly transformed: Float64Array;
-  private readonly spectrum: Float64Array;
-  private readonly ranked: Float64Array;
+  /** The address of the kernel's `Line`. */
+  private readonly line: number;
+  private readonly spectrum: Float32Array;
+  private readonly ranked: Float32Array;
   /** [column][cos, sin] */
   private readonly tone: Float64Array;
   /** [row][channel][I, Q] */
   private readonly amplitudes: Float64Array;
   private readonly leftOver: Float64Array;
   /** 1 for the gates without clutter, and for those of them that also hold no echo. */
-  private readonly clear: Uint8Array;
+  private readonly clear: Float32Array;
   private readonly fitted: Uint8Array;
   private readonly threshold: number;
 
-  constructor(private readonly layout: BlockLayout) {
+  constructor(
+    private readonly arena: Arena,
+    private readonly layout: BlockLayout,
+  ) {
     const bins = 2 ** Math.ceil(Math.log2(1.5 * Math.max(layout.gates, MANY_GATES)));
-    this.fft = new FFT(bins);
-    this.padded = new Float64Array(2 * bins);
-    this.transformed = new Float64Array(2 * bins);
-    this.spectrum = new Float64Array(bins);
-    this.ranked = new Float64Array(bins);
+    this.line = arena.record({
+      bins,
+      ...fourierTables(arena, bins, 4),
+      work: address(arena.floats(8 * bins)),
+      gates: layout.gates,
+      channels: layout.channels,
+      planeBytes: 4 * layout.stride,
+      rowStep: 4 * PROBED_ROWS.step * layout.rowValues,
+    });
+    this.spectrum = arena.floats(bins);
+    this.ranked = new Float32Array(bins);
     this.tone = new Float64Array(2 * layout.rawColumns);
     this.amplitudes = new Float64Array(2 * BLOCK_ROWS * layout.channels);
     this.leftOver = new Float64Array(layout.gates);
-    this.clear = new Uint8Array(layout.gates);
+    this.clear = arena.floats(layout.gates);
     this.fitted = new Uint8Array(layout.gates);
     this.threshold = 1 + (LINE_OVER_MEDIAN - 1) * Math.sqrt(5 / Math.min(layout.channels, 5));
   }
@@ -120,22 +129,10 @@ export class CarrierCanceller {
 
   /** The angle a gate of the strongest line, or NaN. */
   private findLine({ raw }: Block): number {
-    const { padded, transformed, spectrum, clear } = this;
-    const { gates, margin, stride, rowValues } = this.layout;
-    spectrum.fill(0);
-    for (const row of PROBED_ROWS) {
-      for (let at = row * rowValues + margin; at < (row + 1) * rowValues; at += 2 * stride) {
-        for (let gate = 0; gate < gates; gate++) {
-          padded[2 * gate] = clear[gate] * raw[at + gate];
-          padded[2 * gate + 1] = clear[gate] * raw[at + stride + gate];
-        }
-        this.fft.transform(transformed, padded);
-        for (let bin = 0; bin < spectrum.length; bin++) {
-          spectrum[bin] +=
-            transformed[2 * bin] * transformed[2 * bin] + transformed[2 * bin + 1] * transformed[2 * bin + 1];
-        }
-      }
-    }
+    const { spectrum } = this;
+    const { gates, margin, rowValues } = this.layout;
+    const firstGate = address(raw, PROBED_ROWS.first * rowValues + margin);
+    this.arena.kernels.gateSpectrum(address(spectrum), firstGate, address(this.clear), this.line);
     let peak = 0;
     for (let bin = 1; bin < spectrum.length; bin++) if (spectrum[bin] > spectrum[peak]) peak = bin;
     this.ranked.set(spectrum);

@@ -1,4 +1,4 @@
-import { address, type Arena } from '../arena.js';
+import { address, roundUp, type Arena } from '../arena.js';
 import { BLOCK_ROWS, MANY_GATES, blocksIn, type Block, type BlockLayout } from '../decode/block.js';
 import { cell, colouringOf, whiteningOf, type Matrix } from '../statistics/covariance.js';
 import { lowerThird, median } from '../statistics/median.js';
@@ -32,6 +32,9 @@ export class ChannelWhitener implements Noise {
   private readonly factors: Float32Array;
   /** [pair][re, im][column] */
   private readonly products: Float32Array;
+  /** `quietGates` by column, and the sums of `products` over those. */
+  private readonly quietColumns: Float32Array;
+  private readonly sums: Float32Array;
   private readonly rowWeights: Float32Array;
   private readonly gatePowers: Float32Array;
   private readonly ranked: Float64Array;
@@ -51,6 +54,8 @@ export class ChannelWhitener implements Noise {
     [this.covariance, this.colouring, this.whitening] = [matrix(), matrix(), matrix()];
     this.factors = arena.floats(2 * channels ** 2);
     this.products = arena.floats(channels * (channels + 1) * stride);
+    this.quietColumns = arena.floats(roundUp(stride, 8));
+    this.sums = arena.floats(channels * (channels + 1));
     this.rowWeights = arena.floats(BLOCK_ROWS);
     this.history = Array.from({ length: blocksIn(layout, WINDOW_S) + 1 }, matrix);
     this.blockPowers = new Float64Array(this.history.length).fill(NaN);
@@ -115,16 +120,15 @@ export class ChannelWhitener implements Noise {
     let power = 0;
     for (let gate = 0; gate < wholeGates; gate++) {
       this.quietGates[gate] = coverage[gate] === 1 && gatePowers[gate] <= loud ? 1 : 0;
-      if (!this.quietGates[gate]) continue;
-      power += gatePowers[gate];
-      ranked[quiet++] = gate;
+      this.quietColumns[margin + gate] = this.quietGates[gate];
+      power += this.quietGates[gate] * gatePowers[gate];
+      quiet += this.quietGates[gate];
     }
-    for (let i = 0, at = margin; i < channels; i++) {
-      for (let part = cell(channels, i, 0); part < cell(channels, i, i + 1); part++, at += stride) {
-        let sum = 0;
-        for (let index = 0; index < quiet; index++) sum += products[at + ranked[index]];
-        out[part] = sum / (rows * quiet);
-      }
+    const { sums } = this;
+    this.arena.kernels.project(address(sums), address(products), address(this.quietColumns), sums.length / 2, stride);
+    for (let i = 0, at = 0; i < channels; i++) {
+      for (let part = cell(channels, i, 0); part < cell(channels, i, i + 1); part++)
+        out[part] = sums[at++] / (rows * quiet);
     }
     return power / (quiet * this.noise.liveChannels);
   }

@@ -1,3 +1,5 @@
+import { copyOf, doubles } from '../slab.js';
+
 /** Tuned on simulated sea clutter: a Chebyshev filter of the second kind, which passes from 2.4 times its stop band on. */
 const DESIGN = { sections: 3, stopDb: 72 };
 
@@ -60,9 +62,10 @@ export class HighPass {
   }
 
   /** Filters a `share` of a complex series that starts from silence, in place. */
-  apply(series: Float64Array, share: number): void {
-    const filtered = series.slice();
-    for (const part of [0, 1]) this.run(filtered, part, 2, new Float64Array(HIGH_PASS_STATE), 0);
+  apply(series: Float64Array, share: number): Float64Array {
+    const filtered = copyOf(series);
+    for (let part = 0; part < 2; part++) this.run(filtered, part, 2, doubles(HIGH_PASS_STATE), 0);
     for (let at = 0; at < series.length; at++) series[at] += share * (filtered[at] - series[at]);
+    return series;
   }
 }

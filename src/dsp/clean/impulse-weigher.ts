@@ -1,3 +1,4 @@
+import type { Arena } from '../arena.js';
 import { BLOCK_ROWS, MANY_GATES, liveListeners, type Block, type BlockLayout } from '../decode/block.js';
 import { beamNoise, medianScatter, quantileByChannels } from '../statistics/noise-law.js';
 import { median } from '../statistics/median.js';
@@ -14,7 +15,10 @@ export class ImpulseWeigher {
   private readonly noiseMedian: number[];
   private readonly ranked: Float32Array;
 
-  constructor(private readonly layout: BlockLayout) {
+  constructor(
+    private readonly arena: Arena,
+    private readonly layout: BlockLayout,
+  ) {
     this.noiseMedian = quantileByChannels(0.5, layout.channels);
     this.ranked = new Float32Array(layout.wholeGates);
   }
@@ -35,7 +39,9 @@ export class ImpulseWeigher {
       const at = row * stride + margin;
       const loud: number = usual * (1 + scatter * (goingOn ? SIGNIFICANCE.goOn : SIGNIFICANCE.start));
       let loudGates = 0;
-      for (let gate = 0; gate < wholeGates; gate++) loudGates += quietGates[gate] & +(power[at + gate] > loud);
+      if (2 * this.arena.countOver(power, at, wholeGates, loud) > quiet) {
+        for (let gate = 0; gate < wholeGates; gate++) loudGates += quietGates[gate] & +(power[at + gate] > loud);
+      }
       goingOn = 2 * loudGates > quiet;
       if (!goingOn) continue;
       for (let gate = 0, to = 0; gate < wholeGates; gate++) if (quietGates[gate]) this.ranked[to++] = power[at + gate];

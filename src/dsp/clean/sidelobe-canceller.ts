@@ -1,4 +1,5 @@
 import type { Link } from '../../radar/station.js';
+import type { Arena } from '../arena.js';
 import { BLOCK_ROWS, type Block, type BlockLayout } from '../decode/block.js';
 import { codeResponse, mainLobe } from '../decode/code.js';
 import { quantileByChannels } from '../statistics/noise-law.js';
@@ -27,6 +28,7 @@ export class SidelobeCanceller {
   private targets = 0;
 
   constructor(
+    private readonly arena: Arena,
     private readonly layout: BlockLayout,
     link: Link,
   ) {
@@ -69,6 +71,7 @@ export class SidelobeCanceller {
   /** A column, or -1. A peak in a margin may be the sidelobe of a target beyond it, so only the gates are searched. */
   private strongestLeft({ power }: Block, row: number, leastPower: number): number {
     const { gates, margin, stride } = this.layout;
+    if (this.arena.countOver(power, row * stride + margin, gates, leastPower) === 0) return -1;
     let peak = -1;
     let peakPower = leastPower;
     for (let column = margin; column < margin + gates; column++) {

@@ -20,6 +20,12 @@ export class StandingClutter {
   /** [block][channel][I, Q][column]: the mean of each block's rows. */
   private readonly means: Float32Array;
   private readonly present: Uint8Array;
+  /** [block][column]: 1 if the mean was more than noise. For each column, the sum of those. */
+  private readonly wasLoud: Uint8Array;
+  private readonly loudBlocks: Int32Array;
+  /** The newest mean's power over the noise, and the channels' weights in it. */
+  private readonly power: Float32Array;
+  private readonly weights: Float32Array;
   private readonly level: Float32Array;
   /** What is being taken out of a row, and by how much that changes from one row to the next. */
   private readonly ramp: Float32Array;
@@ -39,6 +45,10 @@ export class StandingClutter {
     this.loud = new Uint8Array(layout.rawColumns);
     this.leastBlocks = blocksIn(layout, WINDOW_S.least);
     this.means = arena.floats(this.present.length * layout.rowValues);
+    this.wasLoud = new Uint8Array(this.present.length * layout.rawColumns);
+    this.loudBlocks = new Int32Array(layout.rawColumns);
+    this.power = arena.floats(layout.stride);
+    this.weights = arena.floats(layout.channels);
     this.level = arena.floats(layout.rowValues);
     this.ramp = arena.floats(layout.rowValues);
     this.step = arena.floats(layout.rowValues);
@@ -51,9 +61,10 @@ export class StandingClutter {
     const slot = this.next++ % this.present.length;
     this.present[slot] = this.addMean(block, slot);
     this.blocks = 0;
-    for (const present of this.present) this.blocks += present;
+    for (let each = 0; each < this.present.length; each++) this.blocks += this.present[each];
+    this.noteLoudness(slot, noise);
     for (let column = 0; column < this.loud.length; column++) {
-      this.loud[column] = this.blocks > 0 && this.isLoud(column, noise, this.blocks) ? 1 : 0;
+      this.loud[column] = +(this.blocks > 0 && this.loudBlocks[column] >= STANDING.blocks * this.blocks);
     }
   }
 
@@ -63,7 +74,7 @@ export class StandingClutter {
     const stoodBefore = this.standing;
     this.standing = 0;
     this.ramp.set(this.level);
-    this.level.fill(0);
+    if (stoodBefore > 0) this.level.fill(0);
     for (let column = 0; column < rawColumns; column++) {
       if (this.loud[column] && this.measure(column, this.blocks)) this.standing++;
     }
@@ -82,6 +93,8 @@ export class StandingClutter {
   reset(): void {
     this.present.fill(0);
     this.loud.fill(0);
+    this.wasLoud.fill(0);
+    this.loudBlocks.fill(0);
     this.level.fill(0);
   }
 
@@ -89,7 +102,7 @@ export class StandingClutter {
   private addMean({ raw, presence }: Block, slot: number): number {
     const { rowValues } = this.layout;
     let rows = 0;
-    for (const share of presence) rows += Math.sign(share);
+    for (let row = 0; row < BLOCK_ROWS; row++) rows += +(presence[row] > 0);
     if (2 * rows < BLOCK_ROWS) return 0;
     const mean = address(this.means.fill(0, slot * rowValues, (slot + 1) * rowValues), slot * rowValues);
     for (let row = 0; row < BLOCK_ROWS; row++) {
@@ -99,20 +112,26 @@ export class StandingClutter {
     return 1;
   }
 
-  /** A quick test that spares most columns the medians: it ends at the first few blocks that hold only noise. */
-  private isLoud(column: number, noise: Noise, blocks: number): boolean {
-    const { means, present } = this;
+  /** Counts the columns in which a block's mean is more than noise, in place of the block that had its slot. */
+  private noteLoudness(slot: number, noise: Noise): void {
+    const { weights, power, wasLoud, loudBlocks } = this;
     const { channels, stride, rowValues } = this.layout;
-    let quiet = 0;
-    for (let slot = 0; slot < present.length && quiet <= (1 - STANDING.blocks) * blocks; slot++) {
-      if (!present[slot]) continue;
-      let power = 0;
-      for (let channel = 0, at = slot * rowValues + column; channel < channels; channel++, at += 2 * stride) {
-        if (noise.power[channel] > 0) power += (means[at] ** 2 + means[at + stride] ** 2) / noise.power[channel];
-      }
-      if (power * BLOCK_ROWS <= LEAST_BLOCK_SNR * noise.liveChannels) quiet++;
+    for (let channel = 0; channel < channels; channel++) {
+      weights[channel] = noise.power[channel] > 0 ? (this.present[slot] * BLOCK_ROWS) / noise.power[channel] : 0;
     }
-    return quiet <= (1 - STANDING.blocks) * blocks;
+    this.arena.kernels.sumPower(
+      address(power),
+      address(this.means, slot * rowValues),
+      address(weights),
+      channels,
+      stride,
+    );
+    const least = LEAST_BLOCK_SNR * noise.liveChannels;
+    for (let column = 0, at = slot * loudBlocks.length; column < loudBlocks.length; column++, at++) {
+      const loud = +(power[column] > least);
+      loudBlocks[column] += loud - wasLoud[at];
+      wasLoud[at] = loud;
+    }
   }
 
   /** Sets a column's level to its median, if it stands still. */

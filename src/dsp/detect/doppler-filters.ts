@@ -1,18 +1,40 @@
-import { address, type Arena, type BankBuffers, type BankShape } from '../arena.js';
+import { address, type Arena } from '../arena.js';
 import type { BlockLayout } from '../decode/block.js';
+import { fourierTables } from '../fourier-tables.js';
 import type { Noise } from '../statistics/noise-tracker.js';
 import { ClutterMap } from './clutter-map.js';
 import type { FilterShape } from './filter-shapes.js';
-import type { RowRing } from './row-ring.js';
+import { LANES, type RowRing } from './row-ring.js';
 
-/** Gates are filtered four at a time. A cyclic link needs one more, for the half-step that wraps around. */
-function quadsOf({ gates, cyclic }: BlockLayout): number {
-  return Math.ceil((gates + (cyclic ? 1 : 0)) / 4);
+/** Derived: the fields before the taps in the kernel's `Window`, and the values that a quad has in one bin. */
+const WINDOW_FIELDS = 3;
+const BIN_VALUES = 2 * LANES;
+/**
+ * Derived: standard deviations by which the two even bins may fall short of what an odd one leads to expect. Their noise
+ * is taken as independent, whereas one rises as the other falls, so under 1 in 100 outputs at the threshold are missed.
+ */
+const SCREEN_DEVIATIONS = 2;
+
+/** One window of rows, and what the filters found in it. */
+interface Window {
+  /** The kernel's `Window`, as floats and as whole numbers. */
+  floats: Float32Array;
+  integers: Uint32Array;
+  /** [quad][bin][on the gate, half a gate lower][lane] */
+  even: Float32Array;
+  odd: Float32Array;
+  /** For each quad, 1 once `odd` holds it. */
+  oddKnown: Uint8Array;
+  /** The output that a steady tone of power 1 would have given. */
+  gain: number;
 }
 
 /**
- * Filters matched to one decay time, at every Doppler shift and every half gate. The output is the energy
- * that a filter finds, over the noise, summed over the channels. Some past windows are kept.
+ * Filters matched to one decay time, at every Doppler shift and every half gate. The output is the energy that a filter
+ * finds in the whitened rows, summed over the channels. Some past windows are kept.
+ *
+ * Neighbouring Doppler bins overlap, so an echo in an odd bin shows in the even ones on either side. Only those are
+ * worked out everywhere, and the odd ones where they are asked for.
  */
 export class DopplerFilters {
   readonly bins: number;
@@ -21,116 +43,202 @@ export class DopplerFilters {
   /** Windows back to the last one that ends a hop before this one starts. */
   readonly windowsBack: number;
   private readonly quads: number;
-  private readonly outputs: Float32Array[];
-  /** For each kept window, the output that a steady tone of power 1 would have given. */
-  private readonly gains: Float64Array;
+  /** The lane of gate 0. */
+  private readonly firstLane: number;
+  private readonly windows: Window[];
+  private readonly weights: Float64Array;
   private readonly fullGain: number;
+  /** The share of a tone's energy that the bins beside its own find. */
+  private readonly overlap: number;
   private readonly peaks: Float32Array;
-  private readonly bankArguments: [...BankBuffers, ...BankShape];
-  private readonly rows: Uint32Array;
-  private readonly window: Float64Array;
-  private readonly taps: Float32Array;
-  private readonly twiddles: Float32Array;
-  private readonly scales: Float32Array;
-  /** Where each Doppler bin lies in the kernel's bit-reversed output. */
-  private readonly binOffsets: Int32Array;
+  private readonly bank: number;
+  private readonly channels: Uint32Array;
+  /** A copy of a `Window` whose taps are turned by half a step of the even bins, and those turns. */
+  private readonly turned: Float32Array;
+  private readonly turns: Float64Array;
+  /** Takes the output of a quad that is filtered only for the sake of the next. */
+  private readonly spare: Float32Array;
+  /** The window and the quad whose odd bins the kernel last worked on. */
+  private oddWindow: Window | undefined;
+  private oddQuad = -1;
   private readonly clutter: ClutterMap;
   private newest = 0;
 
   constructor(
     private readonly arena: Arena,
     private readonly layout: BlockLayout,
+    private readonly ring: RowRing,
     readonly shape: FilterShape,
   ) {
     const { length, decayRows, hop } = shape;
     this.bins = 2 * length;
     this.halfGates = 2 * layout.gates - (layout.cyclic ? 0 : 1);
     this.windowsBack = length / hop + 1;
-    this.quads = quadsOf(layout);
-    this.outputs = Array.from({ length: this.windowsBack + 1 }, () => arena.floats(this.quads * this.bins * 8));
-    this.clutter = new ClutterMap(arena, shape, this.outputs[0].length, layout);
-    this.peaks = arena.floats(this.quads * 8);
-    const scratch = arena.floats(32 * length * layout.channels);
-    const rows = (this.rows = arena.integers(length));
-    this.taps = arena.floats(3 * length);
-    this.scales = arena.floats(layout.channels + 1);
-    this.window = Float64Array.from({ length }, (_, n) => Math.exp(-n / decayRows));
-    const sum = (power: number): number => this.window.reduce((total, tap) => total + tap ** power, 0);
-    this.fullGain = sum(1) ** 2 / sum(2);
-    this.gains = new Float64Array(this.outputs.length);
-    this.twiddles = arena.floats(4 * length);
-    for (let k = 0; k < length; k++) {
-      this.twiddles.set([Math.cos((2 * Math.PI * k) / length), -Math.sin((2 * Math.PI * k) / length)], 2 * k);
-      this.twiddles.set([Math.cos((Math.PI * k) / length), -Math.sin((Math.PI * k) / length)], 2 * (length + k));
+    this.firstLane = layout.margin % LANES;
+    // A cyclic link needs one more gate, for the half step that wraps around.
+    this.quads = Math.ceil((this.firstLane + layout.gates + (layout.cyclic ? 1 : 0)) / LANES);
+    this.windows = Array.from({ length: this.windowsBack + 1 }, () => this.newWindow());
+    this.clutter = new ClutterMap(arena, shape, this.windows[0].even.length, layout);
+    this.peaks = arena.floats(this.quads * BIN_VALUES);
+    this.channels = arena.integers(layout.channels);
+    this.turned = arena.floats(WINDOW_FIELDS + 3 * length);
+    this.spare = arena.floats(length * BIN_VALUES);
+    this.weights = new Float64Array(length);
+    this.turns = new Float64Array(2 * length);
+    const sums = { taps: 0, energy: 0, re: 0, im: 0 };
+    for (let n = 0; n < length; n++) {
+      const weight = (this.weights[n] = Math.exp(-n / decayRows));
+      const angle = (-Math.PI * n) / length;
+      this.turns.set([Math.cos(angle), Math.sin(angle)], 2 * n);
+      sums.taps += weight;
+      sums.energy += weight ** 2;
+      sums.re += weight ** 2 * Math.cos(angle);
+      sums.im += weight ** 2 * Math.sin(angle);
     }
-    const buffers = [this.peaks, scratch, rows, this.taps, this.twiddles, this.scales].map((each) => address(each));
-    this.bankArguments = [...(buffers as BankBuffers), length, layout.channels, layout.stride, this.quads];
-    const digits = Math.log2(this.bins);
-    this.binOffsets = Int32Array.from({ length: this.bins }, (_, bin) => {
-      return 8 * parseInt([...bin.toString(2).padStart(digits, '0')].reverse().join(''), 2);
+    this.fullGain = sums.taps ** 2 / sums.energy;
+    this.overlap = (sums.re ** 2 + sums.im ** 2) / sums.energy ** 2;
+    this.bank = arena.record({
+      rows: address(ring.voltages, ring.at(0, -this.firstLane)),
+      quadBytes: 4 * ring.quadValues,
+      length,
+      ...fourierTables(arena, length, 4 * BIN_VALUES),
+      work: address(arena.floats(length * BIN_VALUES)),
+      before: address(arena.floats(length * BIN_VALUES * layout.channels)),
     });
   }
 
   /** Filters the window that starts at a row. */
-  run(ring: RowRing, firstRow: number, noise: Noise): void {
-    const { window, taps, twiddles, scales, rows } = this;
-    const { length } = this.shape;
-    const { channels, margin } = this.layout;
+  run(firstRow: number, noise: Noise): void {
+    const { weights, ring } = this;
+    this.newest = (this.newest + 1) % this.windows.length;
+    const window = this.windows[this.newest];
+    const { floats, integers } = window;
     let windowEnergy = 0;
     let tapSum = 0;
-    for (let n = 0; n < length; n++) {
-      const tap = window[n] * ring.weight(firstRow + n);
-      rows[n] = address(ring.voltages, ring.offset(firstRow + n) + margin);
-      taps[3 * n] = tap;
-      taps[3 * n + 1] = tap * twiddles[2 * (length + n)];
-      taps[3 * n + 2] = tap * twiddles[2 * (length + n) + 1];
-      windowEnergy += tap * window[n];
+    for (let n = 0, at = WINDOW_FIELDS; n < weights.length; n++, at += 3) {
+      const tap = weights[n] * ring.weight(firstRow + n);
+      integers[at] = 4 * ((firstRow + n) % ring.capacity) * ring.rowValues;
+      floats[at + 1] = tap;
+      windowEnergy += tap * weights[n];
       tapSum += tap;
     }
-    for (let channel = 0; channel < channels; channel++) {
-      const outputNoise = noise.power[channel] * windowEnergy;
-      scales[channel] = outputNoise > 0 ? 1 / outputNoise : 0;
+    const scale = windowEnergy > 0 ? 1 / Math.sqrt(windowEnergy) : 0;
+    for (let at = WINDOW_FIELDS; at < floats.length; at += 3) floats[at + 1] *= scale;
+    let live = 0;
+    for (let channel = 0; channel < this.layout.channels; channel++) {
+      if (noise.power[channel] > 0) this.channels[live++] = 4 * BIN_VALUES * channel;
     }
-    scales[channels] = 1 / (2 + 2 * noise.gateCorrelation);
-    this.newest = (this.newest + 1) % this.outputs.length;
-    this.gains[this.newest] = tapSum ** 2 / windowEnergy || 0;
-    this.arena.kernels.filterBank(address(this.outputs[this.newest]), ...this.bankArguments);
-    this.clutter.add(this.outputs[this.newest], ring.origin + firstRow);
+    integers[0] = address(this.channels);
+    integers[1] = live;
+    floats[2] = 1 / (2 + 2 * noise.gateCorrelation);
+    window.gain = tapSum * tapSum * scale * scale;
+    window.oddKnown.fill(0);
+    this.oddWindow = undefined;
+    this.arena.kernels.filterBank(address(window.even), address(this.peaks), this.bank, address(floats), this.quads);
+    this.clutter.add(window.even, ring.origin + firstRow);
   }
 
   /** The share of a steady tone's output that gaps and impulses left of the window `age` windows ago. */
   gain(age: number): number {
-    return this.gains[this.slot(age)] / this.fullGain;
+    return this.window(age).gain / this.fullGain;
   }
 
-  /** The largest output at a half gate in the newest window. */
-  peak(halfGate: number): number {
-    const gate = (halfGate + 1) >> 1;
-    return this.peaks[(gate >> 2) * 8 + (halfGate & 1) * 4 + (gate & 3)];
+  /** What two neighbouring even bins hold together, at least, if an output at or between them reaches a threshold. */
+  screenLevel(threshold: number, channels: number): number {
+    const { overlap } = this;
+    const variance = 2 * (1 - overlap) * (2 * overlap * threshold + (1 - overlap) * channels);
+    return 2 * (channels + overlap * (threshold - channels)) - SCREEN_DEVIATIONS * Math.sqrt(variance);
+  }
+
+  /** From a half gate on, the first at which two neighbouring even bins of the newest window hold more than a level. */
+  nextOver(level: number, halfGate: number): number {
+    while (halfGate < this.halfGates && !(this.peaks[this.index(halfGate, 0, 1)] > level)) halfGate++;
+    return halfGate;
+  }
+
+  /** Lists the bins of a half gate whose newest output is over a threshold, and returns how many there are. */
+  binsOver(threshold: number, level: number, halfGate: number, out: Int32Array): number {
+    const { even } = this.windows[this.newest];
+    const { length } = this.shape;
+    const first = this.index(halfGate, 0, length);
+    let count = 0;
+    for (let step = 0; step < length; step++) {
+      const own = even[first + step * BIN_VALUES];
+      if (own > threshold) out[count++] = 2 * step;
+      const both = own + even[first + ((step + 1) & (length - 1)) * BIN_VALUES];
+      if (both > level && this.output(0, halfGate, 2 * step + 1) > threshold) out[count++] = 2 * step + 1;
+    }
+    return count;
   }
 
   /** The output `age` windows ago. Bins wrap around; past the gates there is nothing. */
   output(age: number, halfGate: number, bin: number): number {
-    return halfGate < 0 || halfGate >= this.halfGates ? 0 : this.outputs[this.slot(age)][this.index(halfGate, bin)];
+    if (halfGate < 0 || halfGate >= this.halfGates) return 0;
+    const window = this.window(age);
+    const index = this.index(halfGate, bin, this.shape.length);
+    if ((bin & 1) === 0) return window.even[index];
+    const quad = (this.firstLane + ((halfGate + 1) >> 1)) >> 2;
+    if (!window.oddKnown[quad]) this.runOdd(window, quad);
+    return window.odd[index];
   }
 
-  /** What an output has held for some seconds beyond the noise of so many channels. */
+  /** What an output has held for some seconds beyond the noise of so many channels. An odd bin goes by its neighbours. */
   clutterEnergy(halfGate: number, bin: number, channels: number): number {
-    return this.clutter.excess(this.index(halfGate, bin), channels);
+    const { length } = this.shape;
+    const below = this.clutter.excess(this.index(halfGate, bin, length), channels);
+    return bin & 1 ? Math.max(below, this.clutter.excess(this.index(halfGate, bin + 1, length), channels)) : below;
   }
 
   reset(): void {
-    for (const output of this.outputs) output.fill(0);
-    this.gains.fill(this.fullGain);
+    for (const window of this.windows) {
+      window.even.fill(0);
+      window.odd.fill(0);
+      window.oddKnown.fill(1);
+      window.gain = this.fullGain;
+    }
     this.clutter.reset();
   }
 
-  private index(halfGate: number, bin: number): number {
-    const gate = (halfGate + 1) >> 1;
-    return (gate >> 2) * this.bins * 8 + this.binOffsets[bin & (this.bins - 1)] + (halfGate & 1) * 4 + (gate & 3);
+  private newWindow(): Window {
+    const { arena, quads } = this;
+    const floats = arena.floats(WINDOW_FIELDS + 3 * this.shape.length);
+    const outputs = quads * this.shape.length * BIN_VALUES;
+    return {
+      floats,
+      integers: new Uint32Array(floats.buffer, floats.byteOffset, floats.length),
+      even: arena.floats(outputs),
+      odd: arena.floats(outputs),
+      oddKnown: new Uint8Array(quads),
+      gain: this.fullGain,
+    };
   }
 
-  private slot(age: number): number {
-    return (this.newest + this.outputs.length - age) % this.outputs.length;
+  private runOdd(window: Window, quad: number): void {
+    const { turned, turns, bank } = this;
+    const { kernels } = this.arena;
+    if (this.oddWindow !== window) {
+      turned.set(window.floats);
+      for (let at = WINDOW_FIELDS, n = 0; at < turned.length; at += 3, n += 2) {
+        turned[at + 2] = turned[at + 1] * turns[n + 1];
+        turned[at + 1] *= turns[n];
+      }
+    }
+    const follows = this.oddWindow === window && this.oddQuad === quad - 1;
+    if (quad > 0 && !follows) kernels.filterQuad(address(this.spare), bank, address(turned), quad - 1, 0);
+    kernels.filterQuad(address(window.odd, quad * this.spare.length), bank, address(turned), quad, 0);
+    window.oddKnown[quad] = 1;
+    this.oddWindow = window;
+    this.oddQuad = quad;
+  }
+
+  /** In [quad][one of `bins` even bins][on the gate, half a gate lower][lane]. An odd bin has the place of the one below. */
+  private index(halfGate: number, bin: number, bins: number): number {
+    const lane = this.firstLane + ((halfGate + 1) >> 1);
+    return ((lane >> 2) * bins + ((bin >> 1) & (bins - 1))) * BIN_VALUES + (halfGate & 1) * LANES + (lane & 3);
+  }
+
+  private window(age: number): Window {
+    const slot = this.newest - age;
+    return this.windows[slot < 0 ? slot + this.windows.length : slot];
   }
 }

@@ -46,17 +46,19 @@ export class OnsetDetector {
   private readonly plainThresholds: number[];
   private readonly noiseMedians: number[];
   private readonly commonRises: Float32Array;
+  private readonly loudBins: Int32Array;
   private readonly ranked: Float32Array;
 
   constructor(
     arena: Arena,
     private readonly layout: BlockLayout,
+    private readonly ring: RowRing,
     private readonly noise: Noise & { quietGates: Uint8Array },
     shapes: readonly FilterShape[],
     falseAlarmsPerHour: number,
     private readonly onOnset: (onset: Onset) => void,
   ) {
-    this.filters = shapes.map((shape) => new DopplerFilters(arena, layout, shape));
+    this.filters = shapes.map((shape) => new DopplerFilters(arena, layout, ring, shape));
     this.nextRows = shapes.map(() => 0);
     // Each output counts as a trial of its own. Neighbours overlap, so the true rate is somewhat lower.
     const trialsPerRow = this.filters.reduce(
@@ -71,7 +73,8 @@ export class OnsetDetector {
     this.thresholds =
       layout.channels > layout.listeners ? thresholdsAt(FAINT_CANDIDATES * falseAlarm) : this.plainThresholds;
     this.noiseMedians = summed(quantileByChannels(0.5, layout.channels));
-    this.commonRises = new Float32Array(Math.max(...this.filters.map(({ bins }) => bins)));
+    this.commonRises = new Float32Array(Math.max(...this.filters.map(({ bins }) => bins / 2)));
+    this.loudBins = new Int32Array(2 * this.commonRises.length);
     this.clutterSpells = { first: new Float64Array(layout.gates), last: new Float64Array(layout.gates) };
     this.ranked = new Float32Array(layout.wholeGates);
   }
@@ -104,11 +107,12 @@ export class OnsetDetector {
   }
 
   /** Runs every window that the ring now holds whole. */
-  scan(ring: RowRing): void {
+  scan(): void {
+    const { ring } = this;
     for (let index = 0; index < this.filters.length; index++) {
       const filters = this.filters[index];
       for (; this.nextRows[index] + filters.shape.length <= ring.head; this.nextRows[index] += filters.shape.hop) {
-        filters.run(ring, this.nextRows[index], this.noise);
+        filters.run(this.nextRows[index], this.noise);
         this.search(filters, this.nextRows[index]);
       }
     }
@@ -129,14 +133,14 @@ export class OnsetDetector {
     const earlierGain = filters.gain(filters.windowsBack) / filters.gain(0);
     if (!(earlierGain > LEAST_EARLIER_GAIN && filters.gain(0) > LEAST_GAIN)) return;
     const leastRise = ONSET_RISE / Math.min(earlierGain, 1);
-    let searched = false;
-    for (let halfGate = 0; halfGate < halfGates; halfGate++) {
-      if (!(filters.peak(halfGate) > threshold)) continue;
-      if (!searched) this.commonRises.fill(0);
-      searched = true;
+    const level = filters.screenLevel(threshold, this.noise.liveChannels);
+    this.commonRises.fill(0);
+    for (let halfGate = 0; (halfGate = filters.nextOver(level, halfGate)) < halfGates; halfGate++) {
       let best = -1;
       let energy = threshold;
-      for (let bin = 0; bin < bins; bin++) {
+      const count = filters.binsOver(threshold, level, halfGate, this.loudBins);
+      for (let index = 0; index < count; index++) {
+        const bin = this.loudBins[index];
         const output = filters.output(0, halfGate, bin);
         if (output <= energy || !isOnset(filters, halfGate, bin, leastRise, this.noise.liveChannels)) continue;
         const clutter = filters.clutterEnergy(halfGate, bin, this.noise.liveChannels);
@@ -159,7 +163,8 @@ export class OnsetDetector {
   private commonRise(filters: DopplerFilters, bin: number): number {
     const { ranked, commonRises } = this;
     if (this.layout.wholeGates < MANY_GATES) return 1;
-    if (commonRises[bin] === 0) {
+    if (bin & 1) return Math.max(this.commonRise(filters, bin - 1), this.commonRise(filters, (bin + 1) % filters.bins));
+    if (commonRises[bin >> 1] === 0) {
       let quiet = 0;
       for (let gate = 0; gate < ranked.length; gate++) {
         if (this.noise.quietGates[gate]) ranked[quiet++] = filters.output(0, 2 * gate, bin);
@@ -167,21 +172,27 @@ export class OnsetDetector {
       const { liveChannels } = this.noise;
       const listeners = liveListeners(this.layout, liveChannels);
       const excess = median(ranked, quiet) / this.noiseMedians[liveChannels] - 1;
-      commonRises[bin] = excess > COMMON_RISE * medianScatter(listeners, quiet) ? beamNoise(excess, listeners) : 1;
+      commonRises[bin >> 1] = excess > COMMON_RISE * medianScatter(listeners, quiet) ? beamNoise(excess, listeners) : 1;
     }
-    return commonRises[bin];
+    return commonRises[bin >> 1];
   }
 }
 
 /** A peak in range and Doppler that was not there a window earlier. */
 function isOnset(filters: DopplerFilters, halfGate: number, bin: number, leastRise: number, noise: number): boolean {
   const output = filters.output(0, halfGate, bin);
-  for (let side = -1; side <= 1; side += 2) {
-    if (filters.output(0, halfGate + side, bin) > output || filters.output(0, halfGate, bin + side) > output)
-      return false;
-  }
-  for (let near = bin - 1; near <= bin + 1; near++) {
-    if (leastRise * (filters.output(filters.windowsBack, halfGate, near) - noise) > output - noise) return false;
+  const earlierLimit = noise + (output - noise) / leastRise;
+  // The even bins are known already, so they are asked first.
+  for (let parity = 0; parity < 2; parity++) {
+    for (let near = bin - 1; near <= bin + 1; near++) {
+      if ((near & 1) !== parity) continue;
+      if (filters.output(filters.windowsBack, halfGate, near) > earlierLimit) return false;
+      const beside =
+        near === bin
+          ? Math.max(filters.output(0, halfGate - 1, bin), filters.output(0, halfGate + 1, bin))
+          : filters.output(0, halfGate, near);
+      if (beside > output) return false;
+    }
   }
   return true;
 }

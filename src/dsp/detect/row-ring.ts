@@ -1,20 +1,34 @@
+import { doubles } from '../slab.js';
 import { address, type Arena } from '../arena.js';
 import { BLOCK_ROWS, type Block, type BlockLayout } from '../decode/block.js';
 import type { Matrix } from '../statistics/covariance.js';
 
+/** Derived: a vector of the kernels holds this many neighbouring gates, which make a quad. */
+export const LANES = 4;
+
 /** The last seconds of cleaned, decoded and whitened rows, with their weights. */
 export class RowRing {
-  /** [slot][channel][I, Q][column] */
+  /** [quad][slot][channel][I, Q][lane]. All its readers follow a few gates through time, which then lie together. */
   readonly voltages: Float32Array;
+  /** From one row to the next, and from one quad to the next. */
+  readonly rowValues: number;
+  readonly quadValues: number;
   /** The number of the next row. */
   head = 0;
   /** The number that row 0 would have if rows were counted from 1970. */
   origin = 0;
   private readonly weights: Float32Array;
+  /** [slot][column], as `Block.power`. */
+  private readonly powers: Float32Array;
   /** For each block, what undoes its whitening. */
   private readonly colourings: Matrix[];
-  /** Two rows, summed with the real and with the imaginary parts of a filter. */
-  private readonly sums: Float32Array;
+  /** For `filter`: the taps, the same as whole numbers, and one quad's output. */
+  private readonly taps: Float32Array;
+  private readonly tapRows: Uint32Array;
+  private readonly filtered: Float32Array;
+  /** For `copy`: one block of a quad, and its colouring. */
+  private readonly coloured: Float32Array;
+  private readonly factors: Float32Array;
 
   /** `capacity` is a whole number of blocks. */
   constructor(
@@ -22,22 +36,35 @@ export class RowRing {
     private readonly layout: BlockLayout,
     readonly capacity: number,
   ) {
-    this.voltages = arena.floats(capacity * layout.rowValues);
-    this.sums = arena.floats(2 * layout.rowValues);
-    this.weights = new Float32Array(capacity);
+    this.rowValues = 2 * layout.channels * LANES;
+    this.quadValues = capacity * this.rowValues;
+    this.voltages = arena.floats(Math.ceil(layout.columns / LANES) * this.quadValues);
+    this.taps = arena.floats(3 * capacity);
+    this.tapRows = new Uint32Array(this.taps.buffer, this.taps.byteOffset, this.taps.length);
+    this.filtered = arena.floats(this.rowValues);
+    this.coloured = arena.floats(BLOCK_ROWS * this.rowValues);
+    this.factors = arena.floats(2 * layout.listeners ** 2);
+    this.weights = arena.floats(capacity);
+    this.powers = new Float32Array(capacity * layout.stride);
     this.colourings = Array.from({ length: capacity / BLOCK_ROWS }, () => new Float64Array(2 * layout.listeners ** 2));
   }
 
   append(block: Block, weights: Float32Array, colouring: Matrix): void {
+    const { channels, stride } = this.layout;
+    const slot = block.firstRow % this.capacity;
+    const out = address(this.voltages, slot * this.rowValues);
+    const [planes, quads] = [2 * channels * BLOCK_ROWS, this.voltages.length / this.quadValues];
+    this.arena.kernels.toQuads(out, 4 * this.quadValues, address(block.voltages), planes, stride, quads);
     this.colouring(block.firstRow).set(colouring);
-    this.voltages.set(block.voltages, this.offset(block.firstRow));
-    this.weights.set(weights, block.firstRow % this.capacity);
+    this.weights.set(weights, slot);
+    this.powers.set(block.power, slot * stride);
     this.head = block.firstRow + BLOCK_ROWS;
   }
 
-  /** Where a row starts in `voltages`. */
-  offset(row: number): number {
-    return (row % this.capacity) * this.layout.rowValues;
+  /** Where the I of a gate's first channel lies in `voltages`. Its Q, and each further I and Q, lie `LANES` on. */
+  at(row: number, gate: number): number {
+    const column = this.layout.margin + gate;
+    return (column >> 2) * this.quadValues + (row % this.capacity) * this.rowValues + (column & 3);
   }
 
   colouring(row: number): Matrix {
@@ -46,59 +73,92 @@ export class RowRing {
 
   /** 0 for a row that the ring does not hold. */
   weight(row: number): number {
-    return row >= 0 && row < this.head && row >= this.head - this.capacity ? this.weights[row % this.capacity] : 0;
+    return this.holds(row) ? this.weights[row % this.capacity] : 0;
+  }
+
+  /** The mean power of some rows of a gate, over the noise. Rows count by their weight. */
+  meanPower(gate: number, firstRow: number, rows: number): number {
+    const { stride, margin } = this.layout;
+    let sum = 0;
+    for (let row = firstRow; row < firstRow + rows; row++) {
+      if (this.holds(row)) sum += this.powers[(row % this.capacity) * stride + margin + gate];
+    }
+    return sum / rows;
   }
 
   /** Some gates' rows, unwhitened, as [gate][row][channel][I, Q]. Rows of weight 0 are zero. */
   copy(firstRow: number, rows: number, firstGate: number, gates: number): Float32Array {
-    const { voltages } = this;
-    const { channels, listeners, stride, margin } = this.layout;
-    const out = new Float32Array(gates * rows * 2 * channels);
-    for (let row = 0; row < rows; row++) {
-      if (this.weight(firstRow + row) === 0) continue;
-      const colouring = this.colouring(firstRow + row);
-      const first = this.offset(firstRow + row) + margin + firstGate;
+    const { channels, listeners, margin } = this.layout;
+    const { coloured, factors } = this;
+    const planes = 2 * channels;
+    const laneValues = BLOCK_ROWS * planes;
+    const out = new Float32Array(gates * rows * planes);
+    for (let done = 0, count; done < rows; done += count) {
+      const row = firstRow + done;
+      count = Math.min(rows - done, BLOCK_ROWS - (row % BLOCK_ROWS));
+      factors.set(this.colouring(row));
       for (let gate = 0; gate < gates; gate++) {
-        for (let i = 0, to = 2 * channels * (gate * rows + row); i < channels; i++, to += 2) {
-          let re = 0;
-          let im = 0;
-          const own = i % listeners;
-          for (
-            let j = 0, at = 2 * own * listeners, from = first + gate + 2 * stride * (i - own);
-            j <= own;
-            j++, at += 2, from += 2 * stride
-          ) {
-            re += colouring[at] * voltages[from] - colouring[at + 1] * voltages[from + stride];
-            im += colouring[at] * voltages[from + stride] + colouring[at + 1] * voltages[from];
-          }
-          out[to] = re;
-          out[to + 1] = im;
+        const lane = (margin + firstGate + gate) & 3;
+        if (gate === 0 || lane === 0) {
+          const quad = address(this.voltages, this.at(row, firstGate + gate) - lane);
+          const groups = (count * channels) / listeners;
+          this.arena.kernels.colourQuad(address(coloured), 4 * laneValues, quad, groups, address(factors), listeners);
         }
+        out.set(
+          coloured.subarray(lane * laneValues, lane * laneValues + count * planes),
+          (gate * rows + done) * planes,
+        );
       }
+    }
+    for (let row = 0; row < rows; row++) {
+      if (this.weight(firstRow + row) > 0) continue;
+      for (let at = row * planes; at < out.length; at += rows * planes) out.fill(0, at, at + planes);
     }
     return out;
   }
 
+  /**
+   * Runs a filter with one complex `pole` along the rows of a gate, from `first` on, and adds its output after each of
+   * the rows `lasts` to `out`, as [output][channel][I, Q].
+   */
+  follow(out: Float64Array, gate: number, pole: readonly [number, number], first: number, lasts: number[]): void {
+    const { filtered: state, factors, capacity } = this;
+    const lane = (this.layout.margin + gate) & 3;
+    state.fill(0);
+    factors.set(pole);
+    let [row, to] = [first, 0];
+    for (const last of lasts) {
+      for (let count; row <= last; row += count) {
+        count = Math.min(last + 1 - row, capacity - (row % capacity));
+        const rows = address(this.voltages, this.at(row, gate) - lane);
+        const weights = address(this.weights, row % capacity);
+        this.arena.kernels.followQuad(address(state), rows, weights, count, this.layout.channels, address(factors));
+      }
+      for (let at = lane; at < state.length; at += LANES) out[to++] += state[at];
+    }
+  }
+
   /** What one filter, as I, Q, I, Q, ..., finds from a row on: [gate][channel][I, Q], with noise of power 1. */
   filter(firstRow: number, shape: Float64Array): Float64Array {
-    const { sums } = this;
-    const { gates, channels, margin, stride, rowValues } = this.layout;
-    sums.fill(0);
+    const { taps, filtered } = this;
+    const { gates, channels, margin } = this.layout;
+    const length = shape.length / 2;
     let shapeEnergy = 0;
-    for (let n = 0; 2 * n < shape.length; n++) {
+    for (let n = 0; n < length; n++) {
       const weight = this.weight(firstRow + n);
-      const row = address(this.voltages, this.offset(firstRow + n));
-      this.arena.kernels.addScaled(address(sums), row, weight * shape[2 * n], rowValues);
-      this.arena.kernels.addScaled(address(sums, rowValues), row, weight * shape[2 * n + 1], rowValues);
+      this.tapRows[3 * n] = 4 * ((firstRow + n) % this.capacity) * this.rowValues;
+      taps[3 * n + 1] = weight * shape[2 * n];
+      taps[3 * n + 2] = -weight * shape[2 * n + 1];
       shapeEnergy += weight * (shape[2 * n] ** 2 + shape[2 * n + 1] ** 2);
     }
-    const outputs = new Float64Array(2 * gates * channels);
+    const outputs = doubles(2 * gates * channels);
     const scale = 1 / Math.sqrt(shapeEnergy);
-    for (let channel = 0; channel < channels; channel++) {
-      for (let to = 2 * channel, at = 2 * channel * stride + margin; to < outputs.length; to += 2 * channels, at++) {
-        outputs[to] = scale * (sums[at] + sums[rowValues + at + stride]);
-        outputs[to + 1] = scale * (sums[at + stride] - sums[rowValues + at]);
+    for (let column = margin, to = 0; to < outputs.length; column++) {
+      if (column === margin || column % LANES === 0) {
+        const quad = address(this.voltages, (column >> 2) * this.quadValues);
+        this.arena.kernels.filterChannels(address(filtered), quad, channels, address(taps), length);
       }
+      for (let at = column & 3; at < filtered.length; at += LANES) outputs[to++] = scale * filtered[at];
     }
     return outputs;
   }
@@ -106,5 +166,14 @@ export class RowRing {
   reset(origin: number): void {
     this.origin = origin;
     this.head = 0;
+  }
+
+  /** The oldest row that it holds. */
+  get tail(): number {
+    return Math.max(this.head - this.capacity, 0);
+  }
+
+  private holds(row: number): boolean {
+    return row >= this.tail && row < this.head;
   }
 }

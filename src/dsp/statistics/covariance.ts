@@ -1,4 +1,5 @@
 // Hand-written because the matrices are small and complex, and are used for every block and every fit.
+import { copyOf, doubles } from '../slab.js';
 
 /** A square complex matrix as [row][column][re, im]. Of a covariance, only the lower triangle is read. */
 export type Matrix = Float64Array;
@@ -13,14 +14,14 @@ export function cell(size: number, row: number, column: number): number {
 }
 
 export function identity(size: number): Matrix {
-  const matrix = new Float64Array(2 * size * size);
+  const matrix = doubles(2 * size * size);
   for (let i = 0; i < size; i++) matrix[cell(size, i, i)] = 1;
   return matrix;
 }
 
 /** A matrix of a given size that has copies of a smaller one along its diagonal. */
 export function repeated(block: Matrix, size: number): Matrix {
-  const matrix = new Float64Array(2 * size * size);
+  const matrix = doubles(2 * size * size);
   for (let row = 0, own = sizeOf(block); row < size; row++) {
     matrix.set(
       block.subarray(cell(own, row % own, 0), cell(own, (row % own) + 1, 0)),
@@ -47,7 +48,7 @@ export function addOuter(covariance: Matrix, values: ArrayLike<number>, first: n
  * Cholesky's lower triangular `L`, with `L Lᴴ = covariance`: it turns white noise into noise of that covariance.
  * A channel without power gets a row and a column of zeros.
  */
-export function colouringOf(covariance: ArrayLike<number>, out: Matrix = new Float64Array(covariance.length)): Matrix {
+export function colouringOf(covariance: ArrayLike<number>, out: Matrix = doubles(covariance.length)): Matrix {
   const size = sizeOf(covariance);
   for (let i = 0; i < size; i++) {
     for (let j = 0; j <= i; j++) {
@@ -68,7 +69,7 @@ export function colouringOf(covariance: ArrayLike<number>, out: Matrix = new Flo
 }
 
 /** The inverse of a colouring, which makes its noise white and of power 1. */
-export function whiteningOf(colouring: Matrix, out: Matrix = new Float64Array(colouring.length)): Matrix {
+export function whiteningOf(colouring: Matrix, out: Matrix = doubles(colouring.length)): Matrix {
   const size = sizeOf(colouring);
   for (let i = 0; i < size; i++) {
     const pivot = colouring[cell(size, i, i)];
@@ -113,7 +114,7 @@ export function transform<Values extends Float32Array | Float64Array>(lower: Mat
 /** `matrixᴴ × vector` */
 export function timesAdjoint(matrix: Matrix, vector: Float64Array): Float64Array {
   const size = sizeOf(matrix);
-  const out = new Float64Array(vector.length);
+  const out = doubles(vector.length);
   for (let i = 0, at = 0; i < size; i++) {
     for (let j = 0; j < size; j++, at += 2) {
       out[2 * j] += matrix[at] * vector[2 * i] + matrix[at + 1] * vector[2 * i + 1];
@@ -125,8 +126,9 @@ export function timesAdjoint(matrix: Matrix, vector: Float64Array): Float64Array
 
 /** The inverse of a covariance, from its whitening `W`: `Wᴴ W`. */
 export function precisionOf(whitening: Matrix): Matrix {
-  const precision = new Float64Array(whitening.length);
-  const conjugate = whitening.map((value, at) => (at % 2 === 0 ? value : -value));
+  const precision = doubles(whitening.length);
+  const conjugate = copyOf(whitening);
+  for (let at = 1; at < conjugate.length; at += 2) conjugate[at] *= -1;
   for (let at = 0; at < whitening.length; at += 2 * sizeOf(whitening)) addOuter(precision, conjugate, at, 1);
   return precision;
 }
@@ -134,9 +136,10 @@ export function precisionOf(whitening: Matrix): Matrix {
 /** The covariance of noise that has been coloured by one matrix, and then by another. */
 export function covarianceAfter(first: Matrix, second: Matrix): Matrix {
   const size = sizeOf(first);
-  const covariance = new Float64Array(first.length);
+  const covariance = doubles(first.length);
   for (let column = 0; column < size; column++) {
-    const vector = Float64Array.from({ length: 2 * size }, (_, at) => first[cell(size, at >> 1, column) + (at & 1)]);
+    const vector = doubles(2 * size);
+    for (let at = 0; at < vector.length; at++) vector[at] = first[cell(size, at >> 1, column) + (at & 1)];
     addOuter(covariance, transform(second, vector), 0, 1);
   }
   return covariance;
@@ -145,14 +148,15 @@ export function covarianceAfter(first: Matrix, second: Matrix): Matrix {
 /** The rows and columns of some channels, each divided by its `scale`. */
 export function submatrix(matrix: ArrayLike<number>, channels: readonly number[], scales?: ArrayLike<number>): Matrix {
   const size = sizeOf(matrix);
-  const out = new Float64Array(2 * channels.length ** 2);
-  channels.forEach((row, i) => {
-    channels.forEach((column, j) => {
+  const out = doubles(2 * channels.length ** 2);
+  let to = 0;
+  for (const row of channels) {
+    for (const column of channels) {
       const scale = scales ? 1 / (scales[row] * scales[column]) : 1;
-      out[cell(channels.length, i, j)] = scale * matrix[cell(size, row, column)];
-      out[cell(channels.length, i, j) + 1] = scale * matrix[cell(size, row, column) + 1];
-    });
-  });
+      out[to++] = scale * matrix[cell(size, row, column)];
+      out[to++] = scale * matrix[cell(size, row, column) + 1];
+    }
+  }
   return out;
 }
 
@@ -162,12 +166,14 @@ const POWER_STEPS = 40;
 /** The largest eigenvalue of a covariance, and its eigenvector of length 1. */
 export function strongestComponent(covariance: Matrix): { power: number; vector: Float64Array } {
   const colouring = colouringOf(covariance);
-  let vector: Float64Array = Float64Array.from({ length: 2 * sizeOf(covariance) }, (_, at) => Math.cos(at * at));
+  let vector: Float64Array = doubles(2 * sizeOf(covariance)).map((_, at) => Math.cos(at * at));
   let power = 0;
   for (let step = 0; step < POWER_STEPS; step++) {
-    const next = transform(colouring, timesAdjoint(colouring, vector));
-    const length = (power = Math.hypot(...next));
-    vector = next.map((value) => value / length);
+    vector = transform(colouring, timesAdjoint(colouring, vector));
+    let squares = 0;
+    for (let at = 0; at < vector.length; at++) squares += vector[at] ** 2;
+    power = Math.sqrt(squares);
+    for (let at = 0; at < vector.length; at++) vector[at] /= power;
   }
   return { power, vector };
 }

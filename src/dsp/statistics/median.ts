@@ -1,24 +1,34 @@
 type Values = Float32Array | Float64Array;
 
-/** Hoare's selection: reorders the first `count` values so that `rank` holds what sorting would put there. */
+/** Moves the values under a limit to the front of a span, and returns where the others start. */
+function partition(values: Values, low: number, end: number, limit: number): number {
+  // Noise cannot be predicted, so a branch on each value would cost more than these swaps.
+  for (let at = low; at < end; at++) {
+    const value = values[at];
+    values[at] = values[low];
+    values[low] = value;
+    low += +(value < limit);
+  }
+  return low;
+}
+
+/** Reorders the first `count` values so that `rank` holds what sorting would put there, with no larger one before it. */
 function select(values: Values, count: number, rank: number): void {
-  let low = 0;
-  let high = count - 1;
-  while (low < high) {
+  for (let low = 0, end = count; end - low > 1;) {
     const pivot = values[rank];
-    let i = low;
-    let j = high;
-    while (i <= j) {
-      while (values[i] < pivot) i++;
-      while (values[j] > pivot) j--;
-      if (i <= j) {
-        const swapped = values[i];
-        values[i++] = values[j];
-        values[j--] = swapped;
+    const split = partition(values, low, end, pivot);
+    if (split > rank) end = split;
+    else if (split > low) low = split;
+    else {
+      // The pivot is the least of the span. Its equals go to the front.
+      for (let at = low; at < end; at++) {
+        const value = values[at];
+        if (value > pivot) continue;
+        values[at] = values[low];
+        values[low++] = value;
       }
+      if (low > rank) return;
     }
-    if (j < rank) low = i;
-    if (rank < i) high = j;
   }
 }
 

@@ -110,14 +110,16 @@ export class AntennaArray {
   private addFits(wavefront: Wavefront, { places, antennas }: Subarray): void {
     const { fits } = this;
     const steering = (this.steering ??= this.steer());
-    const { whitening, measured, precision } = wavefront.weightingOf(places);
+    const { whitening, measured, precision: pairs } = wavefront.weightingOf(places);
     const size = places.length;
-    const magnitudes = places.map((place) => wavefront.magnitudes[place]);
-    const weighted = timesAdjoint(whitening, measured).map((value, at) => value * magnitudes[at >> 1]);
-    const pairs = precision.map(
-      (value, at) => value * magnitudes[Math.floor(at / (2 * size))] * magnitudes[(at >> 1) % size],
-    );
-    const columns = Int32Array.from(antennas, (antenna) => 2 * antenna);
+    const { magnitudes } = wavefront;
+    const weighted = timesAdjoint(whitening, measured);
+    for (let i = 0, at = 0; i < size; i++) {
+      weighted[2 * i] *= magnitudes[places[i]];
+      weighted[2 * i + 1] *= magnitudes[places[i]];
+      for (let j = 0; j < 2 * size; j++) pairs[at++] *= magnitudes[places[i]] * magnitudes[places[j >> 1]];
+    }
+    const columns = antennas.map((antenna) => 2 * antenna);
     let [own, shared] = [0, 0];
     for (let i = 0; i < size; i++) {
       own += pairs[cell(size, i, i)];

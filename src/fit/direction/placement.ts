@@ -28,7 +28,8 @@ const QUADRATURE = [
 /** Limit: a place this much less likely than the best is not worked out. */
 const NEGLIGIBLE = 1e-4;
 
-export interface Place extends Position {
+export interface Place {
+  position: Position;
   probability: number;
   /** Within the limits of meteor heights. */
   inLayer: boolean;
@@ -66,50 +67,72 @@ function prior({ settings }: FitContext, position: Position, decayTimeS: Estimat
   return density / (1 + (LOW_ELEVATION / Math.max(position.lobe.direction[2], 0.1)) ** 4);
 }
 
-/**
- * Weighs every lobe and range alias by the likelihood of the phases, and by how probable a meteor is there:
- * by its height and elevation and, if one is given, by its decay time at that height.
- */
-export function placeEcho(
-  context: FitContext,
-  wavefront: Wavefront,
-  lobes: Lobe[],
-  range: { gate: number; pathErrorM: number },
-  decayTimeS?: Estimate,
-): Placement {
-  const { sky, geometry, settings } = context;
-  const { widening, probability: wideShare } = WORSE_CALIBRATION;
-  const wideFit = (lobe: Lobe): number => sky.at(wavefront, lobe, widening).logLikelihood;
-  const wideOdds = wideShare * Math.exp(wavefront.logWidth(1) - wavefront.logWidth(widening));
-  const wideFits = lobes.map(wideFit);
-  const scale = Math.max(...wideFits, lobes[0].logLikelihood);
+/** Every lobe and range alias of an echo. They are found once, and may be weighed as a meteor's and as anything else's. */
+export class Places {
+  /** The probability of the phases in each lobe, given that the calibration may be worse than stated. */
+  private readonly likelihoods: number[];
+  private readonly wideFits: number[];
+  /** For each lobe that has been asked for, its aliases. */
+  private readonly positions: (Position[] | undefined)[];
 
-  const places: Place[] = [];
-  let best = 0;
-  for (const [index, lobe] of lobes.entries()) {
-    const likelihood = Math.exp(lobe.logLikelihood - scale) + wideOdds * Math.exp(wideFits[index] - scale);
-    if (likelihood < NEGLIGIBLE * best) continue;
-    let outside = false;
-    for (const pathM of lobe.pathM ? [lobe.pathM] : geometry.aliasesM(range.gate)) {
-      const position = positionOf(geometry, lobe, pathM, range.pathErrorM);
-      const inLayer = position.heightM > settings.minHeightM && position.heightM < settings.maxHeightM;
-      const above = position.heightM - 3 * position.heightErrorM > settings.maxHeightM;
-      // The aliases above the layer are all one hypothesis: that this is no meteor.
-      if (above && outside) break;
-      outside = true;
-      const probability = likelihood * prior(context, position, decayTimeS);
-      best = Math.max(best, probability);
-      places.push({ ...position, inLayer, probability });
-    }
+  constructor(
+    private readonly context: FitContext,
+    private readonly wavefront: Wavefront,
+    private readonly lobes: Lobe[],
+    private readonly range: { pathsM: number[]; pathErrorM: number },
+  ) {
+    const { widening, probability: wideShare } = WORSE_CALIBRATION;
+    const wideOdds = wideShare * Math.exp(wavefront.logWidth(1) - wavefront.logWidth(widening));
+    this.wideFits = lobes.map(({ direction, pathM }) =>
+      context.sky.logLikelihood(wavefront, direction, pathM, widening),
+    );
+    const scale = Math.max(...this.wideFits, lobes[0].logLikelihood);
+    this.likelihoods = lobes.map(
+      (lobe, index) => Math.exp(lobe.logLikelihood - scale) + wideOdds * Math.exp(this.wideFits[index] - scale),
+    );
+    this.positions = lobes.map(() => undefined);
   }
-  const total = places.reduce((sum, { probability }) => sum + probability, 0);
-  for (const place of places) place.probability /= total;
-  places.sort((a, b) => b.probability - a.probability);
-  const chosen = places[0]?.lobe ?? lobes[0];
-  return {
-    bestLobe: lobes[0],
-    noiseErrorDeg: bearingOf(sky.at(wavefront, chosen, 0)).zenithErrorDeg,
-    places,
-    fitProbability: wavefront.sparePhases > 0 ? 1 - chiSquareCdf(-2 * wideFit(chosen), wavefront.freedom(widening)) : 1,
-  };
+
+  /**
+   * Weighs them by the likelihood of the phases, and by how probable a meteor is there: by its height and elevation
+   * and, if one is given, by its decay time at that height.
+   */
+  weigh(decayTimeS?: Estimate): Placement {
+    const { context, wavefront, lobes, likelihoods } = this;
+    const { minHeightM, maxHeightM } = context.settings;
+    const places: Place[] = [];
+    let [best, total] = [0, 0];
+    for (let index = 0; index < lobes.length; index++) {
+      if (likelihoods[index] < NEGLIGIBLE * best) continue;
+      for (const position of (this.positions[index] ??= this.aliasesOf(lobes[index]))) {
+        const probability = likelihoods[index] * prior(context, position, decayTimeS);
+        best = Math.max(best, probability);
+        total += probability;
+        places.push({ position, probability, inLayer: position.heightM > minHeightM && position.heightM < maxHeightM });
+      }
+    }
+    for (const place of places) place.probability /= total;
+    places.sort((a, b) => b.probability - a.probability);
+    const chosen = places[0]?.position.lobe ?? lobes[0];
+    const misfit = -2 * this.wideFits[lobes.indexOf(chosen)];
+    const freedom = wavefront.freedom(WORSE_CALIBRATION.widening);
+    return {
+      bestLobe: lobes[0],
+      noiseErrorDeg: bearingOf(context.sky.at(wavefront, chosen.direction, chosen.pathM, 0)).zenithErrorDeg,
+      places,
+      fitProbability: wavefront.sparePhases > 0 ? 1 - chiSquareCdf(misfit, freedom) : 1,
+    };
+  }
+
+  private aliasesOf(lobe: Lobe): Position[] {
+    const { geometry, settings } = this.context;
+    const positions: Position[] = [];
+    for (const pathM of lobe.pathM ? [lobe.pathM] : this.range.pathsM) {
+      const position = positionOf(geometry, lobe, pathM, this.range.pathErrorM);
+      // The aliases above the layer are all one hypothesis: that this is no meteor.
+      if (positions.length > 0 && position.heightM - 3 * position.heightErrorM > settings.maxHeightM) break;
+      positions.push(position);
+    }
+    return positions;
+  }
 }

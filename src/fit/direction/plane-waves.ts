@@ -1,3 +1,4 @@
+import { doubles } from '../../dsp/slab.js';
 import { transform, type Matrix } from '../../dsp/statistics/covariance.js';
 import { addScaled, energy, overlap, type Series } from '../series.js';
 
@@ -21,13 +22,13 @@ export class PlaneWaves {
     channels: number,
     private readonly polarizations: readonly number[][],
   ) {
-    this.phasesRad = new Float64Array(3 * channels);
-    this.residual = new Float64Array(2 * channels);
-    this.fitted = new Float64Array(2 * channels);
-    for (let axis = 0; axis < 2; axis++) this.slopes.push(new Float64Array(2 * channels));
+    this.phasesRad = doubles(3 * channels);
+    this.residual = doubles(2 * channels);
+    this.fitted = doubles(2 * channels);
+    for (let axis = 0; axis < 2; axis++) this.slopes.push(doubles(2 * channels));
     for (let index = 0; index < polarizations.length; index++) {
-      this.waves.push(new Float64Array(2 * channels));
-      this.basis.push(new Float64Array(2 * channels));
+      this.waves.push(doubles(2 * channels));
+      this.basis.push(doubles(2 * channels));
     }
   }
 

@@ -45,5 +45,6 @@ export function positionOf(geometry: LinkGeometry, lobe: Lobe, pathM: number, pa
     shift(lobe.direction, pathM + pathErrorM),
   ]);
   const braggRadPerM = geometry.braggRadPerM(lobe.direction, pathM);
-  return { ...place, lobe, pathM, pathErrorM, heightErrorM, braggRadPerM };
+  const { latitudeDeg, longitudeDeg, heightM } = place;
+  return { latitudeDeg, longitudeDeg, heightM, lobe, pathM, pathErrorM, heightErrorM, braggRadPerM };
 }

@@ -1,3 +1,4 @@
+import { copyOf } from '../../dsp/slab.js';
 import { transform } from '../../dsp/statistics/covariance.js';
 import type { Explanation } from '../../radar/cut.js';
 import { wrapRad, type LinkGeometry } from '../../radar/geometry.js';
@@ -68,9 +69,10 @@ export class Sky {
       for (const peak of peaks) {
         const start = array === this.senders && pathM ? this.geometry.arrival(peak, pathM) : peak;
         const lobe = this.refine(wavefront, above(start[0], start[1]), pathM);
-        const [east, north] = lobe.direction;
+        const { 0: east, 1: north } = lobe.direction;
         const same = (other: Lobe): boolean =>
-          other.pathM === pathM && Math.hypot(other.direction[0] - east, other.direction[1] - north) < 2 / array.side;
+          other.pathM === pathM &&
+          (other.direction[0] - east) ** 2 + (other.direction[1] - north) ** 2 < (2 / array.side) ** 2;
         if (!found.some(same)) found.push(lobe);
       }
     }
@@ -79,19 +81,28 @@ export class Sky {
   }
 
   /** How well a scatterer in one place fits, with `widening` times the calibration's standard error. */
-  at(wavefront: Wavefront, { direction, pathM }: Pick<Lobe, 'direction' | 'pathM'>, widening = 1): Lobe {
+  logLikelihood(wavefront: Wavefront, direction: Vector, pathM: number | undefined, widening = 1): number {
+    const { whitening, measured } = wavefront.weighting(widening);
+    this.steer(wavefront, direction, pathM);
+    wavefront.planeWaves.fit(measured, whitening, wavefront.magnitudes);
+    return -energy(wavefront.planeWaves.residual);
+  }
+
+  /** The same with its slope and curvature. */
+  at(wavefront: Wavefront, direction: Vector, pathM?: number, widening = 1): Lobe {
+    const logLikelihood = this.logLikelihood(wavefront, direction, pathM, widening);
     const { whitening, measured } = wavefront.weighting(widening);
     const { planeWaves } = wavefront;
-    this.steer(wavefront, direction, pathM);
-    planeWaves.fit(measured, whitening, wavefront.magnitudes);
     planeWaves.differentiate(whitening);
-    const [east, north] = planeWaves.slopes;
-    const [ee, en, nn] = [energy(east), overlap(east, north).re, energy(north)];
+    const { 0: east, 1: north } = planeWaves.slopes;
+    const ee = energy(east);
+    const en = overlap(east, north).re;
+    const nn = energy(north);
     const factor = 1 / (2 * (ee * nn - en * en));
     return {
       direction,
       pathM,
-      logLikelihood: -energy(planeWaves.residual),
+      logLikelihood,
       gradient: [2 * overlap(east, measured).re, 2 * overlap(north, measured).re],
       covariance: { ee: nn * factor, en: -en * factor, nn: ee * factor },
     };
@@ -103,7 +114,7 @@ export class Sky {
    */
   planeWaveEnergy(wavefront: Wavefront, { direction, pathM }: Lobe): number {
     const { amplitudes, planeWaves, polarizations, backgroundWhitening: whitening } = wavefront;
-    const measured = transform(whitening, amplitudes.slice());
+    const measured = transform(whitening, copyOf(amplitudes));
     this.steer(wavefront, direction, pathM);
     planeWaves.fit(measured, whitening);
     const found = energy(measured) - energy(planeWaves.residual);
@@ -128,7 +139,7 @@ export class Sky {
     const logLikelihood = Array.from({ length: MAP_SIZE ** 2 }, (_, point) => {
       const direction = gridDirection(point, MAP_SIZE);
       if (direction[2] === 0) return null;
-      return Math.round(10 * Math.min(this.at(wavefront, { direction, pathM }).logLikelihood - best, 0)) / 10;
+      return Math.round(10 * Math.min(this.logLikelihood(wavefront, direction, pathM) - best, 0)) / 10;
     });
     return { size: MAP_SIZE, logLikelihood };
   }
@@ -169,16 +180,14 @@ export class Sky {
 
   /** Gauss-Newton steps in the direction cosines. */
   private refine(wavefront: Wavefront, start: Vector, pathM: number | undefined): Lobe {
-    let lobe = this.at(wavefront, { direction: start, pathM });
+    let lobe = this.at(wavefront, start, pathM);
     for (let step = 0; step < REFINEMENTS; step++) {
-      const [east, north] = lobe.gradient;
+      const { 0: east, 1: north } = lobe.gradient;
       const { ee, en, nn } = lobe.covariance;
-      const [toEast, toNorth] = [ee * east + en * north, en * east + nn * north];
+      const toEast = ee * east + en * north;
+      const toNorth = en * east + nn * north;
       if (!(toEast * east + toNorth * north > 2e-3)) break;
-      const next = this.at(wavefront, {
-        direction: above(lobe.direction[0] + toEast, lobe.direction[1] + toNorth),
-        pathM,
-      });
+      const next = this.at(wavefront, above(lobe.direction[0] + toEast, lobe.direction[1] + toNorth), pathM);
       if (!(next.logLikelihood > lobe.logLikelihood)) break;
       lobe = next;
     }

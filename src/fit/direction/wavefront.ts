@@ -1,3 +1,4 @@
+import { copyOf, doubles } from '../../dsp/slab.js';
 import {
   cell,
   colouringOf,
@@ -36,8 +37,12 @@ export function pairsOf({ receiver: { antennas } }: Radar, channels: readonly nu
 
 /** The places of the pairs that share a key, for each key. */
 export function groupBy(pairs: readonly AntennaPair[], keyOf: (pair: AntennaPair) => unknown): number[][] {
-  const keys = pairs.map(keyOf);
-  return [...new Set(keys)].map((key) => [...keys.keys()].filter((place) => keys[place] === key));
+  const groups = new Map<unknown, number[]>();
+  for (let place = 0; place < pairs.length; place++) {
+    const key = keyOf(pairs[place]);
+    groups.set(key, [...(groups.get(key) ?? []), place]);
+  }
+  return [...groups.values()];
 }
 
 /** The errors of a wavefront, for one assumption about the calibration. */
@@ -82,10 +87,11 @@ export class Wavefront {
     this.planeWaves = new PlaneWaves(size, this.polarizations);
     this.sparePhases = size - 2 - this.polarizations.length;
     this.backgroundWhitening = whiteningOf(colouringOf(covariance));
-    const whiteEnergy = energy(transform(this.backgroundWhitening, amplitudes.slice()));
+    const whiteEnergy = energy(transform(this.backgroundWhitening, copyOf(amplitudes)));
     // A weak echo's true amplitude is less than the measured one, so its phases are worse than they seem.
     const trueShare = Math.sqrt(Math.max(1 - (SELECTION_ENERGY + size) / whiteEnergy, 0.1));
-    this.noise = Float64Array.from(covariance, (value) => value / trueShare);
+    this.noise = copyOf(covariance);
+    for (let at = 0; at < this.noise.length; at++) this.noise[at] /= trueShare;
     for (const places of this.polarizations) this.expectMagnitudes(places, submatrix(covariance, places));
   }
 
@@ -95,7 +101,7 @@ export class Wavefront {
     if (known) return known;
     const covariance = this.withCalibration((widening * this.radar.receiver.phaseErrorDeg * RAD_PER_DEG) ** 2);
     const whitening = whiteningOf(colouringOf(covariance));
-    const weighting = { covariance, whitening, measured: transform(whitening, this.amplitudes.slice()) };
+    const weighting = { covariance, whitening, measured: transform(whitening, copyOf(this.amplitudes)) };
     this.weightings.set(widening, weighting);
     return weighting;
   }
@@ -128,7 +134,9 @@ export class Wavefront {
   }
 
   private amplitudesOf(places: readonly number[]): Series {
-    return Float64Array.from({ length: 2 * places.length }, (_, at) => this.amplitudes[2 * places[at >> 1] + (at & 1)]);
+    const own = doubles(2 * places.length);
+    for (let at = 0; at < own.length; at++) own[at] = this.amplitudes[2 * places[at >> 1] + (at & 1)];
+    return own;
   }
 
   private expectMagnitudes(places: readonly number[], covariance: Matrix): void {
@@ -155,7 +163,7 @@ export class Wavefront {
   /** An antenna's phase error turns every channel that it has a part in. Alone at its end, it does no harm. */
   private withCalibration(varianceRad2: number): Matrix {
     const { pairs, magnitudes, amplitudes } = this;
-    const covariance = this.noise.slice();
+    const covariance = copyOf(this.noise);
     const several = pairs.some(({ sender }) => sender !== pairs[0].sender);
     const listens = pairs.map((a) => pairs.some((b) => b.polarization === a.polarization && b.listener !== a.listener));
     pairs.forEach((a, i) => {

@@ -3,7 +3,7 @@ import type { Reason } from '../../radar/echo.js';
 import { coherentPulses } from '../../radar/settings.js';
 import { SPEED_OF_LIGHT_MPS } from '../../radar/station.js';
 import { fitAutocorrelation } from './autocorrelation-fit.js';
-import { ChannelSeries, liveChannels } from '../channel-series.js';
+import { ChannelSeries, filterGate, liveChannels } from '../channel-series.js';
 import { fitCoherences } from './coherence-fit.js';
 import { decibels, type Findings, type FitContext } from '../findings.js';
 import { Wavefront } from '../direction/wavefront.js';
@@ -37,7 +37,8 @@ function shapeFault(shape: RiseAndFall, sampleRateHz: number): Reason | undefine
 export function identifyByThesis(context: FitContext, cut: Cut): Findings {
   const { gate } = cut.seed;
   const rateHz = cut.sampleRateHz;
-  const series = ChannelSeries.ofGate(cut, gate);
+  const index = gate - cut.firstGate;
+  const series = new ChannelSeries(cut, new Float64Array(cut.gates).fill(1, index, index + 1));
   const step = coherentPulses(context.radar.link, context.settings);
   const shape = riseAndFall(series, cut.weights, step);
   const peakSnr = {
@@ -51,7 +52,7 @@ export function identifyByThesis(context: FitContext, cut: Cut): Findings {
     gate,
     features: { riseTimeS: shape.rise / rateHz, durationS: (shape.rise + shape.fall) / rateHz },
     snr: peakSnr,
-    beam: series.beam(series.filter(dampedTone(cut.samples, shape.peak, step, 0), cut.weights)),
+    beam: series.beam(filterGate(cut, index, dampedTone(cut.samples, shape.peak, step, 0), cut.weights)),
   };
   if (shaped.reason) return shaped;
 
@@ -64,7 +65,7 @@ export function identifyByThesis(context: FitContext, cut: Cut): Findings {
   }
 
   const tone = dampedTone(cut.samples, shape.peak, 1 / decayPerSample, cyclesPerSample);
-  const amplitudes = series.filter(tone, cut.weights);
+  const amplitudes = filterGate(cut, index, tone, cut.weights);
   const beam = series.beam(amplitudes);
   const model = new Float64Array(beam.length);
   const { re, im } = overlap(tone, beam);
@@ -96,7 +97,7 @@ function rangeOf(cut: Cut, tone: Series, amplitudes: Series): Estimate {
   const { gate } = cut.seed;
   const gates = [gate - 1, gate, gate + 1].filter((each) => each >= cut.firstGate && each < cut.firstGate + cut.gates);
   const outputs = gates.map((each) =>
-    each === gate ? amplitudes : ChannelSeries.ofGate(cut, each).filter(tone, cut.weights),
+    each === gate ? amplitudes : filterGate(cut, each - cut.firstGate, tone, cut.weights),
   );
   return fitGate(cut, outputs, gates[0]);
 }
@@ -117,7 +118,7 @@ function place(
   const span = { first: shape.peak, count: shape.fall };
   const { direction, misfitRad } = fitCoherences(series, span, channels, geometry, start);
   if (direction[2] === 0) return { reason: 'phase_misfit' };
-  const lobe = sky.at(wavefront, { direction });
+  const lobe = sky.at(wavefront, direction);
   const seen = { lobe, phaseResidualDeg: sky.phaseResidualDeg(wavefront, lobe) };
 
   const pathErrorM = range.error * SPEED_OF_LIGHT_MPS * radar.link.gateSpacingS;

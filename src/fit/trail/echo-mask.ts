@@ -1,3 +1,4 @@
+import { doubles } from '../../dsp/slab.js';
 import { RangeResponse } from '../../dsp/decode/range-response.js';
 import type { Cut } from '../../radar/cut.js';
 import { liveChannels } from '../channel-series.js';
@@ -33,15 +34,16 @@ export function trailMask(
   const onsets = humps.map(({ onset }) => onset);
   const rise = Math.max(SAME_ECHO_S * cut.sampleRateHz, riseReach(humps[0]));
   const live = liveChannels(cut);
-  const modelNorm = Math.sqrt(weights.reduce((sum, weight, n) => sum + weight * powerAt(model, n), 0));
-  const scale = 1 / (energy(whitened) * modelNorm);
+  let modelEnergy = 0;
+  for (let n = 0; n < weights.length; n++) modelEnergy += weights[n] * powerAt(model, n);
+  const scale = 1 / (energy(whitened) * Math.sqrt(modelEnergy));
   const voltages = gateOutputs.map((outputs, index) => {
-    const inBeam = new Float64Array(amplitudes.length);
+    const inBeam = doubles(amplitudes.length);
     const { re, im } = overlap(whitened, outputs);
     // A real receiver spreads a target a little farther than its model does.
     if (Math.abs(cut.firstGate + index - gate.value) < RangeResponse.of(cut).reachGates + 0.5)
       addScaled(inBeam, amplitudes, re * scale, im * scale);
-    const byChannel = new Float64Array(2 * cut.channels);
+    const byChannel = doubles(2 * cut.channels);
     inBeam.forEach((value, i) => {
       byChannel[2 * live[i >> 1] + (i & 1)] = value * Math.sqrt(cut.noisePower[live[i >> 1]]);
     });
@@ -51,7 +53,7 @@ export function trailMask(
   const [{ decayTime, cyclesPerSample }] = humps;
   const last = cut.samples - 1;
   const samples = Math.ceil(cut.samples + TAIL_DECAY_TIMES * decayTime);
-  const shape = new Float64Array(2 * samples);
+  const shape = doubles(2 * samples);
   addScaled(shape, dampedTone(samples, last, decayTime, cyclesPerSample), model[2 * last], model[2 * last + 1]);
   shape.set(model);
   return {

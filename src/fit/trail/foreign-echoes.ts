@@ -1,3 +1,4 @@
+import { copyOf, doubles } from '../../dsp/slab.js';
 import type { Cut } from '../../radar/cut.js';
 import type { ChannelSeries } from '../channel-series.js';
 import { powerAt, type Series } from '../series.js';
@@ -20,10 +21,10 @@ export function discountForeignEchoes(
   { weights, sampleRateHz }: Cut,
 ): Float64Array {
   const side = Math.ceil(SMOOTHING_S * sampleRateHz);
-  const discounted = Float64Array.from(weights);
+  const discounted = copyOf(weights);
   const otherBeams = series.channels - 1;
   if (otherBeams === 0) return discounted;
-  const sums = new Float64Array(series.samples + 1);
+  const sums = doubles(series.samples + 1);
   for (let n = 0; n < series.samples; n++) {
     const inside = powerAt(beam, n);
     sums[n + 1] = sums[n] + weights[n] * ((series.powerAt(n) - inside) / otherBeams - OWN_LEAK * inside);

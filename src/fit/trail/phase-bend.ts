@@ -1,4 +1,5 @@
 import { normalShare } from '../../dsp/statistics/noise-law.js';
+import { workbench } from '../../dsp/workbench.js';
 import type { Estimate, Series } from '../series.js';
 import type { Hump } from './trail-model.js';
 
@@ -19,19 +20,24 @@ const BEND_DOUBT = 0.4;
 /** Derived: the probability within one standard error. */
 const ONE_ERROR = 0.6827;
 
-/** Turns a hump's echo, which starts at sample `first`, by a bend that begins at its onset. */
-export function applyBend(echo: Series, first: number, { onset, decayTime }: Hump, { drift, swing }: Bend): void {
-  const start = Math.max(Math.ceil(onset), first);
-  const kept = Math.exp(-1 / (SWING_DECAY_TIMES * decayTime));
-  let toCome = kept ** (start - onset);
-  for (let at = 2 * (start - first), age = start - onset; at < echo.length; at += 2, age++, toCome *= kept) {
-    const phase = Math.PI * drift * age * age + swing * (1 - toCome);
-    const cos = Math.cos(phase);
-    const sin = Math.sin(phase);
-    const re = echo[at];
-    echo[at] = re * cos - echo[at + 1] * sin;
-    echo[at + 1] = re * sin + echo[at + 1] * cos;
-  }
+/** Derived: the fields of the kernel's `Bend`. */
+const BEND_FIELDS = 5;
+
+let record: Float64Array | undefined;
+
+/** Writes the turns, from sample `first` on, of a bend that begins at a hump's onset. `out` lies on the workbench. */
+export function writeBend(out: Series, first: number, { onset, decayTime }: Hump, { drift, swing }: Bend): void {
+  const bench = workbench();
+  const count = out.length / 2;
+  const start = Math.min(Math.max(Math.ceil(onset) - first, 0), count);
+  for (let at = 0; at < 2 * start; at++) out[at] = 1 - (at & 1);
+  record ??= bench.keep(BEND_FIELDS);
+  record[0] = drift;
+  record[1] = swing / (2 * Math.PI);
+  record[2] = first + start - onset;
+  record[3] = Math.exp(-record[2] / (SWING_DECAY_TIMES * decayTime));
+  record[4] = Math.exp(-1 / (SWING_DECAY_TIMES * decayTime));
+  bench.kernels.writeBend(out.byteOffset + 16 * start, count - start, record.byteOffset);
 }
 
 /** A fit's Doppler shift at the onset, drift and swing, in that order, with their covariance. */

@@ -1,5 +1,5 @@
 import type { Cut } from '../../radar/cut.js';
-import { ChannelSeries } from '../channel-series.js';
+import { filterGate, gather, gatheringWeights } from '../channel-series.js';
 import { dampedTone, type Series } from '../series.js';
 import type { Hump } from './trail-model.js';
 
@@ -15,8 +15,6 @@ export function seedAmplitudes(cut: Cut): Series {
   const { decayTime, cyclesPerSample } = seedHump(cut);
   const first = Math.max(cut.seed.sample, 0);
   const end = Math.max(Math.min(Math.round(first + SEED_DECAY_TIMES * decayTime), cut.samples), first);
-  const series = ChannelSeries.gathered(cut, cut.seed.gate, (index) =>
-    ChannelSeries.ofGate(cut, cut.firstGate + index, first, end),
-  );
-  return series.filter(dampedTone(end - first, 0, decayTime, cyclesPerSample), cut.weights.subarray(first));
+  const tone = dampedTone(end - first, 0, decayTime, cyclesPerSample);
+  return gather(gatheringWeights(cut, cut.seed.gate), (index) => filterGate(cut, index, tone, cut.weights, first));
 }

@@ -1,3 +1,4 @@
+import { doubles } from '../../dsp/slab.js';
 import type { Cut } from '../../radar/cut.js';
 import { energy, meanOf, powerAt, scanTone, type Series } from '../series.js';
 import type { Trail } from './trail-search.js';
@@ -86,12 +87,22 @@ function envelopeOf(
   weights: Float64Array,
   [first, last]: [number, number],
 ): { start: number; rise: number; peak: number } {
-  const power = weights.map((weight, n) => weight * powerAt(beam, n));
-  const smooth = power.subarray(first, last + 1).map((_, n) => meanOf(power, first + n - 1, first + n + 2));
-  const peakPower = smooth.reduce((most, value) => Math.max(most, value));
-  const start = smooth.findIndex((value) => value >= Math.min(Math.max(peakPower / 100, 3), peakPower / 4));
-  const rise = smooth.findIndex((value) => value >= peakPower / 4) - start + 1;
-  return { start: first + start, rise, peak: first + smooth.indexOf(peakPower) };
+  const power = doubles(weights.length);
+  for (let n = Math.max(first - 1, 0); n < Math.min(last + 2, power.length); n++)
+    power[n] = weights[n] * powerAt(beam, n);
+  const smooth = doubles(last + 1 - first);
+  let peak = 0;
+  for (let n = 0; n < smooth.length; n++) {
+    smooth[n] = meanOf(power, first + n - 1, first + n + 2);
+    if (smooth[n] > smooth[peak]) peak = n;
+  }
+  const reaching = (level: number): number => {
+    let n = 0;
+    while (n < peak && smooth[n] < level) n++;
+    return n;
+  };
+  const start = reaching(Math.min(Math.max(smooth[peak] / 100, 3), smooth[peak] / 4));
+  return { start: first + start, rise: reaching(smooth[peak] / 4) - start + 1, peak: first + peak };
 }
 
 /** The log-likelihood that is gained by calling so many samples, of this energy, Gaussian with their own power. */
@@ -135,7 +146,8 @@ export function measureFeatures(cut: Cut, trail: Trail): TrailFeatures {
   const heard = scanTone(trail.beam, trail.weights, probe, cyclesPerSample);
   const span = activeSpan(heard, onset, LONGEST_FADE_S * rateHz);
   const envelope = envelopeOf(trail.beam, trail.weights, span);
-  const there = Array.from(cut.weights, (weight) => Math.sign(weight));
+  const there = doubles(samples);
+  for (let n = 0; n < samples; n++) there[n] = +(cut.weights[n] > 0);
   const shareThere = (first: number, end: number): number =>
     (meanOf(there, first, end) * (Math.min(end, samples) - Math.max(first, 0))) / (end - first);
   const view = Math.max(ONSET_VIEW_S * rateHz, 2);

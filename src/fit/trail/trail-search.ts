@@ -1,12 +1,15 @@
 import { HighPass } from '../../dsp/clean/high-pass.js';
+import { copyOf, doubles } from '../../dsp/slab.js';
 import { transform } from '../../dsp/statistics/covariance.js';
 import type { Cut } from '../../radar/cut.js';
 import type { LinkGeometry } from '../../radar/geometry.js';
-import { ChannelSeries, whiteningFor } from '../channel-series.js';
+import { ChannelSeries, filterGate, gather, gatheringWeights, whiteningFor } from '../channel-series.js';
 import { discountForeignEchoes } from './foreign-echoes.js';
 import { fitGate } from '../range-fit.js';
-import { addScaled, scanTone, type Estimate, type Series } from '../series.js';
-import { fitTrail, type FittedHump, type TrailData, type TrailFit } from './trail-fit.js';
+import { addScaled, type Estimate, type Series } from '../series.js';
+import { bestTone } from './best-tone.js';
+import { fitTrail, type FittedHump, type TrailFit } from './trail-fit.js';
+import type { TrailData } from './trail-residuals.js';
 import type { Bend, BentDoppler } from './phase-bend.js';
 import { seedAmplitudes, seedHump } from './seed.js';
 import { riseReach, type Hump } from './trail-model.js';
@@ -62,41 +65,13 @@ export interface Trail {
   residual: Series;
 }
 
-function indexOfLargest(values: Float64Array): number {
-  let largest = 0;
-  for (let n = 1; n < values.length; n++) if (values[n] > values[largest]) largest = n;
-  return largest;
-}
-
-/** Of the given decay times and Doppler shifts, the damped tone that finds most energy, starting within a span. */
-function bestTone(
-  data: TrailData,
-  series: Series,
-  tones: { decayTimes: number[]; cycles: number[]; first: number; end: number },
-): Hump & { found: number } {
-  let best = { onset: tones.first, fresnelRate: data.usualFresnelRate, decayTime: 1, cyclesPerSample: 0, found: -1 };
-  const first = Math.max(Math.round(tones.first), 0);
-  const later = series.subarray(2 * first);
-  const weights = data.weights.subarray(first);
-  for (const decayTime of tones.decayTimes) {
-    for (const cyclesPerSample of tones.cycles) {
-      const found = scanTone(later, weights, decayTime, cyclesPerSample);
-      const n = indexOfLargest(found.subarray(0, Math.ceil(tones.end) - first));
-      if (found[n] > best.found)
-        best = { onset: first + n, fresnelRate: best.fresnelRate, decayTime, cyclesPerSample, found: found[n] };
-    }
+function discountRise(weights: Float64Array, { amplitude, onset, fresnelRate }: FittedHump): Float64Array {
+  const discounted = doubles(weights.length);
+  for (let n = 0; n < weights.length; n++) {
+    const fromOnset = ((n - onset) * fresnelRate) / RISE_ERROR_REACH;
+    discounted[n] = 1 / (1 / weights[n] + (RISE_MODEL_ERROR * amplitude) ** 2 / (1 + fromOnset * fromOnset));
   }
-  return best;
-}
-
-function discountRise(weights: Float64Array, humps: readonly FittedHump[]): Float64Array {
-  return weights.map((weight, n) => {
-    let variance = 1 / weight;
-    for (const { amplitude, onset, fresnelRate } of humps) {
-      variance += (RISE_MODEL_ERROR * amplitude) ** 2 / (1 + (((n - onset) * fresnelRate) / RISE_ERROR_REACH) ** 2);
-    }
-    return 1 / variance;
-  });
+  return discounted;
 }
 
 /**
@@ -130,7 +105,7 @@ function bendOf({ bent }: FittedHump): Bend | undefined {
 }
 
 function residualOf(beam: Series, fit: TrailFit): Series {
-  const residual = beam.slice();
+  const residual = copyOf(beam);
   addScaled(residual, fit.model, -1, 0);
   return residual;
 }
@@ -174,30 +149,24 @@ export function searchTrail(cut: Cut, geometry: LinkGeometry, continuous: boolea
   const pulsesPerSample = instantsIn(cut, continuous);
   const wavelengthM = (2 * Math.PI) / geometry.wavenumberRadPerM;
   const rangeM = Math.hypot(USUAL_RANGE_M, geometry.baselineM / 2);
-  const usual = {
-    usualFresnelRate: (2 * USUAL_SPEED_MPS) / Math.sqrt(wavelengthM * rangeM) / sampleRateHz,
-    usualDecayTime: geometry.usualDecayTimeS * sampleRateHz,
-    usualBend: {
-      drift: (USUAL_DRIFT_MPS2 * geometry.usualBraggRadPerM) / (2 * Math.PI * sampleRateHz ** 2),
-      swing: USUAL_SWING_RAD,
-    },
+  const usualFresnelRate = (2 * USUAL_SPEED_MPS) / Math.sqrt(wavelengthM * rangeM) / sampleRateHz;
+  const usualDecayTime = geometry.usualDecayTimeS * sampleRateHz;
+  const usualBend = {
+    drift: (USUAL_DRIFT_MPS2 * geometry.usualBraggRadPerM) / (2 * Math.PI * sampleRateHz ** 2),
+    swing: USUAL_SWING_RAD,
   };
   const highPass = cut.highPass && new HighPass(cut.highPass.stopHz / sampleRateHz);
-  const filter = highPass && ((shape: Series): void => highPass.apply(shape, cut.highPass!.share));
-  const gates = Array.from({ length: cut.gates }, (_, index) => ChannelSeries.ofGate(cut, cut.firstGate + index));
+  const filter = highPass && ((shape: Series): Series => highPass.apply(shape, cut.highPass!.share));
   const listen = (gate: number, amplitudes: Series): TrailData => {
-    const series = ChannelSeries.gathered(cut, gate, (index) => gates[index]);
+    const series = new ChannelSeries(cut, gatheringWeights(cut, gate));
     const beam = series.beam(amplitudes);
     const weights = discountForeignEchoes(series, beam, cut);
-    return { beam, weights, sampleRateHz, pulsesPerSample, filter, ...usual };
+    return { beam, weights, sampleRateHz, pulsesPerSample, filter, usualFresnelRate, usualDecayTime, usualBend };
   };
   const locate = (shape: Series, weights: Float64Array): Pick<Trail, 'gate' | 'gateOutputs' | 'whitened'> => {
-    const gateOutputs = gates.map((series) => series.filter(shape, weights));
+    const gateOutputs = Array.from({ length: cut.gates }, (_, index) => filterGate(cut, index, shape, weights));
     const gate = fitGate(cut, gateOutputs);
-    const whitened = ChannelSeries.gathered(cut, gate.value, (index) => ({
-      channels: gates[0].channels,
-      values: gateOutputs[index],
-    })).values;
+    const whitened = gather(gatheringWeights(cut, gate.value), (index) => gateOutputs[index]);
     return { gate, gateOutputs, whitened };
   };
 
@@ -206,24 +175,27 @@ export function searchTrail(cut: Cut, geometry: LinkGeometry, continuous: boolea
   const start = bestTone(rough, rough.beam, {
     decayTimes: [decayTime / 2, decayTime, decayTime * 2],
     cycles: [-1, 0, 1].map((step) => cyclesPerSample + step / (12 * decayTime)),
-    first: cut.seed.sample - ONSET_SEARCH_DECAY_TIMES * usual.usualDecayTime,
-    end: cut.seed.sample + ONSET_SEARCH_DECAY_TIMES * usual.usualDecayTime,
+    first: cut.seed.sample - ONSET_SEARCH_DECAY_TIMES * usualDecayTime,
+    end: cut.seed.sample + ONSET_SEARCH_DECAY_TIMES * usualDecayTime,
   });
   const first = fitTrail(rough, [start], { rough: true });
 
   const located = locate(first.model, rough.weights);
-  const { weights, ...sharp } = listen(located.gate.value, located.whitened);
-  const data = { ...sharp, weights: discountRise(weights, first.humps) };
+  const data = listen(located.gate.value, located.whitened);
+  const { weights } = data;
+  data.weights = discountRise(weights, first.humps[0]);
   const steady = fitAtEachSpeed(data, first.humps[0]);
   const bending = fitTrail(data, steady.humps, { bend: { drift: 0, swing: 0 }, rough: true });
   const { fit, own } = addSecondHump(data, bending.logPosterior > steady.logPosterior + PLAIN_BEND ? bending : steady);
 
-  const model = own[0].model.slice();
+  const model = copyOf(own[0].model);
   if (own.length > 1) addScaled(model, own[1].model, 1, 0);
   const found = locate(model, weights);
   return {
-    ...found,
-    amplitudes: transform(whiteningFor(cut).colouring, found.whitened.slice()),
+    gate: found.gate,
+    gateOutputs: found.gateOutputs,
+    whitened: found.whitened,
+    amplitudes: transform(whiteningFor(cut).colouring, copyOf(found.whitened)),
     beam: data.beam,
     weights,
     fitWeights: data.weights,

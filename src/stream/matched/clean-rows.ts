@@ -35,9 +35,9 @@ export class CleanRows {
     this.deaf = context.decoder ? { isBlocked: () => false, silence: () => undefined } : context.blocked;
     this.standing = new StandingClutter(arena, layout);
     this.sea = new SeaClutter(layout, wavelengthM(radar.link));
-    this.carriers = new CarrierCanceller(layout);
-    this.impulses = new ImpulseWeigher(layout);
-    this.sidelobes = new SidelobeCanceller(layout, radar.link);
+    this.carriers = new CarrierCanceller(arena, layout);
+    this.impulses = new ImpulseWeigher(arena, layout);
+    this.sidelobes = new SidelobeCanceller(arena, layout, radar.link);
     this.interference = new InterferenceLog(context);
   }
 

@@ -1,4 +1,5 @@
 import type { RowRing } from '../../dsp/detect/row-ring.js';
+import { copyOf, doubles } from '../../dsp/slab.js';
 import { addOuter, cell, identity, type Matrix } from '../../dsp/statistics/covariance.js';
 import { lowerThird, median } from '../../dsp/statistics/median.js';
 import { noiseQuantile } from '../../dsp/statistics/noise-law.js';
@@ -37,27 +38,29 @@ export function backgroundAt(ring: RowRing, layout: BlockLayout, noise: Noise, p
   const { liveChannels } = noise;
   const { row } = probe;
   const rowsIn = (seconds: number): number => Math.round(seconds * layout.rowRateHz);
-  const looks = filterRows(
-    ring,
-    layout,
-    noise,
-    probe,
-    Math.max(row - rowsIn(HISTORY_S * layout.patience), 0),
-    row - rowsIn(RISE_S),
-  );
+  const spans = [[Math.max(row - rowsIn(HISTORY_S * layout.patience), ring.tail), row - rowsIn(RISE_S)]];
   // At the start of a stream, what follows the candidate has to stand in for its past.
-  if (row < rowsIn(YOUNG.pastS))
-    looks.push(...filterRows(ring, layout, noise, probe, row + rowsIn(YOUNG.afterS), ring.head - 1));
-  const outputs = Float64Array.from(looks);
-  const energies = new Float64Array(outputs.length / (2 * channels));
-  outputs.forEach((value, at) => (energies[Math.floor(at / (2 * channels))] += value * value));
+  if (row < rowsIn(YOUNG.pastS)) spans.push([row + rowsIn(YOUNG.afterS), ring.head - 1]);
+  const most = spans.reduce(
+    (sum, [first, last]) => sum + Math.ceil(Math.max(last + 1 - first, 0) / probe.decayRows),
+    0,
+  );
+  const outputs = doubles(2 * channels * most);
+  let looks = 0;
+  for (const [first, last] of spans) {
+    looks += filterRows(outputs.subarray(2 * channels * looks), ring, noise, probe, first, last);
+  }
+  const energies = doubles(looks);
+  for (let look = 0, at = 0; look < looks; look++) {
+    for (const end = at + 2 * channels; at < end; at++) energies[look] += outputs[at] * outputs[at];
+  }
   if (energies.length < LEAST_LOOKS) return undefined;
   noiseThirds[liveChannels] ??= liveChannels * noiseQuantile(1 / 3, liveChannels);
   const scatter = Math.sqrt(((Math.PI / 2) * liveChannels) / energies.length);
   // An overdense trail may fill half the history, so two thirds of it must be loud.
-  if (!(lowerThird(energies.slice()) > noiseThirds[liveChannels] + SIGNIFICANCE.power * scatter)) return undefined;
+  if (!(lowerThird(copyOf(energies)) > noiseThirds[liveChannels] + SIGNIFICANCE.power * scatter)) return undefined;
 
-  const usual = median(energies.slice());
+  const usual = median(copyOf(energies));
   const kept = [...energies.keys()].filter((look) => energies[look] <= METEOR_OVER_MEDIAN * usual);
   const covariance = new Float64Array(2 * channels ** 2);
   for (const look of kept) addOuter(covariance, outputs, 2 * channels * look, 1 / kept.length);
@@ -82,45 +85,37 @@ function departsFromNoise(covariance: Matrix, { power, liveChannels }: Noise, lo
   return looks * distance > liveChannels ** 2 + SIGNIFICANCE.covariance * Math.SQRT2 * liveChannels;
 }
 
-/** The filter's output as [look][channel][I, Q], a decay time apart and scaled so that noise has power 1. */
-function filterRows(
-  ring: RowRing,
-  layout: BlockLayout,
-  noise: Noise,
-  probe: Probe,
-  first: number,
-  last: number,
-): number[] {
+/**
+ * Writes the filter's output as [look][channel][I, Q], a decay time apart and scaled so that noise has power 1.
+ * Returns the number of looks.
+ */
+function filterRows(out: Float64Array, ring: RowRing, noise: Noise, probe: Probe, first: number, last: number): number {
   const { gate, decayRows, cyclesPerRow } = probe;
-  const { channels, stride, margin } = layout;
-  const { voltages } = ring;
   const spacing = Math.ceil(decayRows);
   const kept = Math.exp(-1 / decayRows);
-  const stepRe = kept * Math.cos(2 * Math.PI * cyclesPerRow);
-  const stepIm = kept * Math.sin(2 * Math.PI * cyclesPerRow);
-  // Between two gates, the filter takes their sum.
-  const next = Math.ceil(gate) - Math.floor(gate);
-  const gateNoise = next ? 2 + 2 * noise.gateCorrelation : 4;
-
   let weights = 0;
   for (let n = first; n <= last; n++) weights += ring.weight(n);
   const fullGain = weights / (last + 1 - first) / (1 - kept * kept);
 
-  const outputs = [];
-  const state = new Float64Array(2 * channels);
-  for (let n = first, noisePower = 0; n <= last; n++) {
-    const weight = ring.weight(n);
-    noisePower = noisePower * kept * kept + weight;
-    for (let i = 0, at = ring.offset(n) + margin + Math.floor(gate); i < state.length; i += 2, at += 2 * stride) {
-      const re = state[i];
-      state[i] = re * stepRe - state[i + 1] * stepIm + weight * (voltages[at] + voltages[at + next]);
-      state[i + 1] =
-        re * stepIm + state[i + 1] * stepRe + weight * (voltages[at + stride] + voltages[at + stride + next]);
-    }
+  const lasts: number[] = [];
+  const noisePowers: number[] = [];
+  for (let n = first, noisePower = 0, look = first + ((last - first) % spacing); n <= last; n++) {
+    noisePower = noisePower * kept * kept + ring.weight(n);
+    if (n < look) continue;
+    look += spacing;
     // A look counts once the filter has half its gain.
-    if ((last - n) % spacing !== 0 || !(noisePower > fullGain / 2)) continue;
-    const scale = 1 / Math.sqrt(noisePower * gateNoise);
-    for (let i = 0; i < state.length; i++) outputs.push(scale * state[i]);
+    if (!(noisePower > fullGain / 2)) continue;
+    lasts.push(n);
+    noisePowers.push(noisePower);
   }
-  return outputs;
+
+  // Between two gates, the filter takes their sum.
+  const pole = [kept * Math.cos(2 * Math.PI * cyclesPerRow), kept * Math.sin(2 * Math.PI * cyclesPerRow)] as const;
+  for (let each = Math.floor(gate); each <= Math.ceil(gate); each++) ring.follow(out, each, pole, first, lasts);
+  const gateNoise = Number.isInteger(gate) ? 1 : 2 + 2 * noise.gateCorrelation;
+  for (let look = 0, at = 0; look < lasts.length; look++) {
+    const scale = 1 / Math.sqrt(noisePowers[look] * gateNoise);
+    for (const end = at + 2 * noise.power.length; at < end; at++) out[at] *= scale;
+  }
+  return lasts.length;
 }

@@ -73,5 +73,5 @@ export function noiseCovarianceOf(cut: Cut, colouring: Matrix, background = iden
   const live = submatrix(covariance, liveChannels(cut), scales);
   // A channel that has only now come back was not whitened.
   for (let at = 0; at < live.length; at += 2 * liveChannels(cut).length + 2) live[at] ||= 1;
-  return tidy([...live]);
+  return tidy(Array.from(live));
 }

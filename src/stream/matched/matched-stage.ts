@@ -53,8 +53,14 @@ export class MatchedStage implements Stage {
       Math.max(rowsIn(HISTORY_S * layout.patience), this.contextRows) + this.longestRows + rowsIn(WAIT_S);
     this.rows = new CleanRows(context, roundUp(ringRows, BLOCK_ROWS) + BLOCK_ROWS);
     this.candidates = new Candidates(layout, noise, shapes);
-    this.detector = new OnsetDetector(arena, layout, this.rows.noise, shapes, settings.falseAlarmsPerHour, (onset) =>
-      this.candidates.add(onset),
+    this.detector = new OnsetDetector(
+      arena,
+      layout,
+      this.rows.ring,
+      this.rows.noise,
+      shapes,
+      settings.falseAlarmsPerHour,
+      (onset) => this.candidates.add(onset),
     );
     this.budget = new FitBudget(context);
     const identifier = new Identifier(radar, settings);
@@ -73,7 +79,7 @@ export class MatchedStage implements Stage {
   detect(block: Block): void {
     const { ring } = this.rows;
     this.rows.afterDecoding(block);
-    this.detector.scan(ring);
+    this.detector.scan();
     this.report.note(block);
 
     this.budget.refill();
@@ -94,25 +100,12 @@ export class MatchedStage implements Stage {
   }
 
   private hasEnded({ row, gate }: Onset): boolean {
-    const { head } = this.rows.ring;
+    const { ring } = this.rows;
+    const { head } = ring;
     if (head - row < this.contextRows) return false;
     if (head - row >= this.longestRows) return true;
     const span = Math.ceil(LASTING.spanS * this.context.layout.rowRateHz);
-    const before = Math.max(this.gatePower(gate, row - 2 * span, span), 1);
-    return this.gatePower(gate, head - span, span) < LASTING.power * before;
-  }
-
-  /** The mean of some rows, over the noise. */
-  private gatePower(gate: number, firstRow: number, count: number): number {
-    const { ring, noise } = this.rows;
-    const { channels, stride, margin } = this.context.layout;
-    let sum = 0;
-    for (let row = firstRow; row < firstRow + count; row++) {
-      const weight = ring.weight(row);
-      for (let plane = 0; weight > 0 && plane < 2 * channels; plane++) {
-        sum += weight * ring.voltages[ring.offset(row) + plane * stride + margin + Math.floor(gate)] ** 2;
-      }
-    }
-    return sum / (count * noise.liveChannels) || 0;
+    const before = Math.max(ring.meanPower(Math.floor(gate), row - 2 * span, span), 1);
+    return ring.meanPower(Math.floor(gate), head - span, span) < LASTING.power * before;
   }
 }

@@ -1,6 +1,8 @@
+import { doubles } from '../../dsp/slab.js';
 import { MANY_GATES, gateStep } from '../../dsp/decode/block.js';
 import { sidelobesOf, type Sidelobes } from '../../dsp/decode/code.js';
 import type { Onset, OnsetDetector } from '../../dsp/detect/onset-detector.js';
+import { LANES } from '../../dsp/detect/row-ring.js';
 import { colouringOf, transform, whiteningOf, type Matrix } from '../../dsp/statistics/covariance.js';
 import { median } from '../../dsp/statistics/median.js';
 import { decibels } from '../../fit/findings.js';
@@ -23,7 +25,7 @@ type Comparison = Pick<CutSeed, 'gateShare' | 'contrastInRangeDb' | 'sidelobeLik
 
 /** From [gate][channel][I, Q]. A gate that hears a part of its code has that share of the noise. */
 function gateEnergies(outputs: Series, coverage: Float32Array): Float64Array {
-  const energies = new Float64Array(coverage.length);
+  const energies = doubles(coverage.length);
   const planes = outputs.length / coverage.length;
   for (let gate = 0, at = 0; gate < energies.length; gate++) {
     for (const end = at + planes; at < end; at++) energies[gate] += outputs[at] ** 2 / coverage[gate] || 0;
@@ -70,7 +72,8 @@ export class OtherGates {
     const ownSidelobes = this.sidelobes.highest ** 2 * ownEnergy;
     const contrast = ownEnergy / Math.max(beside - noiseEnergy - ownSidelobes, BESIDE.least);
     const least = noise.liveChannels + SHARED_ENERGY * (ownEnergy - noise.liveChannels);
-    const sharing = energies.filter((found, gate) => found > least && fresh(gate) > least).length;
+    let sharing = 0;
+    for (let gate = 0; gate < gates; gate++) sharing += +(energies[gate] > least && fresh(gate) > least);
     return { sidelobeLikeness, gateShare: sharing / gates, contrastInRangeDb: decibels(contrast) };
   }
 
@@ -122,14 +125,14 @@ export class OtherGates {
 
   /** One gate's samples in the filter's window, as [row][channel][I, Q] in units of their noise. */
   private windowOf({ row, shape }: Onset, gate: number): Series {
-    const { channels, stride, margin } = this.context.layout;
+    const { channels } = this.context.layout;
     const { ring } = this.rows;
     const { coverage } = this.context.blocked;
-    const samples = new Float64Array(2 * shape.length * channels);
+    const samples = doubles(2 * shape.length * channels);
     for (let n = 0, to = 0; n < shape.length; n++) {
       const scale = coverage[gate] > 0 ? Math.sqrt(ring.weight(row + n) / coverage[gate]) : 0;
-      const from = ring.offset(row + n) + margin + gate;
-      for (let plane = 0; plane < 2 * channels; plane++) samples[to++] = scale * ring.voltages[from + plane * stride];
+      const from = ring.at(row + n, gate);
+      for (let plane = 0; plane < 2 * channels; plane++) samples[to++] = scale * ring.voltages[from + plane * LANES];
     }
     return samples;
   }

@@ -1,0 +1,48 @@
+import { LANES } from '../../dsp/detect/row-ring.js';
+import { workbench } from '../../dsp/workbench.js';
+import type { Series } from '../series.js';
+import type { Hump } from './trail-model.js';
+import type { TrailData } from './trail-residuals.js';
+
+/** Of the given decay times and Doppler shifts, the damped tone that finds most energy, starting within a span. */
+export function bestTone(
+  data: Pick<TrailData, 'weights' | 'usualFresnelRate'>,
+  series: Series,
+  { decayTimes, cycles, ...span }: { decayTimes: number[]; cycles: number[]; first: number; end: number },
+): Hump & { found: number } {
+  const best = { onset: span.first, fresnelRate: data.usualFresnelRate, decayTime: 1, cyclesPerSample: 0, found: -1 };
+  const first = Math.max(Math.round(span.first), 0);
+  const bench = workbench();
+  bench.clear();
+  const later = bench.hold(series.subarray(2 * first));
+  const weights = bench.hold(data.weights.subarray(first));
+  const tones = new Float32Array(later.buffer, bench.take(2 * LANES).byteOffset, 4 * LANES);
+  const searched = Math.ceil(span.end) - first;
+  for (const decayTime of decayTimes) {
+    const kept = Math.exp(-1 / decayTime);
+    for (let from = 0; from < cycles.length; from += LANES) {
+      const lanes = Math.min(LANES, cycles.length - from);
+      for (let lane = 0; lane < LANES; lane++) {
+        const angle = -2 * Math.PI * cycles[from + (lane % lanes)];
+        tones[lane] = kept * Math.cos(angle);
+        tones[LANES + lane] = kept * Math.sin(angle);
+      }
+      bench.kernels.scanTones(
+        tones.byteOffset,
+        later.byteOffset,
+        weights.byteOffset,
+        kept * kept,
+        weights.length,
+        searched,
+      );
+      for (let lane = 0; lane < lanes; lane++) {
+        if (!(tones[2 * LANES + lane] > best.found)) continue;
+        best.found = tones[2 * LANES + lane];
+        best.onset = first + tones[3 * LANES + lane];
+        best.decayTime = decayTime;
+        best.cyclesPerSample = cycles[from + lane];
+      }
+    }
+  }
+  return best;
+}
