@@ -25,3 +25,8 @@ links:
     code: [[1, 1, 1, -1], [1, 1, -1, 1]] # illustrative; pulse n sends code n + codeOffset of this cycle
     codeOffset: 0 # if it is wrong, `process` and the daemon name the right value
     samplesPerChip: 2
+
+# For a receiver on another computer:
+# ingest:
+#   tcp: 0.0.0.0:7700
+#   allow: [192.168.1.0/24]

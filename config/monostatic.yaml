@@ -23,10 +23,12 @@ links:
     gates: 160
     gateSpacingS: 0.00001 # 3 km of path
     firstGateDelayS: 0 # from the start of the transmitted pulse to gate 0
+    # pulseOffsetS: 0 # in a continuous stream, how long after the multiples of their period the pulses leave
+    # frequencyOffsetHz: 0 # the Doppler shift of a target at rest
     code: [1, 1, 1, -1, -1, 1, -1] # Barker-7, one chip a gate; [1] if the receiver decodes
     conjugate: false # true if an approaching trail turns the receiver's phase backwards
 
-# The rest may be left out. These are the defaults.
+# The rest may be left out. A value is the default, unless it is marked.
 
 detection:
   method: matched # or thesis
@@ -36,6 +38,10 @@ detection:
 ingest:
   tcp: 127.0.0.1:7700
   udp: 127.0.0.1:7700
+  # Who may send. For a receiver on another computer, add its address here, and listen on 0.0.0.0:7700 above.
+  allow: [127.0.0.0/8, '::1']
+  # To follow the files of a recorder instead:
+  # folders: [{ link: 1, path: /srv/raw }]
 
 http:
   listen: 127.0.0.1:8080

@@ -41,6 +41,10 @@ links:
 # ingest:
 #   folders:
 #     - { link: 1, path: /srv/simone }
+# Or, for a receiver that sends frames from another computer:
+# ingest:
+#   tcp: 0.0.0.0:7700
+#   allow: [192.168.1.0/24]
 
 dayFiles:
   formats: [hdf5]

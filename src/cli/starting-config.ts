@@ -1,8 +1,12 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { isCollection, isNode, parseDocument, type Document } from 'yaml';
-import { openRecording, recognise } from '../formats/recordings/open-recording.js';
+import { openRecording, recognise, withUnpacked } from '../formats/recordings/open-recording.js';
 import { radarsInSamples } from '../formats/recordings/recording.js';
 import { findParts } from '../formats/recordings/sigmf/sigmf-files.js';
+import { headOf } from '../formats/echoes/byte-chunks.js';
+import { isMpdTitle } from '../formats/echoes/mpd-reader.js';
+import { MAX_HEADER_BYTES, SkiymetHeader } from '../formats/skiymet-header.js';
+import { decodeText } from '../formats/text.js';
 import { InputError } from '../radar/errors.js';
 import { asConfigured, gatesFillPeriod, type Radar } from '../radar/station.js';
 import { waveformOf } from '../radar/waveform.js';
@@ -37,7 +41,9 @@ export async function startingConfig(path?: string, chosen?: Example): Promise<s
   const example = readFileSync(new URL(`../../config/${name}.yaml`, import.meta.url), 'utf8');
   if (path === undefined) return example;
   const document = parseDocument(example);
-  if (clues) {
+  const dayFile = clues ? undefined : dayFileHeader(path);
+  if (dayFile) fillInDayFile(document, dayFile);
+  else if (clues) {
     fillInClues(document, clues);
     warn(`${path}: it does not describe its radar; replace the values that are marked illustrative`);
     if (likeSimone && !chosen) warn(`${path}: it is taken to be of a SIMONe link; --example chooses another kind`);
@@ -45,6 +51,7 @@ export async function startingConfig(path?: string, chosen?: Example): Promise<s
   } else {
     const { radar, format, unsited, coding } = await openRecording(path, { vet: parseRadar, warn });
     fillInRadar(document, radar, unsited);
+    if (format !== 'sigmf') markHeight(document);
     if (coding === 'unknown') warn(`${path}: the data do not show whether they are decoded; if so, write code: [1]`);
     const gates =
       format === 'cev' ? '\n An event file is one decoded gate. Other event files can be read with this too.' : '';
@@ -53,8 +60,48 @@ export async function startingConfig(path?: string, chosen?: Example): Promise<s
   return document.toString({ lineWidth: 0 });
 }
 
+/** Nothing if the file is not an MPD day file, which may be gzipped. */
+function dayFileHeader(path: string): SkiymetHeader | undefined {
+  if (recognise(path) || !statSync(path).isFile()) return undefined;
+  const lines = decodeText(headOf(path, MAX_HEADER_BYTES).head).split('\n');
+  const title = lines.findIndex(isMpdTitle);
+  return title < 0 ? undefined : new SkiymetHeader(path, lines.slice(0, title));
+}
+
+function fillInDayFile(document: Document, header: SkiymetHeader): void {
+  const radar = parseRadar(header.radar(), `${header.path}: header`);
+  const unsited = !header.position();
+  fillInRadar(document, radar, unsited);
+  markHeight(document);
+  if (header.has('MINHT') && header.has('MAXHT')) {
+    const minKm = header.number('MINHT', 1, 499);
+    set(document, ['detection', 'minHeightM'], 1000 * minKm, 'MINHT');
+    set(document, ['detection', 'maxHeightM'], 1000 * header.number('MAXHT', minKm + 1, 500), 'MAXHT');
+  }
+  const untold = [
+    unsited && 'where the radar stands: replace latitudeDeg and longitudeDeg',
+    !unsited && !header.gpsLocked() && 'the exact position, since LOCATION is often rounded to a tenth of a degree',
+    "the site's heightM, and each antenna's upM; both are 0 here",
+    header.has('PHASE_OFFSETS')
+      ? 'whether the phase offsets of that day still hold; specular calibrate measures them'
+      : 'the phase offsets, which are 0 here; specular calibrate measures them',
+    radar.link.code.length > 1 && 'whether the samples come decoded; if they do, write code: [1]',
+    !header.has('PULSE_CODE') && 'the code; none is taken here',
+    "the receiver's sign (conjugate) and timing (pulseOffsetS), unless the samples come in SKiYMET's own files",
+    'where the pulses come from: see ingest',
+  ].flatMap((text) => (text ? [`- ${text}`] : []));
+  warn(`${header.path}: its header cannot tell\n${untold.join('\n')}`);
+  const lines = ['From the header of a SKiYMET day file. It cannot tell', ...untold].map((line) => ` ${line}`);
+  document.commentBefore = [...lines, ADVICE].join('\n');
+}
+
+function markHeight(document: Document): void {
+  set(document, ['receiver', 'heightM'], 0, 'not in the header; above the ellipsoid');
+}
+
 async function cluesOf(path: string): Promise<Clues | undefined> {
   const content = recognise(path);
+  if (content?.format === 'packed') return withUnpacked(path, content.packing, warn, cluesOf);
   if (content?.format === 'digital-rf') {
     const channels = (await import('../formats/recordings/digital-rf/digital-rf.js')).openChannels(content.path, warn);
     return {

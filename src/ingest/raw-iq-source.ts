@@ -51,6 +51,8 @@ export class RawIqSplitter {
   private readonly periodBytes: number;
   private offset = 0;
   private pulses = 0;
+  /** What is still to come before the first pulse. */
+  private skipBytes = 0;
 
   constructor(
     private readonly radar: Radar,
@@ -62,6 +64,12 @@ export class RawIqSplitter {
     this.run = { timeUs: startUs, counter: 0, pulses: 1, samples };
     this.kept = new Uint8Array(samples.buffer);
     this.periodBytes = (samples.byteLength / radar.link.gates) * samplesPerPulse;
+    const { pulseOffsetS = 0, gateSpacingS, prfHz, gates } = radar.link;
+    // Bare gates are already cut into pulses. A continuous stream starts where gate 0 would be without an offset.
+    if (Math.abs(samplesPerPulse - 1 / (prfHz * gateSpacingS)) >= 0.5) return;
+    const late = Math.round(pulseOffsetS / gateSpacingS);
+    this.pulses = Math.max(0, Math.ceil(-late / samplesPerPulse));
+    this.skipBytes = (late + this.pulses * samplesPerPulse) * (samples.byteLength / gates);
   }
 
   /** The stream stands in the middle of a pulse's gates. */
@@ -71,7 +79,9 @@ export class RawIqSplitter {
 
   push(chunk: Buffer): void {
     const { kept } = this;
-    for (let start = 0; start < chunk.length;) {
+    const skipped = Math.min(this.skipBytes, chunk.length);
+    this.skipBytes -= skipped;
+    for (let start = skipped; start < chunk.length;) {
       const keeping = this.offset < kept.length;
       const count = Math.min(chunk.length - start, (keeping ? kept.length : this.periodBytes) - this.offset);
       if (keeping) chunk.copy(kept, this.offset, start, start + count);

@@ -4,6 +4,7 @@ import { basename, dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { FolderCatalog } from '../../src/ingest/folder/folder-catalog.js';
 import { RADAR, configOf, sceneOf, specular } from '../cli/commands/run-specular.js';
+import { startDaemon, until } from '../daemon/station/daemon.js';
 import {
   START_US,
   TINY,
@@ -132,6 +133,32 @@ test('a followed recording with files from the future goes on where its recorder
   for (let looks = 0; looks < 2; looks++) await catalog.refresh();
   expect(catalog.extents.map(({ startUs }) => Math.round(startUs / 1e6))).toEqual([START_US / 1e6, futureS]);
   expect(catalog.present).toMatchObject([{ endUs: START_US + 30_000 }]);
+});
+
+test('a recording of padding alone is an error that says why, in each command and in a followed folder', async () => {
+  const path = digitalRf(SAMPLES, { ...LAYOUT, gap: [1, 399], siblings: true });
+  const why = /no usable pulse: in ch8, .* padding/;
+  const config = configOf(scratchFolder(), SMALL);
+  const { http, ready } = await startDaemon({
+    receiver: SMALL.receiver,
+    links: [SMALL.link],
+    ingest: { folders: [{ link: 1, path }] },
+  });
+  for (const command of [['process'], ['calibrate'], ['replay', '--to', http.replace('http', 'tcp')]]) {
+    expect(specular(...command, path, '--config', config)).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(why),
+    });
+  }
+  await until(async () => expect(await ready()).toMatch(new RegExp(`^503 .*${why.source}`)));
+});
+
+test('a followed folder names what it holds instead of recordings', async () => {
+  const folder = scratchFolder();
+  writeSigmf(join(folder, 'a'), bytesOf(SAMPLES), {});
+  const catalog = new FolderCatalog(folder, SMALL, { fault: expect.unreachable } as never);
+  await catalog.refresh();
+  expect(catalog.whyEmpty()).toMatch(/no Digital RF, but only others, such as a.sigmf-data/);
 });
 
 test('a sample rate that is not the gates is refused', async () => {

@@ -11,7 +11,7 @@ export const command = new Command('init')
   .description(
     "Writes a commented configuration to start from, with all that a recording's header tells if one is given.",
   )
-  .argument('[recording]', 'a SKiYMET or SigMF file, or a Digital RF folder')
+  .argument('[recording]', 'a SKiYMET raw, event or day (MPD) file, a SigMF file, or a Digital RF folder')
   .addOption(new Option('--example <kind>', 'the kind of link to start from (default: monostatic)').choices(EXAMPLES))
   .option('--output <file>', 'write to a new file (default: standard output)')
   .addHelpText(
@@ -20,6 +20,7 @@ export const command = new Command('init')
       'specular init > station.yaml',
       'specular init --example simone',
       'specular init raw.site.20240101_000000.ud3 --output station.yaml',
+      'specular init mp20240101.site.mpd --output station.yaml',
     ),
   )
   .action(run);

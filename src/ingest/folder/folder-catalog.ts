@@ -1,5 +1,6 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { summingWarning } from '../../formats/recordings/continuous/pulse-grid.js';
 import { openRecording, recognise } from '../../formats/recordings/open-recording.js';
 import type { OpenOptions, Recording } from '../../formats/recordings/recording.js';
 import { messageOf } from '../../radar/errors.js';
@@ -44,6 +45,8 @@ export class FolderCatalog {
   private readonly files = new Map<string, Extent | undefined>();
   /** A file `isOld` if it is one of many that were there already, and not among the newest of them. */
   private readonly changing = new Map<string, { size: number; refused: boolean; grewMs: number; isOld: boolean }>();
+  /** The names of what is no raw file. */
+  private readonly others = new Set<string>();
   private listedMs = NaN;
   private unseen: string[] = [];
   private digitalRf: Recording | undefined;
@@ -64,10 +67,12 @@ export class FolderCatalog {
     try {
       if (!this.digitalRf) this.list();
       if (this.digitalRf || this.holdsDigitalRf()) {
+        const isFirst = !this.digitalRf;
         this.digitalRf = await openRecording(
           this.folder,
           this.options((detail) => this.refuse(detail)),
         );
+        if (isFirst) this.adviseOnTiming(this.digitalRf);
         this.extents = await extentsOf(this.digitalRf, Date.now() * 1000);
       } else {
         await this.scan();
@@ -78,10 +83,27 @@ export class FolderCatalog {
     this.present = presentOf(this.extents, Date.now() + CLOCK_SLACK_MS);
   }
 
+  /** What to tell of a folder that has files, but none that can be followed. */
+  whyEmpty(): string | undefined {
+    const [other] = this.others;
+    if (this.scanning || this.extents.length > 0 || other === undefined) return undefined;
+    return `${this.folder} holds no SKiYMET raw file and no Digital RF, but only others, such as ${other}`;
+  }
+
   refuse(detail: string): void {
     if (detail !== this.problem) this.reporter.fault('bad_file', { link: this.radar.link.id, detail });
     this.problem = detail;
     this.refusals++;
+  }
+
+  /** The daemon's link is fixed, so it cannot follow the recording as `process` does. */
+  private adviseOnTiming({ radar }: Recording): void {
+    const { link } = this.radar;
+    const { firstGateDelayS } = radar.link;
+    const between = `gate 0 falls between two samples; for exact ranges, write firstGateDelayS: ${firstGateDelayS}`;
+    for (const advice of [summingWarning(link), firstGateDelayS !== link.firstGateDelayS && between]) {
+      if (advice) this.reporter.log('warn', advice, { link: link.id, path: this.folder });
+    }
   }
 
   /** A growing file looks cut off, so warnings are not passed on. The link's `code` says whether samples are decoded. */
@@ -103,6 +125,7 @@ export class FolderCatalog {
     this.sorted = false;
     const names = new Set(readdirSync(this.folder).filter((name) => !/^(\.|tmp\.)/.test(name)));
     for (const name of this.files.keys()) if (!names.has(name)) this.files.delete(name);
+    for (const name of this.others) if (!names.has(name)) this.others.delete(name);
     for (const name of [...names].filter((name) => !this.files.has(name)).sort()) {
       this.files.set(name, undefined);
       this.unseen.push(name);
@@ -123,12 +146,15 @@ export class FolderCatalog {
       const ageMs = Math.max(stillMs, Date.now() - (stats?.ctimeMs ?? 0));
       // A step of the computer's clock must not make a growing file look complete.
       if (!stats?.isFile() || (seen.isOld ? ageMs : stillMs) > COMPLETE_MS) this.changing.delete(name);
+      if (stats?.isDirectory()) this.others.add(name);
       if (!stats?.isFile() || (stats.size === seen.size && (seen.refused || this.files.get(name)))) continue;
       seen.size = stats.size;
       this.sorted = false;
       try {
         this.files.set(name, await this.extentOf(path, stats.ctimeMs));
         seen.refused = !this.files.get(name);
+        if (seen.refused) this.others.add(name);
+        else this.others.delete(name);
       } catch (error) {
         seen.refused = ageMs > SETTLE_MS;
         if (seen.refused) this.refuse(messageOf(error));

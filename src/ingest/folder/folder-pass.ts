@@ -1,3 +1,4 @@
+import { expectPulse } from '../../formats/recordings/usable-pulses.js';
 import { messageOf } from '../../radar/errors.js';
 import type { PulseRun } from '../../radar/pulse.js';
 import { LONGEST_ECHO_S, WARM_UP_S } from '../../radar/settings.js';
@@ -26,6 +27,8 @@ export class FolderPass {
   positionUs: number;
   /** The last run inside the span. */
   latest: Omit<PulseRun, 'samples'> | undefined;
+  /** All that were read, outside the span too. */
+  pulses = 0;
   private readonly periodUs: number;
   private reading: { extent: Extent; runs: Generator<PulseRun, void> } | undefined;
   /** What has been read, and not yet been handed out as settled. */
@@ -62,8 +65,15 @@ export class FolderPass {
     let more = false;
     try {
       const span = { fromUs: startUs - this.periodUs / 2, toUs: endUs - this.periodUs / 2 };
-      this.reading ??= { extent, runs: (await this.catalog.open(extent)).read(span) };
-      more = this.feed(this.reading.runs);
+      if (!this.reading) {
+        const recording = await this.catalog.open(extent);
+        const pulses = this.pulses;
+        this.reading = { extent, runs: recording.read(span) };
+        more = this.feed(this.reading.runs);
+        const isOwn = Math.min(endUs, toUs) - Math.max(startUs, fromUs) > 2 * this.periodUs;
+        // An unreadable file has been named already.
+        if (isOwn && this.pulses === pulses && this.catalog.refusals === refusals) expectPulse(recording, span);
+      } else more = this.feed(this.reading.runs);
     } catch (error) {
       this.catalog.refuse(messageOf(error));
     }
@@ -100,6 +110,7 @@ export class FolderPass {
       if (!run) return false;
       this.processor.push(run);
       pulses += run.pulses;
+      this.pulses += run.pulses;
       this.positionUs = run.timeUs + run.pulses * this.periodUs;
       const insideUs = Math.min(this.positionUs, this.span[1]) - Math.max(run.timeUs, this.span[0]);
       if (insideUs < this.periodUs / 2) continue;

@@ -74,7 +74,7 @@ class FolderFollower implements PulseSource {
       pulses: counts,
       lagS: (performance.now() - this.caughtUpMs) / 1000,
       recentLossShare: this.loss.share(counts),
-      hint: catalog.problem,
+      hint: catalog.problem ?? catalog.whyEmpty(),
       backlogS: this.unread.reduce((sum, [fromUs, toUs]) => sum + (toUs - fromUs) / 1e6, 0),
     };
     if (latest) {
@@ -119,10 +119,11 @@ class FolderFollower implements PulseSource {
       }
     }
     const { live } = this;
+    const pulsesBefore = live?.pulses;
     if (live && (await live.step())) {
       this.latest = live.latest ?? this.latest;
-      this.emptyPolls = 0;
-      this.catalog.problem = undefined;
+      // Files that hold only padding are no sign of life.
+      if (live.pulses !== pulsesBefore) [this.emptyPolls, this.catalog.problem] = [0, undefined];
       this.settle(live);
       return true;
     }

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { startingConfig } from '../../../src/cli/starting-config.js';
 import { loadConfig, radarsOf } from '../../../src/config/load.js';
@@ -55,3 +56,42 @@ test.each([
     expect(links).toMatchObject([{ ...link, transmitter: loadConfig('config/simone.yaml').links[0].transmitter }]);
   },
 );
+
+const DAY_FILE = `version 2.2
+SITENAME hilltop
+LOCATION 60.1,20.3
+FREQUENCY(MHz)  36.200
+CHANNELS 8
+RESOLUTION(KM)    2.0
+GATES 30
+START_RGE(KM)   75.0
+PRF  2144
+ANTENNA_COORDS   20.00   .00  16.00  90.00   5.00   5.00    .00    .00
+PHASE_OFFSETS      .00    2.50   9.00  -30.00
+INTEGRATIONS   4
+MINHT   75
+MAXHT  110
+RXLIST 1 1 0 1
+PULSE_CODE 1110010
+  Date        Time       File   Rge     Ht     Vrad
+`;
+
+test.each([
+  ['plain', Buffer.from(DAY_FILE)],
+  ['gzipped', gzipSync(DAY_FILE)],
+])('init reads the header of a %s day file, and says what it cannot tell', async (_, bytes) => {
+  const folder = scratchFolder();
+  const text = await startingConfig(written(join(folder, 'day'), bytes));
+  const { receiver, links, detection } = loadConfig(written(join(folder, 'a.yaml'), text));
+  expect(receiver).toMatchObject({ name: 'hilltop', latitudeDeg: 60.1, longitudeDeg: 20.3 });
+  expect(receiver.antennas.map(Object.values)).toEqual([
+    [0, 20, 0, 0],
+    [16, 0, 0, 2.5],
+    [0, 0, 0, -30],
+  ]);
+  expect(links).toMatchObject([
+    { frequencyHz: 36.2e6, prfHz: 536, integrations: 4, gates: 30, code: [1, 1, 1, -1, -1, 1, -1] },
+  ]);
+  expect([links[0].firstGateDelayS, detection.minHeightM]).toEqual([expect.closeTo(5.0035e-4, 7), 75_000]);
+  expect(text).toMatch(/cannot tell.*exact position.*heightM.*decoded.*\n {2}allow: /s);
+});

@@ -1,7 +1,8 @@
 import { existsSync, statSync } from 'node:fs';
-import { basename, dirname, join, parse } from 'node:path';
+import { basename, dirname, join, parse, posix } from 'node:path';
 import { InputError } from '../../../radar/errors.js';
 import { readBytes, readSmallFile } from '../../file-bytes.js';
+import { TAR_BLOCK, isTar, listTar } from '../packed/tar.js';
 import type { Extent } from './sigmf-captures.js';
 import { MAX_META_BYTES, parseCollection, parseJson, parseMeta, type SigmfMeta } from './sigmf-meta.js';
 
@@ -12,14 +13,6 @@ export interface SigmfPart {
   data: Extent;
 }
 
-const TAR_BLOCK = 512;
-/** A collection of 64 channels, with the extra entries that some archivers add. */
-const MAX_ARCHIVE_ENTRIES = 1000;
-
-export function isTar(head: Buffer): boolean {
-  return head.toString('latin1', 257, 262) === 'ustar';
-}
-
 /** The recordings behind a metadata file, a collection or an archive, in channel order. */
 export function findParts(path: string): SigmfPart[] {
   if (isTar(readBytes(path, TAR_BLOCK))) return partsInArchive(path);
@@ -28,7 +21,7 @@ export function findParts(path: string): SigmfPart[] {
   const document = load(path);
   if (!document.collection) return [partOnDisk(path, document)];
   return parseCollection(path, document)
-    .map((name) => join(dirname(path), `${plainName(name).replace(/\.sigmf-meta$/, '')}.sigmf-meta`))
+    .map((name) => join(dirname(path), metaName(name)))
     .map((member) => partOnDisk(member, load(member)));
 }
 
@@ -37,11 +30,37 @@ function plainName(name: string): string {
   return basename(name.replaceAll('\0', ''));
 }
 
+function metaName(member: string): string {
+  return `${plainName(member).replace(/\.sigmf-meta$/, '')}.sigmf-meta`;
+}
+
+function datasetName(metaPath: string, { dataset }: SigmfMeta): string {
+  return plainName(dataset ?? `${parse(metaPath).name}.sigmf-data`);
+}
+
 function partOnDisk(path: string, document: Record<string, unknown>): SigmfPart {
   const meta = parseMeta(path, document);
-  const dataPath = join(dirname(path), plainName(meta.dataset ?? `${parse(path).name}.sigmf-data`));
+  const dataPath = join(dirname(path), datasetName(path, meta));
+  if (!existsSync(dataPath) && existsSync(`${dataPath}.gz`)) {
+    throw new InputError(`${path}: its samples, ${dataPath}.gz, are compressed; unpack them with gunzip`);
+  }
   if (!existsSync(dataPath)) throw new InputError(`${path}: its samples, ${dataPath}, are missing`);
   return { path, meta, data: { path: dataPath, position: 0, bytes: statSync(dataPath).size } };
+}
+
+/** The collection among an archive's files, or else its one recording. */
+export function mainFileOf(archive: string, names: string[]): string {
+  // macOS adds a file of attributes for each file, with a name that starts so.
+  const named = (extension: string): string[] =>
+    names.filter((name) => name.endsWith(extension) && !posix.basename(name).startsWith('._'));
+  const [collections, metas] = [named('.sigmf-collection'), named('.sigmf-meta')];
+  const found = collections.length > 0 ? collections : metas;
+  if (found.length === 1) return found[0];
+  throw new InputError(
+    found.length === 0
+      ? `${archive}: the archive holds no .sigmf-meta file; unpack it, and name the recordings in it`
+      : `${archive}: expected one recording or one collection, but found ${found.length}; unpack it, and name its folder`,
+  );
 }
 
 function partsInArchive(path: string): SigmfPart[] {
@@ -53,43 +72,16 @@ function partsInArchive(path: string): SigmfPart[] {
   };
   const load = (name: string): Record<string, unknown> =>
     parseJson(`${path}: ${name}`, readBytes(path, Math.min(entry(name).bytes, MAX_META_BYTES), entry(name).position));
-  const named = (extension: string): string[] =>
-    [...entries.keys()].filter((name) => name.endsWith(extension) && !name.startsWith('._'));
-
-  const [collection] = named('.sigmf-collection');
-  const bases = collection
-    ? parseCollection(path, load(collection))
-    : named('.sigmf-meta').map((name) => parse(name).name);
-  if (!collection && bases.length !== 1) {
-    throw new InputError(
-      `${path}: expected one recording or a collection, but found ${bases.length}; unpack it with tar`,
-    );
-  }
-  return bases.map(plainName).map((base) => ({
-    path,
-    meta: parseMeta(path, load(`${base}.sigmf-meta`)),
-    data: entry(`${base}.sigmf-data`),
-  }));
-}
-
-/** Where each file of an archive lies, by its base name, so that samples are read in place. */
-function listTar(path: string): Map<string, Extent> {
-  const entries = new Map<string, Extent>();
-  const { size } = statSync(path);
-  let extended = '';
-  for (let position = 0, count = 0; position < size && count < MAX_ARCHIVE_ENTRIES; count++) {
-    const header = readBytes(path, TAR_BLOCK, position);
-    if (header.length < TAR_BLOCK || !isTar(header)) break;
-    position += TAR_BLOCK;
-    const name = / path=(.*)/.exec(extended)?.[1] ?? header.toString('utf8', 0, 100).split('\0')[0];
-    // Sizes from 8 GiB are in a POSIX extended header or, from GNU tar, in binary.
-    const ownSize = header[124] & 0x80 ? header.readUIntBE(130, 6) : parseInt(header.toString('latin1', 124, 136), 8);
-    const bytes = Number(/ size=(\d+)/.exec(extended)?.[1] ?? ownSize);
-    if (!(bytes >= 0)) break;
-    const isExtension = header.toString('latin1', 156, 157) === 'x';
-    extended = isExtension ? readBytes(path, Math.min(bytes, 4096), position).toString() : '';
-    if (!isExtension) entries.set(basename(name), { path, position, bytes: Math.min(bytes, size - position) });
-    position += Math.ceil(bytes / TAR_BLOCK) * TAR_BLOCK;
-  }
-  return entries;
+  const names = [...entries.keys()];
+  const main = mainFileOf(path, names);
+  // The recordings of a collection may lie in any of the archive's folders.
+  const metas = main.endsWith('.sigmf-collection')
+    ? parseCollection(path, load(main))
+        .map(metaName)
+        .map((member) => names.find((name) => posix.basename(name) === member) ?? member)
+    : [main];
+  return metas.map((name) => {
+    const meta = parseMeta(path, load(name));
+    return { path, meta, data: entry(posix.join(posix.dirname(name), datasetName(name, meta))) };
+  });
 }
