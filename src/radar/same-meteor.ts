@@ -44,15 +44,18 @@ export function hasMadeUpId({ id }: Pick<Echo, 'id'>): boolean {
   return id === '' || MADE_UP_ID.test(id);
 }
 
-let lastKey = { name: '', key: '' };
+/** The keys of the names that were met last, since every echo needs one. */
+const keys = new Map<string, string>();
+const MAX_KEYS = 256;
 
 /** One word for all spellings of a name: formats drop or replace its spaces, accents and capitals. */
 export function stationKey(name: string): string {
-  if (name !== lastKey.name) {
+  if (!keys.has(name)) {
+    if (keys.size >= MAX_KEYS) keys.clear();
     const letters = name.toLowerCase().replaceAll('ß', 'ss').replaceAll('ø', 'o').normalize('NFD');
-    lastKey = { name, key: letters.replace(/[^\p{L}\p{N}]/gu, '').replace(/(?<=[aou])e/g, '') };
+    keys.set(name, letters.replace(/[^\p{L}\p{N}]/gu, '').replace(/(?<=[aou])e/g, ''));
   }
-  return lastKey.key;
+  return keys.get(name)!;
 }
 
 /** Absent for an echo without a direction, a height or a velocity, which cannot be compared. */

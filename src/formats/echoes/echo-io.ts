@@ -1,4 +1,5 @@
 import type { Echo } from '../../radar/echo.js';
+import { stationKey } from '../../radar/same-meteor.js';
 import type { Radar } from '../../radar/station.js';
 import type { Wind } from '../../radar/wind.js';
 import type { MpdRow } from './mpd-row.js';
@@ -49,7 +50,8 @@ export type FileEcho = Echo & {
 export function radarOf(echo: FileEcho, radars: Radar[]): Radar | undefined {
   return (
     echo[FROM_MPD]?.radar ??
-    radars.find(({ receiver, link }) => receiver.name === echo.station && link.id === echo.link)
+    radars.find(({ receiver, link }) => receiver.name === echo.station && link.id === echo.link) ??
+    radars.find(({ receiver, link }) => stationKey(receiver.name) === stationKey(echo.station) && link.id === echo.link)
   );
 }
 

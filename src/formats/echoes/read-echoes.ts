@@ -79,10 +79,14 @@ async function* vetted(
   }
 }
 
+/** A string, or else the NaN that Python writes for a value that is not there. */
+const STRING_OR_NAN = /"(?:[^"\\]|\\.)*"?|NaN/g;
+
 function parseJsonLine({ text }: Line): FileEcho {
+  const json = text.includes('NaN') ? text.replace(STRING_OR_NAN, (word) => (word === 'NaN' ? 'null' : word)) : text;
   let record: unknown;
   try {
-    record = JSON.parse(text);
+    record = JSON.parse(json);
   } catch (error) {
     throw new InputError(`not valid JSON: ${messageOf(error)}`);
   }

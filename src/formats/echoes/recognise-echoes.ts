@@ -20,6 +20,8 @@ export function isJsonLine(line: string): boolean {
 /** Says what to do with a file that people are likely to give in place of echoes. */
 export function whyNotEchoes(head: Buffer): string | undefined {
   const start = head.toString('latin1', 0, 2048);
+  const list = /^\s*(\[|\{\s*"echoes"\s*:\s*\[)\s*\{[^]*"time"/.exec(decodeText(head.subarray(0, 2048)))?.[1];
+  if (list) return `it is one JSON list; write one echo a line, as jq -c '.${list === '[' ? '' : 'echoes'}[]' does`;
   const isWorkbook =
     start.startsWith('\xd0\xcf\x11\xe0') ||
     /^PK\W\W.*(\[Content_Types\]|xl\/|docProps\/|_rels\/|opendocument)/s.test(start);

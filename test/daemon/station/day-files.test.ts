@@ -122,3 +122,12 @@ test('a folder that cannot be written is logged and counted, and then made up fo
   await days.stop();
   expect(await count('echoes20240101.Kuhlungsborn.jsonl')).toBe(1);
 });
+
+test('imported echoes get no day files, and join none', async () => {
+  const { folder, journal, make, count } = setUp(['csv', 'mpd']);
+  journal.import({ links: [{ echoes: [driftingEcho(1), driftingEcho(NEXT_DAY)] }], configured: [] });
+  store(journal, [driftingEcho(0)]);
+  await make().stop();
+  const names = readdirSync(folder).filter((name) => name !== '.cursor');
+  expect(await Promise.all(names.map(count))).toEqual([1, 1]);
+});

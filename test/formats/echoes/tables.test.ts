@@ -145,3 +145,12 @@ test('a cell may hold delimiters, quotes and line ends, and a stray quote swallo
 
 test('a workbook is named as one', () =>
   expect(read(Buffer.from('PK\x03\x04\x14\0\0\0[Content_Types].xml'))).rejects.toThrow(/save it as CSV/));
+
+test('JSON as Python and the API write it: NaN is absent, and a list is named as one', async () => {
+  const line = `{"id": "NaN", "time": "${ISO}", "accepted": true, "snrDb": NaN}`;
+  expect((await read(`${line}\n`)).echoes).toStrictEqual([
+    { id: 'NaN', station: '', link: 0, time: ISO, kind: 'unknown', accepted: true },
+  ]);
+  await expect(read(`[\n${line}]`)).rejects.toThrow("jq -c '.[]'");
+  await expect(read(`{"echoes":[${line}]}`)).rejects.toThrow("jq -c '.echoes[]'");
+});

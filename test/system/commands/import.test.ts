@@ -10,7 +10,7 @@ import { ArchiveReader } from '../../../src/store/archive-reader.js';
 import { specular } from '../../cli/commands/run-specular.js';
 import { driftingEcho, encode } from '../../formats/made-echoes.js';
 import { written } from '../../formats/made-files.js';
-import { range, scratchFolder } from '../../store/samples.js';
+import { REJECTED, databaseOf, echoAt, openJournal, range, scratchFolder, store } from '../../store/samples.js';
 
 const RADAR = RADARS.standard;
 const echoes = (from: number, to: number) => range(from, to).map((n) => driftingEcho(n, RADAR));
@@ -62,6 +62,22 @@ test('a folder of mixed files is imported once, served, and added to while it is
   });
   expect(await status()).toMatchObject({ archive: { accepted: 500, future: 0 } });
 }, 120_000);
+
+test("serving an archive removes nothing, however old, and leaves a station's folder to it", async () => {
+  const journal = openJournal();
+  const data = journal.folder.path;
+  store(journal, [echoAt(0), echoAt(1, REJECTED)], 10);
+  databaseOf(journal.archive).exec('UPDATE echoes SET stored_s = 0');
+  expect(specular('serve', '--data', data, '--http', '127.0.0.1:0').stderr).toMatch(/serves this archive already/);
+  journal.close();
+  const url = await serve('--data', data);
+  // Retention has a round each second.
+  await sleep(2500);
+  for (const id of ['e0', 'e1']) expect((await fetch(`${url}/api/v1/echoes/${id}`)).status).toBe(200);
+  const archive = ArchiveReader.open(data);
+  expect(archive.detail('e0')?.cut).toBeDefined();
+  archive.close();
+}, 60_000);
 
 test('an import that is killed is finished by running it again', async () => {
   const folder = scratchFolder();
