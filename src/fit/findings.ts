@@ -34,6 +34,7 @@ export interface Findings {
   snr?: Estimate;
   dopplerHz?: Estimate | undefined;
   decayTimeS?: Estimate | undefined;
+  meteoroidSpeedMps?: Estimate | undefined;
   lobe?: Lobe | undefined;
   position?: Position | undefined;
   placeProbability?: number | undefined;
@@ -125,6 +126,8 @@ export function toEcho({ radar, geometry }: FitContext, cut: Cut, findings: Find
     diffusionErrorM2PerS: decayTimeS && (diffusion * decayTimeS.error) / decayTimeS.value,
     snrDb: snr && decibels(snr.value),
     snrErrorDb: snr && decibels(1 + snr.error / snr.value),
+    meteoroidSpeedMps: findings.meteoroidSpeedMps?.value,
+    meteoroidSpeedErrorMps: findings.meteoroidSpeedMps?.error,
     braggRadPerM: position && [...position.braggRadPerM],
     channels: channelAmplitudes(cut, findings),
     features: findings.features,

@@ -11,6 +11,7 @@ import { decibels, type Findings, type FitContext } from './findings.js';
 import { lastingMask, trailMask } from './trail/echo-mask.js';
 import { Wavefront } from './direction/wavefront.js';
 import { gatheredGain } from './range-fit.js';
+import { meteoroidSpeed } from './trail/meteoroid-speed.js';
 import { averageDoppler } from './trail/phase-bend.js';
 import { Places, diffusionRatio, type Place, type Placement } from './direction/placement.js';
 import { positionOf, type Position } from './direction/position.js';
@@ -92,6 +93,8 @@ export function identifyByLikelihood(context: FitContext, cut: Cut): Findings {
         peakSample: features.loudestSample,
         dopplerHz: { ...estimates.dopplerHz, error: Math.hypot(estimates.dopplerHz.error, features.spectralWidthHz) },
       }),
+    meteoroidSpeedMps:
+      underdense && sure && !cut.wrongCode ? meteoroidSpeed(trail, context.geometry, place.position) : undefined,
     gate: trail.gate.value,
     amplitudes: trail.amplitudes,
     beam: trail.beam,

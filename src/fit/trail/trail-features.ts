@@ -132,7 +132,7 @@ export function measureFeatures(cut: Cut, trail: Trail): TrailFeatures {
   const lastOnset = Math.max(...onsets);
   const echoEnergy = energy(trail.whitened);
 
-  const left = scanTone(trail.residual, trail.fitWeights, probe, cyclesPerSample);
+  const left = scanTone(trail.residual, trail.data.weights, probe, cyclesPerSample);
   const contrast = (probed: Float64Array, first: number, end: number): number =>
     echoEnergy / Math.max(meanOf(probed, first, end) - PROBE_NOISE, 1);
   const riseStart = Math.max(Math.round(onset - BEFORE_ONSET_S * rateHz), 0);

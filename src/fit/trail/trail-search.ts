@@ -52,8 +52,8 @@ export interface Trail {
   beam: Series;
   /** The cut's weights, less where another source shares the gate. */
   weights: Float64Array;
-  /** The same, less also where the rise is not known well enough for so strong an echo. */
-  fitWeights: Float64Array;
+  /** What was fitted. Its weights are less also where the rise is not known well enough for so strong an echo. */
+  data: TrailData;
   /** The trail's own, the one with more energy first. */
   humps: FittedHump[];
   model: Series;
@@ -198,7 +198,7 @@ export function searchTrail(cut: Cut, geometry: LinkGeometry, continuous: boolea
     amplitudes: transform(whiteningFor(cut).colouring, copyOf(found.whitened)),
     beam: data.beam,
     weights,
-    fitWeights: data.weights,
+    data,
     humps: own,
     model,
     bent: own[0].bent ?? (fit === steady ? bending : bendOwn(data, fit, own)).humps[0].bent!,
