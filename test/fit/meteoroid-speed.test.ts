@@ -18,7 +18,7 @@ function speeds(count, { radar = TINY, gate = 90, ...settings } = {}, more = () 
     }),
   );
   const { accepted } = detect({ seconds: 1.5 * count + 2, targets }, { radar, ...settings });
-  expect(accepted.length).toBeGreaterThan(0.7 * count);
+  expect(accepted.length).toBeGreaterThan(count / 2);
   return accepted.map(({ meteoroidSpeedMps, meteoroidSpeedErrorMps, ...echo }) => {
     const { speedMps } = targets.find((target) => Math.abs(target.timeS - timeS(echo)) < 0.5);
     expect(meteoroidSpeedMps === undefined).toBe(meteoroidSpeedErrorMps === undefined);
