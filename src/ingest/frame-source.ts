@@ -1,7 +1,7 @@
 import type { PulseFrame } from '../radar/pulse-frame.js';
 import { shapeFault } from './order/pulse-order.js';
 import { FrameSplitter } from '../transport/frame-splitter.js';
-import { HEADER_BYTES, emptyFrame, frameBytes, readDatagram, wantsReceipt } from '../transport/frame.js';
+import { HEADER_BYTES, byteOrderHint, emptyFrame, frameBytes, readDatagram, wantsReceipt } from '../transport/frame.js';
 import { listenTcp, listenUdp, type ByteReader } from '../transport/pulse-listeners.js';
 import type { IngestReporter } from './input-report.js';
 import { roomOn, type LinkInput } from './link-input.js';
@@ -9,6 +9,8 @@ import type { Addresses, LiveContext, PulseSource } from './pulse-source.js';
 
 /** A frame may be as large as a datagram can be, or as a whole pulse of float32 on the largest link. */
 const MIN_FRAME_LIMIT_BYTES = 65_536;
+/** Far more senders than a station has. */
+const MAX_RECEIPTS = 256;
 
 /** Pulse frames over TCP and UDP. */
 export async function start(context: LiveContext): Promise<PulseSource> {
@@ -27,8 +29,8 @@ class FrameRouter {
   private readonly onlyInput: LinkInput | undefined;
   private readonly maxFrameBytes: number;
   private readonly frame = emptyFrame();
-  /** At most one receipt waits on a link: the latest. */
-  private readonly receipts = new Map<LinkInput, () => void>();
+  /** At most one receipt waits for a sender: the latest. */
+  private readonly receipts = new Map<string, () => void>();
 
   constructor(
     inputs: LinkInput[],
@@ -42,7 +44,8 @@ class FrameRouter {
     this.maxFrameBytes = Math.max(MIN_FRAME_LIMIT_BYTES, ...pulseBytes);
   }
 
-  connection(sender: string): ByteReader {
+  connection(address: string): ByteReader {
+    const sender = `tcp://${address}`;
     const fed = new Set<LinkInput>();
     let last: LinkInput | undefined;
     const splitter = new FrameSplitter(this.maxFrameBytes, {
@@ -50,43 +53,50 @@ class FrameRouter {
         const input = this.inputOf(frame, sender);
         if (!input) return;
         fed.add((last = input));
-        input.frame(frame);
+        input.frame(frame, sender);
       },
       corrupt: (link, fault) => this.corrupt(this.inputs.get(link) ?? last, sender, fault),
       oversized: (frame) => {
         const size = `it claims ${frameBytes(frame)} bytes, and the limit is ${this.maxFrameBytes}`;
         const input = this.inputs.get(frame.link);
-        if (input) input.fault('misshapen', 1, `${shapeFault(frame, input.radar)}; ${size}`);
-        else this.corrupt(last, sender, size);
+        const swapped = byteOrderHint(frame);
+        if (input && !swapped) input.fault('misshapen', 1, `${shapeFault(frame, input.radar)}; ${size}`);
+        else this.corrupt(input ?? last, sender, size + swapped);
       },
     });
     return {
       take(chunk) {
         splitter.push(chunk);
-        return roomOn(fed);
+        const turns = [...fed].flatMap((input) => input.turnOf(sender) ?? []);
+        return turns.length > 0 ? Promise.all(turns).then(() => roomOn(fed)) : roomOn(fed);
       },
       end() {
         splitter.end();
-        for (const input of fed) input.disconnected();
+        for (const input of fed) input.disconnected(sender);
       },
     };
   }
 
-  datagram(datagram: Buffer, sender: string, answer: (bytes: Buffer) => void): void {
+  datagram(datagram: Buffer, address: string, answer: (bytes: Buffer) => void): void {
+    const sender = `udp://${address}`;
     const { frame } = this;
     const fault = readDatagram(datagram, frame);
     if (fault) return this.corrupt(this.inputs.get(frame.link), sender, fault);
     const input = this.inputOf(frame, sender);
     if (input?.full) input.drop(frame);
-    else input?.frame(frame);
+    else input?.frame(frame, sender);
     if (!input || !wantsReceipt(datagram)) return;
-    if (!this.receipts.has(input)) {
-      void input.whenNotBusy().then(() => {
-        this.receipts.get(input)?.();
-        this.receipts.delete(input);
-      });
+    const receipt = (): void => answer(datagram.subarray(0, HEADER_BYTES));
+    if (!this.receipts.has(sender)) {
+      if (this.receipts.size >= MAX_RECEIPTS) return;
+      void Promise.resolve(input.turnOf(sender))
+        .then(() => input.whenNotBusy())
+        .then(() => {
+          this.receipts.get(sender)?.();
+          this.receipts.delete(sender);
+        });
     }
-    this.receipts.set(input, () => answer(datagram.subarray(0, HEADER_BYTES)));
+    this.receipts.set(sender, receipt);
   }
 
   private inputOf({ link }: PulseFrame, sender: string): LinkInput | undefined {

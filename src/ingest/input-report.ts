@@ -13,7 +13,7 @@ export interface InputReport extends Omit<LinkStatus, 'link' | 'echoes' | 'signa
   hintFault?: 'misshapen' | 'corrupt';
   /** What was wrong with the last frame of each of those kinds, whatever has come since. */
   lastDetails?: { misshapen?: string; corrupt?: string };
-  /** Why frames are mistimed, if no pulse has come since. */
+  /** Why frames are mistimed, until a stream comes that is not. */
   stampFault?: StampFault;
   /** The addresses of two senders that feed the link at once. */
   secondSender?: { followed: string; other: string };

@@ -1,7 +1,9 @@
 import type { PulseFrame } from '../radar/pulse-frame.js';
 import type { Radar } from '../radar/station.js';
 import { formatTime } from '../radar/time.js';
-import { PulseOrder } from './order/pulse-order.js';
+import { PulseOrder, shapeFault } from './order/pulse-order.js';
+import { SenderChoice } from './order/sender-choice.js';
+import { StampCheck, type StampFault } from './order/stamp-check.js';
 import type { CountedRun, LinkQueue } from './link-queue.js';
 import {
   PULSE_FAULTS,
@@ -25,8 +27,15 @@ export class LinkInput {
   /** Connections that wait for room on any of their links, and so bring nothing for this one either. */
   heldBack = 0;
   private readonly counts = noPulses();
+  private readonly senders: SenderChoice;
+  private readonly stamps: StampCheck;
   private readonly order: PulseOrder;
   private readonly loss: RecentLoss;
+  /** Reckons pulses that overflowed as the other does those that are missing. */
+  private readonly overflow: RecentLoss;
+  private overflowed = 0;
+  /** The last judgement of the stamps, which outlasts their stream. */
+  private stampFault: StampFault | undefined;
   private readonly quietTicks: number;
   private lastPulseUs = NaN;
   private gpsLocked: boolean | undefined;
@@ -46,9 +55,18 @@ export class LinkInput {
   ) {
     this.quietTicks = Math.ceil((1000 * quietS) / TICK_MS);
     this.loss = new RecentLoss(radar.link.prfHz);
+    this.overflow = new RecentLoss(radar.link.prfHz);
     this.order = new PulseOrder(radar, {
       pulse: (run) => this.pulse(run),
       fault: (fault, count, detail) => this.fault(fault, count, detail),
+    });
+    this.stamps = new StampCheck(radar.link.prfHz, this.order.windowPulses);
+    this.senders = new SenderChoice(radar.link.prfHz, this.quietTicks, {
+      window: this.order.windowPulses,
+      placeOf: (frame) => this.order.placeOf(frame),
+      take: (frame) => this.take(frame),
+      refuse: (sender) => this.fault('foreign', 1, `from ${sender}`),
+      begin: () => this.stamps.reset(),
     });
   }
 
@@ -65,9 +83,15 @@ export class LinkInput {
     return Promise.all(this.queues.map((queue) => queue.whenNotBusy()));
   }
 
-  frame(frame: PulseFrame): void {
-    if (this.ticksLeft === Infinity) this.ticksLeft = this.quietTicks;
-    this.order.push(frame);
+  frame(frame: PulseFrame, sender = ''): void {
+    const misshapen = shapeFault(frame, this.radar);
+    if (misshapen) this.fault('misshapen', 1, misshapen);
+    else this.senders.frame(sender, frame);
+  }
+
+  /** If a sender's frames wait for those of another, resolves when they no longer do. */
+  turnOf(sender: string): Promise<void> | undefined {
+    return this.senders.turnOf(sender);
   }
 
   /** A frame that there is no room for. */
@@ -79,13 +103,7 @@ export class LinkInput {
 
   /** A run of one pulse, in its turn. */
   pulse(run: CountedRun): void {
-    const link = this.radar.link.id;
-    if (run.gpsLocked === false && this.gpsLocked !== false) {
-      this.reporter.log('warn', 'the receiver has no GPS lock; its echoes are flagged', { link });
-    } else if (run.gpsLocked && this.gpsLocked === false) {
-      this.reporter.log('info', 'the receiver has GPS lock again', { link });
-    }
-    if (run.overflow) this.reporter.log('warn', "the receiver's converter overflowed", { link });
+    if (run.overflow) this.overflowed++;
     this.counts.received++;
     this.lastPulseUs = run.timeUs;
     this.gpsLocked = run.gpsLocked;
@@ -100,15 +118,23 @@ export class LinkInput {
     this.reporter.log('warn', PULSE_FAULTS[fault], { link: this.radar.link.id, fault, detail }, count);
   }
 
-  /** A connection that fed this link has closed. */
-  disconnected(): void {
+  /** A connection that fed this link has closed. One that brought frames gives its name. */
+  disconnected(sender?: string): void {
+    if (sender !== undefined && !this.senders.close(sender)) return;
     if (this.ticksLeft < Infinity) this.ticksLeft = Math.min(this.ticksLeft, RECONNECT_TICKS);
+  }
+
+  /** The station is stopping. */
+  stop(): void {
+    this.senders.stop();
+    this.finish();
   }
 
   /** Waits for nothing more, and has the pending echoes reported. */
   finish(): void {
     const { silentTicks } = this;
     this.order.flush();
+    this.stamps.reset();
     for (const queue of this.queues) queue.finish();
     this.silentTicks = silentTicks;
     this.ticksLeft = Infinity;
@@ -116,6 +142,7 @@ export class LinkInput {
 
   tick(): void {
     if (this.heldBack > 0) this.alive();
+    this.senders.tick(this.heldBack > 0 || this.full);
     this.silentTicks++;
     if (--this.ticksLeft < 0) this.finish();
     for (const queue of this.queues) queue.tick();
@@ -123,15 +150,16 @@ export class LinkInput {
 
   /** Of the link that has this queue. */
   report(queue: LinkQueue): InputReport {
-    const { counts, gpsLocked, hintFault, lastDetails } = this;
+    const { counts, gpsLocked, hintFault, lastDetails, stampFault, overflowed } = this;
     const hint = hintFault && lastDetails[hintFault];
     const common = {
       pulses: counts,
       lagS: queue.lagS,
       recentLossShare: this.loss.share(counts),
-      hint,
-      hintFault,
-      lastDetails,
+      overflowShare: this.overflow.share({ received: counts.received - overflowed, missing: overflowed }),
+      measuredPrfHz: this.stamps.rateHz,
+      secondSender: this.senders.second,
+      ...{ hint, hintFault, lastDetails, stampFault },
     };
     if (counts.received === 0) return { ...common, state: 'waiting' };
     return {
@@ -141,6 +169,26 @@ export class LinkInput {
       silentS: (Math.max(0, this.silentTicks - 1) * TICK_MS) / 1000,
       gpsLocked,
     };
+  }
+
+  /** A frame of the chosen stream. Returns false if it had come before. */
+  private take(frame: PulseFrame): boolean {
+    const { stamps, counts } = this;
+    const wasSound = !stamps.fault;
+    if (frame.firstGate === 0) stamps.add(frame);
+    if (stamps.hasJudged) this.stampFault = stamps.fault;
+    if (stamps.fault) {
+      // Echoes would get wrong ranges and Doppler shifts from these pulses, so none is passed on.
+      this.fault('mistimed', 1 + this.order.abandonHeld());
+      if (wasSound) for (const queue of this.queues) queue.finish();
+      this.hintFault = undefined;
+      this.ticksLeft = this.quietTicks;
+      return true;
+    }
+    if (this.ticksLeft === Infinity) this.ticksLeft = this.quietTicks;
+    const { repeated } = counts;
+    this.order.push(frame);
+    return counts.repeated === repeated;
   }
 
   private alive(): void {

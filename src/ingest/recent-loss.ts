@@ -10,7 +10,7 @@ export class RecentLoss {
 
   constructor(private readonly prfHz: number) {}
 
-  share({ received, missing }: PulseCounts): number {
+  share({ received, missing }: Pick<PulseCounts, 'received' | 'missing'>): number {
     const newlyMissing = missing - this.seen.missing;
     const fresh = newlyMissing + received - this.seen.received;
     this.seen = { received, missing };

@@ -36,9 +36,17 @@ export function frameBytes({
   return OVERHEAD_BYTES + gates * channels * 2 * valueBytes;
 }
 
+/** What people most often send to a port for frames by mistake. */
+function guessAt(bytes: Buffer, start: number): string {
+  const opening = bytes.toString('latin1', start, start + 8);
+  if (opening.startsWith('CEPS')) return 'the four letters are in reverse order';
+  if (/^(GET|HEAD|POST|PUT) \//.test(opening)) return 'it is an HTTP request, which belongs at http.listen';
+  return 'samples without headers belong at a port in ingest.rawIq';
+}
+
 /** Reads the 32 bytes from `start` on into `frame`. Returns what is wrong with them, if anything. */
 export function readHeader(bytes: Buffer, start: number, frame: PulseFrame): string | undefined {
-  if (bytes.readUInt32LE(start) !== MAGIC_WORD) return 'it does not start with SPEC';
+  if (bytes.readUInt32LE(start) !== MAGIC_WORD) return `it does not start with SPEC; ${guessAt(bytes, start)}`;
   if (bytes[start + 4] !== VERSION) return `its version is ${bytes[start + 4]}, not ${VERSION}`;
   if (bytes[start + 5] > 1) return `its sample type is ${bytes[start + 5]}, not 0 (int16) or 1 (float32)`;
   const flags = bytes.readUInt16LE(start + 6);
@@ -56,12 +64,22 @@ export function readHeader(bytes: Buffer, start: number, frame: PulseFrame): str
   return frame.channels === 0 || frame.gates === 0 ? 'it has no samples' : undefined;
 }
 
+/** For a frame that cannot be read: no receiver has a multiple of 256 channels, but any small number swapped is one. */
+export function byteOrderHint({ channels }: PulseFrame): string {
+  return channels % 0x100 === 0 ? '; its header seems to be big-endian, and must be little-endian' : '';
+}
+
+function otherTypeHint(bytes: number, frame: PulseFrame): string {
+  const fits = bytes === frameBytes({ ...frame, valueBytes: frame.valueBytes === 2 ? 4 : 2 });
+  return fits ? '; its samples seem not to be of the sample type that it names' : '';
+}
+
 /** Checks the whole frame whose header was just read, and points `frame.samples` into `bytes`. */
 export function readSamples(bytes: Buffer, start: number, frame: PulseFrame): string | undefined {
   const end = start + frameBytes(frame) - CHECKSUM_BYTES;
   const { buffer, byteOffset } = bytes;
   if (crc32(new Uint8Array(buffer, byteOffset + start, end - start)) !== bytes.readUInt32LE(end)) {
-    return 'its checksum is wrong';
+    return `its checksum is wrong${byteOrderHint(frame)}`;
   }
   frame.samples = new Uint8Array(buffer, byteOffset + start + HEADER_BYTES, end - start - HEADER_BYTES);
   return undefined;
@@ -74,7 +92,7 @@ export function readDatagram(datagram: Buffer, frame: PulseFrame): string | unde
   const fault = readHeader(datagram, 0, frame);
   if (fault) return fault;
   if (datagram.length === frameBytes(frame)) return readSamples(datagram, 0, frame);
-  return `it has ${datagram.length} bytes, but its header calls for ${frameBytes(frame)}`;
+  return `it has ${datagram.length} bytes, but its header calls for ${frameBytes(frame)}${byteOrderHint(frame) || otherTypeHint(datagram.length, frame)}`;
 }
 
 /** Whether the sender of a sound datagram waits to have its header sent back. */

@@ -97,14 +97,14 @@ function read(socket: Socket, reader: ByteReader): void {
 export async function listenUdp(
   { host, port }: Address,
   admission: Admission,
-  take: (datagram: Buffer, ip: string, answer: (bytes: Buffer) => void) => void,
+  take: (datagram: Buffer, sender: string, answer: (bytes: Buffer) => void) => void,
 ): Promise<Listener> {
   const { address, family } = await lookup(host);
   const socket = createSocket(family === 6 ? 'udp6' : 'udp4');
   let open = true;
   socket.on('message', (datagram, sender) => {
     if (!admission.allows(sender.address)) return admission.refused('not_allowed', sender.address);
-    take(datagram, sender.address, (bytes) => {
+    take(datagram, formatAddress(sender), (bytes) => {
       if (open && sender.port > 0) socket.send(bytes, sender.port, sender.address);
     });
   });

@@ -144,11 +144,6 @@ describe('what a receiver does', () => {
     expect(pulses).toEqual(range(0, 400));
   });
 
-  test.each([600, 1250])('stamps at %i pulses a second are named beside the configured rate', (rateHz) => {
-    const { details } = order(frames(0, 3000, (n) => ({ timeUs: START_US + (n * 1e6) / rateHz })));
-    expect(Number(/say ([\d.]+) pulses a second, and prfHz is 625/.exec(details.at(-1))[1]) / rateHz).toBeCloseTo(1, 2);
-  });
-
   test('jitter does not reach the time axis, and drift is followed', () => {
     const jitter = fc.sample(fc.integer({ min: -3000, max: 3000 }), { seed: 1, numRuns: 20_000, unbiased: true });
     const truth = (n) => n * PERIOD_US * (1 + 80e-6);

@@ -1,6 +1,6 @@
 import type { LinkStatus } from '../../radar/station-status.js';
 import { parseTime } from '../../radar/time.js';
-import { warning, type Finding } from './link-problems.js';
+import { error, warning, type Finding } from './link-problems.js';
 import type { LinkObservations, LinkSource } from './observations.js';
 import { span } from './words.js';
 
@@ -58,10 +58,11 @@ export function* clockProblems(status: LinkStatus, seen: LinkObservations): Iter
     yield warning('clock_stepping', `${stamps} stepped ${recent.clockSteps} times in the last minute. ${advice}`);
   }
   if (recent.restarts >= MANY_RESTARTS) {
-    yield warning(
+    // The detector needs a second of pulses to measure the noise.
+    yield (recent.received < recent.restarts * link.prfHz ? error : warning)(
       'receiver_restarting',
       `Link ${link.id}: the pulses started afresh ${recent.restarts} times in the last minute. ` +
-        'Check that the sender keeps running, and that its counter does not wrap around.',
+        'Check that the sender keeps running, sends one stream, and has a counter that does not wrap around.',
     );
   }
 }

@@ -9,6 +9,8 @@ import { span } from './words.js';
 const LASTING_S = 30;
 /** A smaller share of bad frames is a mishap, which shows among the lost pulses if it matters. */
 const BAD_FRAME_SHARE = 0.01;
+const CHECKSUM_ADVICE =
+  'Check that the sender names its sample type rightly, and takes the CRC-32 of header and samples.';
 const TIME_UNITS = [
   { name: 'microseconds', perNs: 1e3 },
   { name: 'milliseconds', perNs: 1e6 },
@@ -68,7 +70,8 @@ function* unusableInput({ link }: LinkStatus, { input, source }: LinkObservation
   if (!hint) return;
   const fact = `Link ${link.id}: ${hint.replace(/\.$/, '')}.`;
   if (source.kind === 'folder') yield error('folder_unusable', `${fact} Check the link's entry in ingest.folders.`);
-  else if (hintFault === 'corrupt') yield error('corrupt_frames', fact);
+  else if (hintFault === 'corrupt')
+    yield error('corrupt_frames', `${fact}${hint.endsWith('checksum is wrong') ? ` ${CHECKSUM_ADVICE}` : ''}`);
   else yield error('wrong_shape', `${fact} Make receiver.antennas and the link's gates agree with the sender.`);
 }
 

@@ -70,7 +70,7 @@ function report(): void {
 async function stop(): Promise<void> {
   for (const source of sources) await source.stop?.();
   await Promise.all(listeners.map((listener) => listener.close(CLOSE_GRACE_MS)));
-  for (const input of inputs) input.finish();
+  for (const input of inputs) input.stop();
   await Promise.all(queues.map((queue) => queue.whenEmpty()));
   report();
   reporter.stopped();

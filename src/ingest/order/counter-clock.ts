@@ -11,8 +11,6 @@ const TRIM_MIN_US = 10;
 const TRIM_MAX_PERIODS = 1 / 8;
 /** No echo outlasts a gap this long, so the time axis may as well start from the next stamp. */
 const FRESH_START_US = 10e6;
-/** Steps that follow each other this closely are more likely a wrong pulse rate in the configuration. */
-const AGAIN_US = 30e6;
 
 export interface Stamp {
   counter: number;
@@ -28,8 +26,7 @@ export function stampsAgree(a: Stamp, b: Stamp, periodUs: number): boolean {
 export interface ClockListener {
   /** Stamps that were off, and not borne out by those after them. */
   wild(pulses: number): void;
-  /** `rateHz` is that of the stamps since the step before, if that was only a moment ago. */
-  stepped(stepUs: number, rateHz: number | undefined): void;
+  stepped(stepUs: number): void;
 }
 
 /** Gives pulses a regular time axis from their counters, which follows their stamps' drift and steps but not their jitter. */
@@ -40,7 +37,6 @@ export class CounterClock {
   readonly latest: Stamp = { counter: 0, timeUs: NaN };
   private readonly suspect: Stamp = { counter: 0, timeUs: NaN };
   private suspects = 0;
-  private steppedAt = NaN;
   private departureSumUs = 0;
   private departures = 0;
 
@@ -67,11 +63,7 @@ export class CounterClock {
       suspect.counter = pulse.counter;
       suspect.timeUs = pulse.timeUs;
       if (++this.suspects === STEP_PULSES) {
-        const pulses = pulse.counter - this.anchor.counter;
-        const again = this.steppedAt === this.anchor.counter && pulses * periodUs < AGAIN_US;
-        const rateHz = again ? (1e6 * pulses) / (pulse.timeUs - this.anchor.timeUs) : undefined;
-        this.listener.stepped(pulse.timeUs - this.onAxis(pulse.counter), rateHz);
-        this.steppedAt = pulse.counter;
+        this.listener.stepped(pulse.timeUs - this.onAxis(pulse.counter));
         this.start(pulse);
       }
     }

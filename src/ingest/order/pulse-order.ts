@@ -79,13 +79,25 @@ export class PulseOrder {
     });
     this.clock = new CounterClock(this.periodUs, {
       wild: (pulses) => listener.fault('wild', pulses),
-      stepped: (stepUs, rateHz) => {
-        const rate = rateHz
-          ? `, again: the stamps say ${rateHz.toFixed(1)} pulses a second, and prfHz is ${prfHz}`
-          : '';
-        listener.fault('clockSteps', 1, `by ${(stepUs / 1e6).toFixed(3)} s${rate}`);
-      },
+      stepped: (stepUs) => listener.fault('clockSteps', 1, `by ${(stepUs / 1e6).toFixed(3)} s`),
     });
+  }
+
+  /** How many pulses can be put in order. A link's first pulses wait until so many have come. */
+  get windowPulses(): number {
+    return this.window.size;
+  }
+
+  /** By how many pulses a frame is ahead of the first that is waited for. NaN if it fits no frame that has come. */
+  placeOf(frame: Stamp): number {
+    if (this.agrees(frame)) return frame.counter - this.window.next;
+    const group = this.held.find(({ last }) => stampsAgree(frame, last, this.periodUs));
+    return frame.counter - (group?.frames[0].counter ?? NaN);
+  }
+
+  /** Forgets the frames that are held, and returns how many they were. */
+  abandonHeld(): number {
+    return this.takeHeld().reduce((sum, { frames }) => sum + frames.length, 0);
   }
 
   push(frame: PulseFrame): void {

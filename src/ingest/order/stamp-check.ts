@@ -61,6 +61,11 @@ export class StampCheck {
     this.reset();
   }
 
+  /** Enough of this stream has come for a first judgement. */
+  get hasJudged(): boolean {
+    return this.pulses >= this.firstPulses;
+  }
+
   /** What follows is another stream. */
   reset(): void {
     this.pulses = 0;
