@@ -6,6 +6,7 @@ import type { Route, Scope } from './route.js';
 import { switchTheme } from './theme.js';
 
 export function titleOf({ status }: Live): string {
+  if (status.role === 'archive' && status.stations.length !== 1) return 'Archive';
   return status.role === 'hub' ? 'Network' : (status.stations.at(0)?.receiver.name ?? 'Station');
 }
 
@@ -33,12 +34,13 @@ export function masthead(live: Live): { element: HTMLElement; update(route: Rout
 
   function updateLinks(route: Route): void {
     const all = linksOf(live.status);
+    const hasStations = live.status.role === 'hub' || live.status.stations.length > 1;
     const choices: [string, Scope][] = [['All links', { station: undefined, link: undefined }]];
     for (const link of all) {
       const station = link.station.receiver.name;
-      const ofHub = live.status.role === 'hub' && link.link.id === link.station.links[0].link.id;
+      const ofHub = hasStations && link.link.id === link.station.links[0].link.id;
       if (ofHub) choices.push([station, { station, link: undefined }]);
-      choices.push([`${live.status.role === 'hub' ? '\u2003' : ''}${linkName(link)}`, { station, link: link.link.id }]);
+      choices.push([`${hasStations ? '\u2003' : ''}${linkName(link)}`, { station, link: link.link.id }]);
     }
     const chosen = choices.findIndex(
       ([, { station, link }]) => station === route.scope.station && link === route.scope.link,
@@ -56,7 +58,7 @@ export function masthead(live: Live): { element: HTMLElement; update(route: Rout
       echoes: 'Echoes',
       winds: 'Winds',
       calibration: 'Calibration',
-      stations: status.role === 'hub' ? 'Stations' : 'Station',
+      stations: status.role === 'hub' || status.stations.length > 1 ? 'Stations' : 'Station',
     };
     const current = route.view === 'echo' ? 'echoes' : route.view;
     fill(
@@ -67,7 +69,7 @@ export function masthead(live: Live): { element: HTMLElement; update(route: Rout
     );
     fill(name, titleOf(live));
     const simulated = status.stations.filter((station) => station.simulated).length;
-    const isPast = secondsOf(status.time) - nowS > HOUR_S;
+    const isPast = status.role !== 'archive' && secondsOf(status.time) - nowS > HOUR_S;
     fill(
       badges,
       simulated > 0 &&

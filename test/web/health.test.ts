@@ -1,89 +1,78 @@
-import { describe, expect, it } from 'vitest';
-import { diskCheck, linkChecks, rateCheck, worstOfLinks } from '../../web/data/health.js';
-import { stationStatus } from '../daemon/service/harness.js';
+import { expect, test } from 'vitest';
+import { verdict } from '../../src/daemon/health/verdict.js';
+import { bannerOf } from '../../web/data/banner.js';
+import { linkChecks, rateCheck, worstOfLinks } from '../../web/data/health.js';
+import { keepingChecks } from '../../web/data/keeping.js';
+import { linksOf } from '../../web/data/links.js';
+import { ARCHIVE, drift, noise, stationWith } from '../daemon/health/facts.js';
 
-function linkWith(changes = {}, stationChanges = {}) {
-  const station = { ...stationStatus(), ...stationChanges };
-  return { ...station.links[0], gpsLocked: true, station, ...changes };
+function statusOf(stations, changes = {}) {
+  const facts = { role: 'station', archive: ARCHIVE, stations, ...changes };
+  return { ...facts, ...verdict(facts) };
 }
+const troubles = (checks) =>
+  checks
+    .filter(({ level }) => level === 'warn' || level === 'bad')
+    .map(({ name, level, value }) => `${name} ${level} ${value}`);
 
-const noise = (noisePower: number[], channelStates = noisePower.map(() => 'ok')) => ({
-  signal: { noisePower, channelStates },
+test.each([
+  [{}, []],
+  [{ state: 'waiting' }, ['Pulses warn Waiting']],
+  [{ state: 'quiet', gpsLocked: false, lagS: 99 }, ['Pulses bad Stopped']],
+  [{ gpsLocked: false }, ['Clock warn No GPS']],
+  [{ recentLossShare: 0.5, lagS: 8 }, ['Losses warn 50.00 %', 'Lag warn 8.00 s']],
+  [noise([100, 900, 90]), ['Noise warn 1 faulty']],
+  [noise([100, 95, 90], ['ok', 'slipped', 'ok']), ['Noise warn 1 faulty']],
+  [noise([0, 0], ['dead', 'dead']), ['Noise bad 2 faulty']],
+  [drift(-14, 2), ['Calibration warn Drifted']],
+  [{ signal: { ...noise([100]).signal, betterCodeOffset: 0 } }, ['Pulses bad Wrong code']],
+])('a link with %j has the tiles %j', (changes, expected) => {
+  const checks = linkChecks(linksOf(statusOf([stationWith(changes)]))[0]);
+  expect(troubles(checks)).toEqual(expected);
+  expect(JSON.stringify(checks)).not.toMatch(/NaN|Infinity|undefined/);
 });
-const drift = (driftDeg: number, errorDeg: number) => ({
-  calibration: { echoes: 500, driftDeg: [0, driftDeg, null], errorDeg: [0, errorDeg, null] },
+
+test('the page has no rules of its own, and shows a problem that it does not know', () => {
+  const bad = stationWith({ recentLossShare: 0.9, lagS: 99, gpsLocked: false, ...drift(50, 1) });
+  const well = statusOf([{ ...bad, problems: [] }], { role: 'hub' });
+  expect([bannerOf(well, {}).headline, troubles(worstOfLinks(linksOf(well)))]).toEqual(['The network is well', []]);
+
+  const problems = [{ code: 'moth_in_relay', severity: 'error', message: 'Link 1 has a moth.', link: 1 }];
+  const status = statusOf([{ ...stationWith({}, 'North'), problems }, stationWith({}, 'South')], { role: 'hub' });
+  expect(bannerOf(status, {})).toMatchObject({ level: 'bad', lines: ['North: Link 1 has a moth.'] });
+  expect(worstOfLinks(linksOf(status))[0]).toMatchObject({ level: 'bad', detail: '1 of 2 links' });
+  expect(bannerOf(status, { station: 'South' }).headline).toBe('The station is well');
 });
-const troubles = (checks) => checks.filter(({ level }) => level === 'warn' || level === 'bad');
 
-describe('the health of a link', () => {
-  it.each([
-    [{}, []],
-    [{ state: 'waiting' }, ['Pulses warn']],
-    [{ state: 'waiting', pulses: { misshapen: 9, missing: 0 } }, ['Pulses bad']],
-    [{ state: 'stalled' }, ['Pulses bad']],
-    [{ state: 'quiet', gpsLocked: false, lagS: 99 }, ['Pulses bad']],
-    [{ gpsLocked: false }, ['GPS warn']],
-    [{ gpsLocked: undefined }, []],
-    [{ recentLossShare: 0.002 }, []],
-    [{ recentLossShare: 0.02 }, ['Losses warn']],
-    [{ recentLossShare: 0.5, lagS: 8 }, ['Losses bad', 'Lag warn']],
-    [noise([100, 150, 90]), []],
-    [noise([100, 900, 90]), ['Noise warn']],
-    [noise([100, 0, 90], ['ok', 'dead', 'ok']), ['Noise bad']],
-    [noise([0, 0], ['dead', 'dead']), ['Noise bad']],
-    [drift(-14, 2), ['Calibration warn']],
-    [drift(-14, 6), []],
-    [drift(8, 1), []],
-    [
-      { calibration: { ...drift(0, 1).calibration, transmitterDriftDeg: [0, 14], transmitterErrorDeg: [0, 2] } },
-      ['Calibration warn'],
-    ],
-    [{ calibration: { ...drift(0, 1).calibration, transmitterDriftDeg: [0, 14], transmitterErrorDeg: [0, 6] } }, []],
-    [{ signal: { ...noise([100]).signal, betterCodeOffset: 0 } }, ['Pulses bad']],
-  ])('with %j has the troubles %j, each with advice', (changes, expected) => {
-    const checks = linkChecks(linkWith(changes));
-    expect(troubles(checks).map(({ name, level }) => `${name} ${level}`)).toEqual(expected);
-    expect(troubles(checks).filter(({ advice }) => !advice)).toEqual([]);
-    expect(JSON.stringify(checks)).not.toMatch(/NaN|Infinity|undefined/);
-  });
+test('the count rate is for the hour, and takes its level from the daemon', () => {
+  const problems = [{ code: 'count_rate_low', severity: 'warning', message: '', link: 1 }];
+  const links = (problems) => linksOf(statusOf([{ ...stationWith(), problems }], { role: 'hub' }));
+  const rate = { echoes: 10, spanS: 1800, yesterday: 400 };
+  expect(rateCheck(rate, links([]))).toMatchObject({ level: 'ok', value: '20 /h', detail: '400 yesterday' });
+  expect(rateCheck(rate, links(problems)).level).toBe('warn');
+});
 
-  it('is not taken from a report that is old', () => {
-    expect(linkChecks(linkWith({}, { reportAgeS: 300 })).map(({ level }) => level)).toEqual([
-      'bad',
-      ...Array(5).fill('idle'),
-    ]);
-  });
-
-  it('is that of the worst link among many, by name', () => {
-    const links = [
-      linkWith({ lagS: 0.1 }),
-      linkWith({ lagS: 0.9 }),
-      linkWith({ gpsLocked: false, link: { id: 7, prfHz: 1 } }),
-    ];
-    const [, gps, , lag] = worstOfLinks(links);
-    expect(gps).toMatchObject({
-      value: 'No lock',
-      detail: '1 of 3 links',
-      advice: expect.stringMatching(/^Simulated coast, link 7:/),
-    });
-    expect(lag.value).toBe('0.90 s');
+test('an archive says that it is one', () => {
+  const archive = { ...ARCHIVE, oldestTime: '2020-01-01T00:00:00Z', newestTime: '2020-02-01T00:00:00Z' };
+  expect(bannerOf(statusOf([stationWith({ state: 'waiting' })], { role: 'archive', archive }), {})).toEqual({
+    level: 'ok',
+    headline: 'This is an archive',
+    lines: [expect.stringMatching(/2020-01-01 00:00 to 2020-02-01 00:00/)],
   });
 });
 
-it.each([
-  [{ echoes: 50, spanS: 600 }, 'ok', '300 /h'],
-  [{ echoes: 100, spanS: 3600, yesterday: 400 }, 'warn', '100 /h'],
-  [{ echoes: 4, spanS: 3600, yesterday: 12 }, 'ok', '4 /h'],
-  [{ echoes: 0, spanS: 3600 }, 'warn', '0 /h'],
-  [{ echoes: 0, spanS: 0 }, 'idle', '–'],
-])('the count rate of %j is %s', (rate, level, value) => {
-  expect(rateCheck(rate, [linkWith()])).toMatchObject({ level, value });
-});
-
-it.each([
-  [{ storing: true, diskFreeBytes: 50e9 }, 'ok'],
-  [{ storing: true, diskFreeBytes: 5e9 }, 'warn'],
-  [{ storing: false, diskFreeBytes: 50e9 }, 'bad'],
-])('a disk of 100 GB with %j is %s', (archive, level) => {
-  expect(diskCheck({ archive: { sizeBytes: 0, diskSizeBytes: 100e9, ...archive } }).level).toBe(level);
+test.each([
+  [{}, undefined, []],
+  [{ diskFreeBytes: 1e9 }, undefined, ['Disk warn 1.0 GB free']],
+  [{ storing: false }, undefined, ['Disk bad Not storing']],
+  [{ salvaging: true, incidents: 1 }, undefined, ['Archive warn Salvaging']],
+  [{ incidents: 1 }, undefined, ['Archive warn Mended']],
+  [{ future: 2 }, undefined, ['Archive warn Wrong dates']],
+  [{}, { missing: 0, gone: 3, checkedAgeS: 0 }, []],
+  [{}, { missing: 0, gone: 3, newlyGone: 3 }, ['Delivery warn Incomplete']],
+  [{}, { missing: 5, gone: 0 }, ['Delivery warn Incomplete']],
+  [{}, { missing: 0, gone: 0, uncheckedS: 900 }, ['Delivery warn Not checked']],
+])('a hub whose archive has %j, with the delivery %j, has the tiles %j', (archive, delivery, expected) => {
+  const status = statusOf([{ ...stationWith(), delivery }], { role: 'hub', archive: { ...ARCHIVE, ...archive } });
+  expect(troubles(keepingChecks(status, {}))).toEqual(expected);
 });

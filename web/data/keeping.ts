@@ -1,40 +1,66 @@
-import type { Status } from '../../src/client/index.js';
-import { plural } from '../format.js';
-import type { Check } from './health.js';
+import type { Problem, Status } from '../../src/client/index.js';
+import { bytes, fixed, plural } from '../format.js';
+import type { Scope } from '../route.js';
+import { levelOf, problemsIn, type Check } from './health.js';
 import { sum } from './statistics.js';
 
 const echoes = (count: number): string => plural(count, 'echo', 'echoes');
 
-/** A tile only while the archive needs the operator. */
-export function archiveChecks({ archive }: Status): Check[] {
-  const name = 'Archive';
-  if (archive.salvaging) {
-    const advice = 'The archive was damaged. Its echoes are being read back, so only a part of them is shown.';
-    return [{ name, level: 'warn', value: 'Salvaging', advice }];
-  }
-  if (archive.incidents) {
-    const advice =
-      'The data folder was damaged and has been mended. Check the disk, then move the contents of its “damaged” folder away.';
-    return [
-      { name, level: 'warn', value: 'Mended', detail: plural(archive.incidents, 'incident', 'incidents'), advice },
-    ];
-  }
-  if (!archive.future) return [];
-  const advice = 'Echoes are dated in the future. Put the wrong clock right, and take them out with “specular remove”.';
-  return [{ name, level: 'warn', value: 'Wrong dates', detail: echoes(archive.future), advice }];
+/** The daemon's own problems of these kinds. Those of a hub's stations are left to the banner. */
+function own({ problems }: Status, ...codes: string[]): Problem[] {
+  return problems.filter(({ code, station }) => station === undefined && codes.includes(code));
 }
 
-/** At a hub: whether it has all that its stations have. Echoes that are gone are shown, but nothing can be done for them. */
-export function deliveryChecks({ stations }: Status): Check[] {
-  const all = stations.flatMap(({ receiver, delivery }) => (delivery ? [{ station: receiver.name, ...delivery }] : []));
+function disk(status: Status): Check {
+  const { storing, diskFreeBytes, lost, sizeBytes } = status.archive;
+  const check = { name: 'Disk', level: levelOf(own(status, 'not_storing', 'disk_low')) };
+  const free = `${bytes(diskFreeBytes)} free`;
+  if (!storing) return { ...check, value: 'Not storing', detail: free };
+  return { ...check, value: free, detail: lost > 0 ? `${fixed(lost)} never stored` : `archive ${bytes(sizeBytes)}` };
+}
+
+/** A tile only while the archive needs the operator, or where it is all that there is. */
+function archive(status: Status): Check[] {
+  const { salvaging, incidents, future = 0, accepted, rejected } = status.archive;
+  const problems = own(status, 'archive_salvaging', 'archive_damaged', 'future_echoes');
+  const check = { name: 'Archive', level: levelOf(problems) };
+  if (problems.length === 0) {
+    return status.role === 'archive'
+      ? [{ ...check, value: echoes(accepted), detail: `${fixed(rejected)} rejected` }]
+      : [];
+  }
+  if (salvaging) return [{ ...check, value: 'Salvaging', detail: 'after damage' }];
+  if (incidents) return [{ ...check, value: 'Mended', detail: plural(incidents, 'incident') }];
+  return [{ ...check, value: 'Wrong dates', detail: echoes(future) }];
+}
+
+function broker(status: Status): Check[] {
+  if (!status.broker) return [];
+  const { connected, backlog } = status.broker;
+  const level = levelOf(own(status, 'broker_away'));
+  return [{ name: 'Broker', level, value: connected ? 'Connected' : 'Cut off', detail: `${echoes(backlog)} queued` }];
+}
+
+/** At a hub: whether it has all that its stations have. */
+function delivery(status: Status, { station }: Scope): Check[] {
+  const all = status.stations.flatMap(
+    ({ receiver, delivery }) => ((station ?? receiver.name) === receiver.name && delivery) || [],
+  );
   if (all.length === 0) return [];
   const [missing, gone] = [sum(all.map((each) => each.missing)), sum(all.map((each) => each.gone))];
-  const check = { name: 'Delivery', ...(gone > 0 && { detail: `${echoes(gone)} gone` }) };
-  if (missing > 0) {
-    const { station } = all.toSorted((a, b) => b.missing - a.missing)[0];
-    const advice = `The hub lacks ${echoes(missing)}, most from ${station}. It fetches them while that station can be reached.`;
-    return [{ ...check, level: 'warn', value: 'Incomplete', advice }];
+  const codes = ['echoes_missing', 'echoes_gone', 'station_unchecked'];
+  const problems = problemsIn(status, { station }).filter(({ code }) => codes.includes(code));
+  const check = { name: 'Delivery', level: levelOf(problems) };
+  if (missing > 0) return [{ ...check, value: 'Incomplete', detail: `${echoes(missing)} to fetch` }];
+  const detail = gone > 0 ? `${echoes(gone)} gone` : `from ${plural(all.length, 'station')}`;
+  if (problems.length > 0) {
+    return [{ ...check, value: problems[0].code === 'echoes_gone' ? 'Incomplete' : 'Not checked', detail }];
   }
   const isChecked = all.every(({ checkedAgeS }) => checkedAgeS !== undefined);
-  return [{ ...check, level: isChecked ? 'ok' : 'idle', value: isChecked ? 'Up to date' : 'Not checked' }];
+  return [{ ...check, level: isChecked ? 'ok' : 'idle', value: isChecked ? 'Up to date' : 'Not checked', detail }];
+}
+
+/** The tiles of the disk, the archive, the broker and a hub's deliveries. */
+export function keepingChecks(status: Status, scope: Scope): Check[] {
+  return [disk(status), ...archive(status), ...broker(status), ...delivery(status, scope)];
 }

@@ -1,17 +1,15 @@
 import type { SpecularClient } from '../../src/client/index.js';
+import { bannerOf, type Banner } from '../data/banner.js';
 import {
   acceptedIn,
-  brokerChecks,
   channelNoise,
-  diskCheck,
   rateCheck,
-  worst,
   worstOfLinks,
   type Check,
   type EchoRate,
   type Level,
 } from '../data/health.js';
-import { archiveChecks, deliveryChecks } from '../data/keeping.js';
+import { keepingChecks } from '../data/keeping.js';
 import { historyS, linksOf, type StationLink } from '../data/links.js';
 import type { Live } from '../data/live.js';
 import { Polled } from '../data/polled.js';
@@ -56,31 +54,14 @@ function tile({ name, level, value, detail, link }: Check & { link?: StationLink
     { class: `tile ${level}` },
     h('dt', {}, lamp(level), name),
     h('dd', { class: 'value' }, value, name === 'Noise' && link && noiseBars(link)),
-    h('dd', { class: 'detail' }, detail),
+    h('dd', { class: 'detail', title: detail }, detail),
   );
 }
 
-function judge(live: Live, checks: Check[]): { level: Level; headline: string; advice: string[] } {
-  const { status } = live;
-  if (!live.connected) {
-    const advice = [`Trying to reconnect. What you see is from ${dateTime(status.time)} UTC.`];
-    return { level: 'bad', headline: 'Disconnected from the daemon', advice };
-  }
-  const troubles = checks.filter(({ level }) => level === 'warn' || level === 'bad');
-  const advice = troubles.flatMap((check) => check.advice ?? []);
-  const subject = status.role === 'hub' && !live.scope.station ? 'network' : 'station';
-  if (linksOf(status, live.scope).length === 0) {
-    const unheard = status.stations.length === 0;
-    advice.push(
-      unheard ? 'Give each station this broker’s address in its configuration.' : 'Choose another one above.',
-    );
-    return { level: 'warn', headline: unheard ? 'No station has reported yet' : 'There is no such link', advice };
-  }
-  // The daemon may know of a fault that none of the tiles shows.
-  const level = worst(troubles)?.level ?? (status.ready ? 'ok' : 'warn');
-  if (level === 'ok') return { level, headline: `The ${subject} is well`, advice };
-  const headline = level === 'bad' ? `The ${subject} has a fault` : `The ${subject} needs attention`;
-  return { level, headline, advice: advice.length > 0 ? advice : status.reasons };
+function banner({ connected, status, scope }: Live): Banner {
+  if (connected) return bannerOf(status, scope);
+  const lines = [`Trying to reconnect. What you see is from ${dateTime(status.time)} UTC.`];
+  return { level: 'bad', headline: 'Disconnected from the daemon', lines };
 }
 
 export interface HealthPart extends Part {
@@ -99,28 +80,20 @@ export function healthPanel(live: Live): HealthPart {
   const advice = h('ul', { class: 'advice' });
   const tiles = h('dl', { class: 'tiles' });
   const element = h('section', { 'aria-label': 'Health' }, h('div', { class: 'verdict' }, headline, advice), tiles);
-  let lastRate: EchoRate | undefined;
-  const checks = (): Check[] => {
+  const linkTiles = (): Check[] => {
+    if (live.status.role === 'archive') return [];
     const links = linksOf(live.status, live.scope);
-    return [
-      ...worstOfLinks(links).toSpliced(4, 0, rateCheck(lastRate, links)),
-      diskCheck(live.status),
-      ...archiveChecks(live.status),
-      ...brokerChecks(live.status),
-      ...deliveryChecks(live.status),
-    ];
+    return worstOfLinks(links).toSpliced(4, 0, rateCheck(rate.read(), links));
   };
   return {
     element,
-    level: () => judge(live, checks()).level,
+    level: () => banner(live).level,
     update() {
-      lastRate = rate.read();
-      const all = checks();
-      const verdict = judge(live, all);
+      const verdict = banner(live);
       element.className = `health ${verdict.level}${live.connected ? '' : ' stale'}`;
       fill(headline, lamp(verdict.level), verdict.headline);
-      fill(advice, ...verdict.advice.map((sentence) => h('li', {}, sentence)));
-      fill(tiles, ...all.map(tile));
+      fill(advice, ...verdict.lines.map((sentence) => h('li', {}, sentence)));
+      fill(tiles, ...[...linkTiles(), ...keepingChecks(live.status, live.scope)].map(tile));
     },
   };
 }

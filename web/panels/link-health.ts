@@ -21,6 +21,8 @@ export function linkHealthPanel({ live, route }: Page): Part {
     });
   };
   return textPanel('Health by link', 'link-health', () => {
+    if (live.status.role === 'archive')
+      return [h('p', {}, 'An archive has no receiver, so there is no health to show.')];
     const rows = linksOf(live.status, live.scope).map((link) => ({ ...link, checks: linkChecks(link) }));
     if (rows.length === 0) return [h('p', {}, 'Stations appear here as soon as they report to the broker.')];
     const columns: Column<Row>[] = [

@@ -46,6 +46,32 @@ function radarFacts({ link, station, lastPulseTime }: StationLink): HTMLElement 
   ]);
 }
 
+/** What the daemon measures of the keys that it can check, beside what is configured. */
+function measuredFacts({ link, signal, measuredPrfHz, clockOffsetS }: StationLink): HTMLElement {
+  const beside = (
+    measured: number | undefined,
+    configured: number,
+    decimals: number,
+    unit: string,
+    scale = 1,
+  ): string =>
+    typeof measured === 'number'
+      ? `${optional(measured, decimals, unit, scale)}; ${optional(configured, decimals, unit, scale)} configured`
+      : 'not measured';
+  return facts([
+    ['Pulse rate', beside(measuredPrfHz, link.prfHz, 2, ' Hz')],
+    ['Pulse offset', beside(signal.measuredPulseOffsetS, link.pulseOffsetS ?? 0, 1, ' µs', 1e6)],
+    ['Frequency offset', beside(signal.measuredFrequencyOffsetHz, link.frequencyOffsetHz ?? 0, 2, ' Hz')],
+    ['Stamps ahead of the station', typeof clockOffsetS === 'number' ? offsetText(clockOffsetS) : 'not measured'],
+  ]);
+}
+
+function offsetText(offsetS: number): string {
+  return Math.abs(offsetS) < 100
+    ? `${signed(offsetS, 1)} s`
+    : `${offsetS < 0 ? '−' : '+'}${duration(Math.abs(offsetS))}`;
+}
+
 function inputFacts({ pulses, signal }: StationLink): HTMLElement {
   return facts([
     ...Object.entries(COUNT_NAMES).map(([count, name]): [string, string | undefined] => [
@@ -87,7 +113,7 @@ function channelTable(link: StationLink): HTMLElement {
         title: 'State',
         class: 'text',
         cell: ({ noise }) =>
-          noise && h('span', { class: 'judged' }, lamp(noise.fault ? 'bad' : 'ok'), noise.fault ?? 'working'),
+          noise && h('span', { class: 'judged' }, lamp(noise.fault ? 'warn' : 'ok'), noise.fault ?? 'working'),
       },
       { title: 'Noise', unit: 'dB', cell: ({ noise }) => optional(noise?.noiseDb, 1) },
       {
@@ -114,11 +140,13 @@ export function stations(page: Page): Part {
     archiveFacts(live.status),
   ];
   const hasSenders = (): boolean => linksOf(live.status, live.scope).at(0)?.link.transmitter?.antennas !== undefined;
+  const isLive = (): boolean => live.status.role !== 'archive';
   return grid('stations', [
-    linkHealthPanel(page),
-    textPanel('Clutter and interference', 'background', ofLink(backgroundFacts)),
+    shownIf(isLive, linkHealthPanel(page)),
+    shownIf(isLive, textPanel('Clutter and interference', 'background', ofLink(backgroundFacts))),
+    shownIf(isLive, textPanel('Timing', 'background', ofLink(measuredFacts))),
     textPanel('Radar', 'third', ofLink(radarFacts)),
-    textPanel('Input since the daemon started', 'third', ofLink(inputFacts)),
+    shownIf(isLive, textPanel('Input since the daemon started', 'third', ofLink(inputFacts))),
     textPanel('Archive', 'third', archive),
     textPanel('Noise by channel', 'channels', ofLink(channelTable)),
     listenersPanel(page),

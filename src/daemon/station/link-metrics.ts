@@ -63,6 +63,16 @@ const BY_LINK: Series<Value>[] = [
   ['gps_locked', '1 if the newest pulse came with GPS lock.', ({ gpsLocked }) => gpsLocked],
   ['clock_offset_seconds', "How far the stamps are ahead of the station's clock.", ({ clockOffsetS }) => clockOffsetS],
   ['measured_prf_hertz', "The pulse rate by the frames' counters and stamps.", ({ measuredPrfHz }) => measuredPrfHz],
+  [
+    'measured_pulse_offset_seconds',
+    'The value that pulseOffsetS should have.',
+    ({ signal }) => signal.measuredPulseOffsetS,
+  ],
+  [
+    'measured_frequency_offset_hertz',
+    'The value that frequencyOffsetHz should have.',
+    ({ signal }) => signal.measuredFrequencyOffsetHz,
+  ],
   ['processing_lag_seconds', 'From the arrival of samples to the end of their processing.', ({ lagS }) => lagS],
   [
     'last_pulse_timestamp_seconds',
@@ -73,6 +83,11 @@ const BY_LINK: Series<Value>[] = [
 
 const BY_CHANNEL: Series<Value[] | undefined>[] = [
   ['noise_power', "Of one decoded pulse, in the receiver's units squared.", ({ signal }) => signal.noisePower],
+  [
+    'channel_left_out',
+    '1 while left out for any reason.',
+    ({ signal }) => signal.channelStates.map((is) => is !== 'ok'),
+  ],
   ['channel_dead', '1 while left out as dead.', ({ signal }) => signal.channelStates.map((is) => is === 'dead')],
   [
     'channel_saturated',
