@@ -19,6 +19,8 @@ export interface InputReport extends Omit<LinkStatus, 'link' | 'echoes' | 'signa
   secondSender?: { followed: string; other: string };
   /** The share of the pulses in about the last minute of data in which the converter overflowed. */
   overflowShare?: number;
+  /** Each pulse has the very samples of the one before. */
+  isFrozen?: boolean;
   /** Of a followed folder: the recorded time behind the live data that is yet to be read. */
   backlogS?: number;
 }

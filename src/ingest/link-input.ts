@@ -1,6 +1,7 @@
 import type { PulseFrame } from '../radar/pulse-frame.js';
 import type { Radar } from '../radar/station.js';
 import { formatTime } from '../radar/time.js';
+import { FrozenSamples } from './frozen-samples.js';
 import { PulseOrder, shapeFault } from './order/pulse-order.js';
 import { SenderChoice } from './order/sender-choice.js';
 import { StampCheck, type StampFault } from './order/stamp-check.js';
@@ -33,6 +34,7 @@ export class LinkInput {
   private readonly loss: RecentLoss;
   /** Reckons pulses that overflowed as the other does those that are missing. */
   private readonly overflow: RecentLoss;
+  private readonly frozen: FrozenSamples;
   private overflowed = 0;
   /** The last judgement of the stamps, which outlasts their stream. */
   private stampFault: StampFault | undefined;
@@ -56,6 +58,7 @@ export class LinkInput {
     this.quietTicks = Math.ceil((1000 * quietS) / TICK_MS);
     this.loss = new RecentLoss(radar.link.prfHz);
     this.overflow = new RecentLoss(radar.link.prfHz);
+    this.frozen = new FrozenSamples(radar.link.prfHz);
     this.order = new PulseOrder(radar, {
       pulse: (run) => this.pulse(run),
       fault: (fault, count, detail) => this.fault(fault, count, detail),
@@ -104,6 +107,7 @@ export class LinkInput {
   /** A run of one pulse, in its turn. */
   pulse(run: CountedRun): void {
     if (run.overflow) this.overflowed++;
+    this.frozen.add(run.samples);
     this.counts.received++;
     this.lastPulseUs = run.timeUs;
     this.gpsLocked = run.gpsLocked;
@@ -158,6 +162,7 @@ export class LinkInput {
       recentLossShare: this.loss.share(counts),
       overflowShare: this.overflow.share({ received: counts.received - overflowed, missing: overflowed }),
       measuredPrfHz: this.stamps.rateHz,
+      isFrozen: this.frozen.isFrozen,
       secondSender: this.senders.second,
       ...{ hint, hintFault, lastDetails, stampFault },
     };

@@ -71,6 +71,20 @@ test.each([
   );
 });
 
+test('a row of connections that each start afresh is read in turn, however long that takes', () => {
+  const { input, counts } = testInput();
+  const pulse = (n) => frameAt(n % 600, 1600 * n);
+  for (const at of range(0, 6)) for (const n of range(600 * at, 600 * at + 200)) input.frame(pulse(n), `${at}`);
+  for (const at of range(0, 6)) {
+    for (const n of range(600 * at + 200, 600 * at + 600)) {
+      input.frame(pulse(n), `${at}`);
+      if (n % 100 === 0) input.tick();
+    }
+    input.disconnected(`${at}`);
+  }
+  expect(counts()).toEqual({ received: 3600, restarts: 5 });
+});
+
 test('a split stream goes on over a gap and a restart', () => {
   const pulse = (n) => (n >= 1000 && n < 1400 ? undefined : frameAt(n < 2000 ? n : n - 2000, 1600 * n));
   const { counts } = run(3000, { a: (n) => (n % 2 ? undefined : pulse(n)), b: (n) => (n % 2 ? pulse(n) : undefined) });

@@ -30,7 +30,7 @@ const TILES: [tile: string, codes: RegExp][] = [
   ['Losses', /^pulses_lost$/],
   ['Lag', /^(lag|candidates_shed)$/],
   ['Count rate', /^(no_echoes|count_rate_low)$/],
-  ['Noise', /^(channel_|noise_jump|no_working_channel|converter_overflow|samples_not_finite)/],
+  ['Noise', /^(channel_|noise_jump|no_working_channel|converter_overflow|samples_)/],
   ['Calibration', /^(calibration_drift|phases_misfit)$/],
 ];
 

@@ -63,6 +63,12 @@ function* receiverFaults(receiver: Receiver, status: LinkStatus, seen?: LinkObse
     );
   }
   if (!seen) return;
+  if (seen.input.isFrozen) {
+    yield error(
+      'samples_frozen',
+      `Link ${link.id}: every pulse has the same samples. Check that the receiver runs, and that the sender reads it.`,
+    );
+  }
   const { received, nonFiniteValues } = seen.recent;
   if (nonFiniteValues > NON_FINITE_SHARE * received * valuesPerPulse({ receiver, link })) {
     yield warning(

@@ -5,6 +5,8 @@ import { TICK_MS } from '../input-report.js';
 const STOPPED_TICKS = 1000 / TICK_MS;
 /** An old connection is read to its end sooner than this, not counting the time in which it was held back. */
 const PATIENCE_TICKS = 1500 / TICK_MS;
+/** What is left in a connection comes faster than a radar's pulses, and time counts for less while it does. */
+const BACKLOG = { timesRealTime: 2, patience: 4 };
 /** Nor can it have more than this unread, in the buffers of two kernels. */
 const PATIENCE_BYTES = 32 * 2 ** 20;
 /** A sender that is further ahead than this is not waiting for the stream to catch up with it. */
@@ -66,7 +68,8 @@ export class SenderChoice {
   second: { followed: string; other: string } | undefined;
   private readonly senders = new Map<string, Sender>();
   private readonly held = { frames: 0, bytes: 0 };
-  private takenBytes = 0;
+  /** Since the last tick. */
+  private taken = { pulses: 0, bytes: 0 };
   private overlap = 0;
   private namedTicks = 0;
   private stopping = false;
@@ -115,15 +118,17 @@ export class SenderChoice {
 
   /** While the link holds its senders back, their silence means nothing. */
   tick(isHeldBack: boolean): void {
+    const { pulses, bytes } = this.taken;
+    const isBacklog = pulses > (BACKLOG.timesRealTime * this.prfHz * TICK_MS) / 1000;
     for (const sender of this.senders.values()) {
       if (sender.waiting.length > 0) {
-        sender.waited.bytes += this.takenBytes;
-        if (this.takenBytes > 0 && !isHeldBack) sender.waited.ticks++;
+        sender.waited.bytes += bytes;
+        if (bytes > 0 && !isHeldBack) sender.waited.ticks += isBacklog ? 1 / BACKLOG.patience : 1;
       } else if (!isHeldBack && ++sender.idleTicks > (sender.closed ? STOPPED_TICKS : this.quietTicks)) {
         this.senders.delete(sender.name);
       }
     }
-    this.takenBytes = 0;
+    this.taken = { pulses: 0, bytes: 0 };
     this.overlap *= OVERLAP.keptPerTick;
     if (--this.namedTicks <= 0) this.second = undefined;
     this.release();
@@ -202,6 +207,8 @@ export class SenderChoice {
   private take(sender: Sender, frame: PulseFrame, carriesOn: boolean, others: Sender[]): void {
     if (!carriesOn && !sender.followed) {
       for (const other of this.followedBeside(sender)) Object.assign(other, { followed: false, lost: true });
+      // Those that wait may be the later connections of the same receiver.
+      for (const other of this.senders.values()) if (!other.lost) other.waited = { ticks: 0, bytes: 0 };
       this.stream.begin();
     } else if (!carriesOn) {
       // Its counter has restarted. Those that shared the stream with it join again if theirs has too.
@@ -211,7 +218,8 @@ export class SenderChoice {
     sender.followed = true;
     sender.lost = sender.duplicate = false;
     sender.idleTicks = sender.refused = sender.waited.ticks = sender.waited.bytes = 0;
-    this.takenBytes += frame.samples.length;
+    this.taken.bytes += frame.samples.length;
+    if (frame.firstGate === 0) this.taken.pulses++;
     if (this.stream.take(frame) || !others.some(({ link }) => link === frame.link)) return;
     if (++this.overlap < OVERLAP.frames) return;
     this.overlap = 0;
