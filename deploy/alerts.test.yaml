@@ -75,7 +75,10 @@ tests:
 
   - interval: 1m
     input_series:
-      - { series: 'specular_problem{code="channel_saturated",severity="warning",link="1",channel="2"}', values: _x10 1x15 }
+      - {
+          series: 'specular_problem{code="channel_saturated",severity="warning",link="1",channel="2"}',
+          values: _x10 1x15,
+        }
     alert_rule_test:
       - { eval_time: 14m, alertname: SpecularChannelSaturated }
       - eval_time: 16m
@@ -135,7 +138,10 @@ tests:
 
   - interval: 1m
     input_series:
-      - { series: 'specular_problem{code="calibration_drift",severity="warning",link="1",channel="2"}', values: _x10 1x35 }
+      - {
+          series: 'specular_problem{code="calibration_drift",severity="warning",link="1",channel="2"}',
+          values: _x10 1x35,
+        }
     alert_rule_test:
       - { eval_time: 39m, alertname: SpecularCalibrationDrift }
       - eval_time: 41m
@@ -147,14 +153,18 @@ tests:
 
   - interval: 1m
     input_series:
-      - { series: 'specular_problem{code="calibration_drift",severity="warning",link="1",antenna="2"}', values: _x10 1x35 }
+      - {
+          series: 'specular_problem{code="calibration_drift",severity="warning",link="1",antenna="2"}',
+          values: _x10 1x35,
+        }
     alert_rule_test:
       - { eval_time: 39m, alertname: SpecularCalibrationDrift }
       - eval_time: 41m
         alertname: SpecularCalibrationDrift
         exp_alerts:
           - exp_labels: { severity: 'warning', link: '1', antenna: '2' }
-            exp_annotations: { summary: 'Sending antenna 2 of link 1 is more than 10 degrees off its configured phase.' }
+            exp_annotations:
+              { summary: 'Sending antenna 2 of link 1 is more than 10 degrees off its configured phase.' }
       - { eval_time: 44m, alertname: SpecularWarning }
 
   - interval: 1m
@@ -286,7 +296,8 @@ tests:
         alertname: SpecularError
         exp_alerts:
           - exp_labels: { severity: 'critical', code: 'wrong_pulse_rate', link: '1' }
-            exp_annotations: { summary: 'The daemon reports the error wrong_pulse_rate. Its dashboard says what to do.' }
+            exp_annotations:
+              { summary: 'The daemon reports the error wrong_pulse_rate. Its dashboard says what to do.' }
 
   - interval: 1m
     input_series:

@@ -139,7 +139,11 @@ test('a sender outside ingest.allow is named, and cannot make a working station 
 test('a receiver on local time is warned of with its offset, and a replay is well', async () => {
   const daemon = await rig.startDaemon(PATIENT);
   // The transmitter's own pulse overflows the converter every time, which is no problem.
-  const send = (part) => rig.sendTcp(daemon.tcp, part.map((frame) => ({ ...frame, overflow: true })));
+  const send = (part) =>
+    rig.sendTcp(
+      daemon.tcp,
+      part.map((frame) => ({ ...frame, overflow: true })),
+    );
   await send(changed(stampedBy(Date.now() * 1000 + 7200e6)));
   await has(daemon, 'clock_offset', 'warning', /2 h ahead of .* local time \(UTC\+2:00\)/);
   await send(changed(stampedBy(0)));
@@ -151,7 +155,8 @@ test('a receiver on local time is warned of with its offset, and a replay is wel
 
 test('samples that are zero, or the same in every pulse, are an error until they move again', async () => {
   const daemon = await rig.startDaemon(PATIENT);
-  const later = (seconds, change) => changed((frame) => ({ ...stampedBy(frames[0].timeUs + seconds * 1e6)(frame), ...change }), 2000);
+  const later = (seconds, change) =>
+    changed((frame) => ({ ...stampedBy(frames[0].timeUs + seconds * 1e6)(frame), ...change }), 2000);
   await rig.sendTcp(daemon.tcp, later(0, { samples: new Uint8Array(640) }));
   await has(daemon, 'no_working_channel', 'error', /no working channel/);
   await rig.sendTcp(daemon.tcp, later(60, { samples: frames[0].samples }));
