@@ -39,7 +39,7 @@ test('the page has no rules of its own, and shows a problem that it does not kno
 
   const problems = [{ code: 'moth_in_relay', severity: 'error', message: 'Link 1 has a moth.', link: 1 }];
   const status = statusOf([{ ...stationWith({}, 'North'), problems }, stationWith({}, 'South')], { role: 'hub' });
-  expect(bannerOf(status, {})).toMatchObject({ level: 'bad', lines: ['North: Link 1 has a moth.'] });
+  expect(bannerOf(status, {})).toMatchObject({ level: 'bad', lines: ['North, link 1 has a moth.'] });
   expect(worstOfLinks(linksOf(status))[0]).toMatchObject({ level: 'bad', detail: '1 of 2 links' });
   expect(bannerOf(status, { station: 'South' }).headline).toBe('The station is well');
 });

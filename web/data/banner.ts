@@ -15,6 +15,7 @@ const WELCOME = 'No pulse has come yet. Start the receiver, or send a recording 
 /** At a hub, a problem begins with whose it is. A silent station takes all its links with it. */
 function lineOf({ station, code, message }: Problem, status: Status): string {
   if (station === undefined) return message;
+  if (message.startsWith('Link ')) return `${station}, l${message.slice(1)}`;
   const ids = code === 'station_silent' ? linksOf(status, { station }).map(({ link }) => link.id) : [];
   const links = ids.length > 0 ? `, ${ids.length > 1 ? 'links' : 'link'} ${ids.join(', ')}` : '';
   return `${station}${links}: ${message}`;

@@ -51,7 +51,7 @@ function delivery(status: Status, { station }: Scope): Check[] {
   const codes = ['echoes_missing', 'echoes_gone', 'station_unchecked'];
   const problems = problemsIn(status, { station }).filter(({ code }) => codes.includes(code));
   const check = { name: 'Delivery', level: levelOf(problems) };
-  if (missing > 0) return [{ ...check, value: 'Incomplete', detail: `${echoes(missing)} to fetch` }];
+  if (missing > 0) return [{ ...check, value: 'Incomplete', detail: `${fixed(missing)} to fetch` }];
   const detail = gone > 0 ? `${echoes(gone)} gone` : `from ${plural(all.length, 'station')}`;
   if (problems.length > 0) {
     return [{ ...check, value: problems[0].code === 'echoes_gone' ? 'Incomplete' : 'Not checked', detail }];

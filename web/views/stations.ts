@@ -10,6 +10,7 @@ import { listenerName, listenersPanel, PLACE_COLUMNS, sendersPanel, senderTable 
 import { backgroundFacts } from '../panels/background.js';
 import { lamp } from '../panels/health.js';
 import { linkHealthPanel } from '../panels/link-health.js';
+import { timingFacts } from '../panels/timing.js';
 import { grid, shownIf, textPanel, type Page, type Part } from '../panels/panel.js';
 
 const COUNT_NAMES: Record<keyof PulseCounts, string> = {
@@ -44,32 +45,6 @@ function radarFacts({ link, station, lastPulseTime }: StationLink): HTMLElement 
     ['Last report', station.reportAgeS === undefined ? undefined : `${duration(station.reportAgeS)} ago`],
     ['Version', station.version],
   ]);
-}
-
-/** What the daemon measures of the keys that it can check, beside what is configured. */
-function measuredFacts({ link, signal, measuredPrfHz, clockOffsetS }: StationLink): HTMLElement {
-  const beside = (
-    measured: number | undefined,
-    configured: number,
-    decimals: number,
-    unit: string,
-    scale = 1,
-  ): string =>
-    typeof measured === 'number'
-      ? `${optional(measured, decimals, unit, scale)}; ${optional(configured, decimals, unit, scale)} configured`
-      : 'not measured';
-  return facts([
-    ['Pulse rate', beside(measuredPrfHz, link.prfHz, 2, ' Hz')],
-    ['Pulse offset', beside(signal.measuredPulseOffsetS, link.pulseOffsetS ?? 0, 1, ' µs', 1e6)],
-    ['Frequency offset', beside(signal.measuredFrequencyOffsetHz, link.frequencyOffsetHz ?? 0, 2, ' Hz')],
-    ['Stamps ahead of the station', typeof clockOffsetS === 'number' ? offsetText(clockOffsetS) : 'not measured'],
-  ]);
-}
-
-function offsetText(offsetS: number): string {
-  return Math.abs(offsetS) < 100
-    ? `${signed(offsetS, 1)} s`
-    : `${offsetS < 0 ? '−' : '+'}${duration(Math.abs(offsetS))}`;
 }
 
 function inputFacts({ pulses, signal }: StationLink): HTMLElement {
@@ -144,7 +119,7 @@ export function stations(page: Page): Part {
   return grid('stations', [
     shownIf(isLive, linkHealthPanel(page)),
     shownIf(isLive, textPanel('Clutter and interference', 'background', ofLink(backgroundFacts))),
-    shownIf(isLive, textPanel('Timing', 'background', ofLink(measuredFacts))),
+    shownIf(isLive, textPanel('Timing', 'background', ofLink(timingFacts))),
     textPanel('Radar', 'third', ofLink(radarFacts)),
     shownIf(isLive, textPanel('Input since the daemon started', 'third', ofLink(inputFacts))),
     textPanel('Archive', 'third', archive),

@@ -46,7 +46,7 @@ export function* serviceProblems({ role, archive, broker, clockStepped }: Servic
     yield warning(
       'future_echoes',
       `The archive has ${echoes(archive.future)} dated in the future. ` +
-        'Put the wrong clock right, and take them out with "specular remove".',
+        'Put the wrong clock right, and remove what is wrong with "specular remove".',
     );
   }
   if (clockStepped) {
@@ -68,7 +68,7 @@ export function* deliveryProblems(delivery: Delivery | undefined, isSilent: bool
   if (newlyGone > 0) {
     yield warning(
       'echoes_gone',
-      `${echoes(newlyGone)} never reached the hub, and the station no longer has them. A backup of the station may.`,
+      `${echoes(newlyGone)} never reached the hub, and the station cannot make up for it. A backup of the station may.`,
     );
   }
   if (uncheckedS >= UNCHECKED_S && !isSilent) {

@@ -20,7 +20,7 @@ test("a station's problem is in its own banner and in its hub's, and leaves both
     'Health',
     /The station has a fault\s+Link 1: pulses come at 500 Hz[^]*Refused\s+wrong pulse rate/,
   );
-  await pages[1].shows('Health', /The network has a fault\s+Simulated coast: Link 1: pulses come at 500 Hz/);
+  await pages[1].shows('Health', /The network has a fault\s+Simulated coast, link 1: pulses come at 500 Hz/);
   expect(await hub.metrics()).toContain(
     'specular_problem{code="wrong_pulse_rate",severity="error",station="Simulated coast",link="1"} 1',
   );
@@ -33,5 +33,5 @@ test("a station's problem is in its own banner and in its hub's, and leaves both
     expect(complaints).toEqual([]);
   }
   await pages[0].go('Station');
-  await pages[0].shows('Timing', /Pulse rate\s+625.00 Hz; 625.00 Hz configured/);
+  await pages[0].shows('Timing', /Pulse rate\s+625.00 Hz\s+prfHz is 625.00 Hz/);
 });
