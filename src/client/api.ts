@@ -7,6 +7,7 @@ import type { Period } from './period.js';
 import type { Status } from './status.js';
 
 export type { Period };
+export type * from './past-api.js';
 export type * from './status.js';
 export type * from './wind-api.js';
 

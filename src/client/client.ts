@@ -1,6 +1,7 @@
 import type { Echo } from '../radar/echo.js';
 import {
   API_PREFIX,
+  type ArchivedLink,
   type CountQuery,
   type Counts,
   type EchoDetail,
@@ -8,10 +9,16 @@ import {
   type EchoQuery,
   type ErrorAnswer,
   type ExportQuery,
+  type HistoryQuery,
+  type LinkHistory,
   type Snapshot,
   type SnapshotRequest,
   type Status,
   type StreamQuery,
+  type Summary,
+  type SummaryQuery,
+  type TideQuery,
+  type Tides,
   type WindQuery,
   type Winds,
 } from './api.js';
@@ -68,8 +75,35 @@ export class SpecularClient {
     return this.json('/counts', query);
   }
 
-  winds(query: WindQuery = {}): Promise<Winds> {
-    return this.json('/winds', query);
+  /** The links of which the archive holds echoes or a description. */
+  async links(): Promise<ArchivedLink[]> {
+    return (await this.json<{ links: ArchivedLink[] }>('/links')).links;
+  }
+
+  /** Here and below, `signal` gives the request up, and the server then stops its work. */
+  summary(query: SummaryQuery = {}, signal?: AbortSignal): Promise<Summary> {
+    return this.json('/summary', query, { signal });
+  }
+
+  /** A link's noise and phase drift over time. */
+  history(query: HistoryQuery = {}, signal?: AbortSignal): Promise<LinkHistory> {
+    return this.json('/history', query, { signal });
+  }
+
+  winds(query: WindQuery = {}, signal?: AbortSignal): Promise<Winds> {
+    return this.json('/winds', query, { signal });
+  }
+
+  tides(query: TideQuery = {}, signal?: AbortSignal): Promise<Tides> {
+    return this.json('/tides', query, { signal });
+  }
+
+  windFile(query: WindQuery, format: 'csv' | 'netcdf'): Promise<Response> {
+    return this.request('/winds', { ...query, format });
+  }
+
+  tideFile(query: TideQuery, format: 'csv' | 'netcdf'): Promise<Response> {
+    return this.request('/tides', { ...query, format });
   }
 
   /** Echoes as a file. */
@@ -79,7 +113,7 @@ export class SpecularClient {
 
   /** Has the station save its last raw pulses. */
   snapshot(request: SnapshotRequest = {}): Promise<Snapshot> {
-    return this.json('/snapshots', request, 'POST');
+    return this.json('/snapshots', request, { method: 'POST' });
   }
 
   /** Follows the stream until closed. It reconnects by itself, and resumes with nothing missed or repeated. */
@@ -99,16 +133,16 @@ export class SpecularClient {
     return url;
   }
 
-  private async request(path: string, query: object = {}, method = 'GET'): Promise<Response> {
+  private async request(path: string, query: object = {}, options: RequestInit = {}): Promise<Response> {
     const { token } = this.options;
     const headers: Record<string, string> = token ? { authorization: `Bearer ${token}` } : {};
-    const response = await fetch(this.url(path, query), { method, headers });
+    const response = await fetch(this.url(path, query), { ...options, headers });
     if (response.ok) return response;
     const answer = (await response.json().catch(() => undefined)) as ErrorAnswer | undefined;
     throw new ApiError(response.status, answer?.message ?? `${response.status} ${response.statusText}`);
   }
 
-  private async json<Answer>(path: string, query?: object, method?: string): Promise<Answer> {
-    return (await (await this.request(path, query, method)).json()) as Answer;
+  private async json<Answer>(path: string, query?: object, options?: RequestInit): Promise<Answer> {
+    return (await (await this.request(path, query, options)).json()) as Answer;
   }
 }

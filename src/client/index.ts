@@ -3,6 +3,7 @@ export type { EchoFilter, Outcome } from '../radar/echo-filter.js';
 export type { Echo, Kind, Reason } from '../radar/echo.js';
 export type { Provenance } from '../radar/settings.js';
 export type { RangeTime } from '../radar/signal-status.js';
+export type { Radar } from '../radar/station.js';
 export type { LinkStatus, StationStatus } from '../radar/station-status.js';
 export type * from './api.js';
 export { ApiError, SpecularClient } from './client.js';

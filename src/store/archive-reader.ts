@@ -6,6 +6,7 @@ import type { Entry } from '../radar/echo-feed.js';
 import type { Counts, EchoFilter } from '../radar/echo-filter.js';
 import type { Echo, Reason } from '../radar/echo.js';
 import { InputError } from '../radar/errors.js';
+import type { ArchivedLink, Summary } from '../radar/past.js';
 import type { Radar } from '../radar/station.js';
 import { DamageError, connect, type Connection, type Mark } from './connection.js';
 import { countEchoes } from './echo-counts.js';
@@ -19,6 +20,7 @@ import {
   type Position,
   type Selection,
 } from './echo-pages.js';
+import { listLinks, summarise } from './echo-summary.js';
 import { ARCHIVE_FILE, OLDEST_READABLE_VERSION, schemaVersion } from './schema.js';
 
 /** All that the archive holds of one echo. */
@@ -150,6 +152,15 @@ export class ArchiveReader {
 
   counts(selection: Selection, stepS: number): Counts {
     return countEchoes(this.connection, selection, stepS);
+  }
+
+  /** This and `summary` work a few milliseconds at a time, and return their result at the end. */
+  links(): Generator<void, ArchivedLink[]> {
+    return listLinks(this.connection);
+  }
+
+  summary(selection: Selection, sampleSize: number): Generator<void, Summary> {
+    return summarise(this.connection, selection, sampleSize);
   }
 
   /** How many echoes a filter picks in a period, and the newest sequence among them: one changes if they do. */

@@ -5,6 +5,7 @@ import type { Position } from '../../store/echo-pages.js';
 import type { Journal } from '../../store/journal.js';
 import type { Answers } from '../../transport/http/routes.js';
 import { echoDownload, sampleDownload } from './downloads.js';
+import { pastSource } from './past-answers.js';
 import { toSelection } from './selection.js';
 import { windSource } from './wind-answers.js';
 
@@ -61,6 +62,7 @@ export function archiveAnswers(journal: Journal): Answers {
     },
     counts: (query) => journal.archive.counts(toSelection(query), query.stepS),
     ...windSource(journal),
+    ...pastSource(journal),
     export: (query, signal) => echoDownload(journal.archive, toSelection(query), query.format, signal),
   };
 }

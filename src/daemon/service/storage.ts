@@ -5,15 +5,19 @@ import { messageOf } from '../../radar/errors.js';
 import { formatTime } from '../../radar/time.js';
 import type { Archive } from '../../store/archive.js';
 import { FUTURE_US } from '../../store/echo-pages.js';
+import { HistoryFile } from '../../store/history-file.js';
 import { incidentFolders } from '../../store/incidents.js';
 import type { Journal } from '../../store/journal.js';
 import type { Retention } from '../../store/retention.js';
+import { HistoryRecorder } from './link-history.js';
 
 const ROUND_MS = 1000;
 /** Between the rounds of a long sweep or salvage, so that it leaves the core to the pulses. */
 const PAUSE_MS = 10;
 /** All records are read once after the start and then daily, at 17 million a day. */
 const PROOFREAD = { echoesPerRound: 200, restMs: 86_400_000 };
+/** How often the stations' reports are noted, and how much of their history a crash may cost. */
+const HISTORY = { notedMs: 5000, savedMs: 60_000 };
 /** A time service corrects a clock by less than this. */
 const CLOCK_STEP_MS = 60_000;
 
@@ -25,8 +29,7 @@ export class Storage {
   private clockOffsetMs = Date.now() - performance.now();
   private proofread = { after: 0, dueMs: 0 };
   private timer: NodeJS.Timeout | undefined;
-  /** The latest reports of the stations whose echoes are stored here. */
-  stations: () => StationReport[] = () => [];
+  private stopHistory: (() => void) | undefined;
 
   constructor(
     readonly journal: Journal,
@@ -34,9 +37,10 @@ export class Storage {
     private readonly log: Pick<Logger, 'info' | 'warn' | 'error'>,
   ) {}
 
+  /** The history of noise and phase drift is recorded from the reports of `stations`. */
   start(stations?: () => StationReport[]): void {
     const { journal } = this;
-    if (stations) this.stations = stations;
+    if (stations) this.startHistory(stations);
     journal.on('problem', (cause) => {
       if (cause) this.log.error({ cause }, 'the archive is not storing; echoes are still published');
       else this.log.info({ lost: journal.lost }, 'the archive is storing again');
@@ -53,6 +57,7 @@ export class Storage {
 
   stop(): void {
     clearTimeout(this.timer);
+    this.stopHistory?.();
     this.journal.close();
     this.logNews();
     if (this.journal.problem) this.log.error({ lost: this.journal.lost }, 'stopped with echoes that were never stored');
@@ -93,6 +98,28 @@ export class Storage {
       lost: lost.echoes,
       incidents: incidentFolders(folder.path).length,
       salvaging: isSalvaging,
+    };
+  }
+
+  private startHistory(stations: () => StationReport[]): void {
+    const recorder = new HistoryRecorder(new HistoryFile(this.journal.folder.path));
+    let dueMs = 0;
+    const record = (): void => {
+      try {
+        recorder.note(stations());
+        if (performance.now() < dueMs || !recorder.hasNews) return;
+        dueMs = performance.now() + HISTORY.savedMs;
+        recorder.save();
+      } catch (error) {
+        const fields = { cause: messageOf(error), lost: recorder.lost };
+        this.log.warn(fields, 'the history of noise and phase drift could not be saved');
+      }
+    };
+    const timer = setInterval(record, HISTORY.notedMs);
+    this.stopHistory = () => {
+      clearInterval(timer);
+      dueMs = 0;
+      record();
     };
   }
 

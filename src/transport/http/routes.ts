@@ -6,13 +6,14 @@ import { HttpError } from './access.js';
 import { ANSWERS } from './answer-schemas.js';
 import type { Broadcaster } from './broadcaster.js';
 import { addHealthRoutes, type HealthSource } from './health-routes.js';
+import { addPastRoutes, type PastSource } from './past-routes.js';
 import { MAX_PAGE_SIZE, QUERIES } from './request-schemas.js';
 import { at, documented, file, longRequests, open, sendFile, type Download, type Filled } from './route-parts.js';
 import type { StreamRequest } from './subscriber.js';
 import { addWindRoutes, type WindSource } from './wind-routes.js';
 
 /** What the routes ask of the archive. An `InputError` becomes a refusal with status 400. */
-export interface Answers extends WindSource {
+export interface Answers extends WindSource, PastSource {
   /** An `EchoPage` as pieces of JSON. */
   echoes(query: Filled<api.EchoQuery, 'order' | 'limit'>): Iterable<string>;
   detail(id: string): Promise<api.EchoDetail | undefined>;
@@ -43,6 +44,7 @@ export function addRoutes(app: FastifyInstance, backend: Backend, maxSubscribers
   const beginLongRequest = longRequests();
   addHealthRoutes(app, backend);
   addWindRoutes(app, answers, beginLongRequest);
+  addPastRoutes(app, answers, beginLongRequest);
 
   app.get(at('/openapi.json'), open({ summary: 'This description' }), () => app.swagger());
 

@@ -119,7 +119,19 @@ test('real answers have the shapes that OpenAPI gives them', async () => {
     expect([path, ...Value.Errors(strict(schema), answer)]).toEqual([path]);
     checked.push(path.split('/').at(-1));
   }
-  expect(checked).toEqual(['readyz', 'status', 'winds', 'tides', 'echoes', '{id}', 'counts', 'snapshots']);
+  expect(checked).toEqual([
+    'readyz',
+    'status',
+    'winds',
+    'tides',
+    'links',
+    'summary',
+    'history',
+    'echoes',
+    '{id}',
+    'counts',
+    'snapshots',
+  ]);
   expect(Object.keys(paths)).toContain('/api/v1/stream');
 });
 
