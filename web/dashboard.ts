@@ -1,18 +1,27 @@
 import type { SpecularClient, Status } from '../src/client/index.js';
+import { dated, parseDated, type Dated } from './data/dates.js';
 import { Live } from './data/live.js';
+import { meteorsOf } from './data/meteors.js';
+import { dateBar } from './date-bar.js';
 import { h } from './dom.js';
+import { secondsOf } from './format.js';
 import { masthead, titleOf } from './masthead.js';
 import { healthPanel } from './panels/health.js';
 import type { Page, Part } from './panels/panel.js';
 import { Route } from './route.js';
+import { archive } from './views/archive.js';
 import { calibration } from './views/calibration.js';
 import { echo } from './views/echo.js';
 import { echoes } from './views/echoes.js';
 import { overview } from './views/overview.js';
 import { stations } from './views/stations.js';
+import { tides } from './views/tides.js';
+import { windMap } from './views/wind-map.js';
 import { winds } from './views/winds.js';
 
-const VIEWS = new Map<string, (page: Page) => Part>(Object.entries({ echo, echoes, winds, calibration, stations }));
+const VIEWS = new Map<string, (page: Page) => Part>(
+  Object.entries({ echo, echoes, winds, 'winds/tides': tides, 'winds/map': windMap, calibration, stations }),
+);
 /** However fast echoes come, the page is brought up to date no more often than this. */
 const UPDATE_MS = 500;
 /** A browser does not tell why a WebSocket was refused, so a long disconnection is checked with a plain request. */
@@ -24,9 +33,11 @@ export class Dashboard {
   private readonly live: Live;
   private readonly masthead;
   private readonly health;
+  private readonly dateBar;
   private readonly main = h('main', { tabindex: -1 });
   private readonly running = new AbortController();
   private route = new Route('');
+  private date: Dated | undefined;
   private view: Part | undefined;
   private viewing = new AbortController();
   private timer: ReturnType<typeof setTimeout> | undefined;
@@ -41,19 +52,23 @@ export class Dashboard {
     this.live = new Live(client, status, { onChange: () => this.schedule(), onRefused: refused });
     this.masthead = masthead(this.live);
     this.health = healthPanel(this.live);
+    this.dateBar = dateBar(this.live);
   }
 
-  start(): void {
+  async start(): Promise<void> {
     const {
       live,
       running: { signal },
     } = this;
+    // An archive's first view depends on what it holds.
+    if (live.status.role === 'archive') await live.loadLinks();
+    if (signal.aborted) return;
     const skip = h(
       'button',
       { type: 'button', class: 'skip', onclick: () => this.main.focus() },
       'Skip to the content',
     );
-    document.body.replaceChildren(skip, this.masthead.element, this.health.element, this.main);
+    document.body.replaceChildren(skip, this.masthead.element, this.health.element, this.dateBar.element, this.main);
     addEventListener('hashchange', () => this.navigate(), { signal });
     document.addEventListener('visibilitychange', () => this.update(), { signal });
     const tokenCheck = setInterval(() => {
@@ -77,8 +92,13 @@ export class Dashboard {
     this.viewing.abort();
     this.viewing = new AbortController();
     this.live.scope = this.route.scope;
-    const view = VIEWS.get(this.route.view) ?? overview;
-    this.view = view({ live: this.live, route: this.route, signal: this.viewing.signal });
+    const { live, route } = this;
+    const named = VIEWS.get(`${route.view}/${route.id}`) ?? VIEWS.get(route.view) ?? overview;
+    const view = named === stations && live.status.role === 'archive' ? archive : named;
+    this.date = parseDated(route.get('date')) ?? this.defaultDate();
+    live.wantsLatest = !this.date;
+    this.dateBar.element.hidden = named === echo || named === stations;
+    this.view = view(this.page());
     this.main.replaceChildren(this.view.element);
     document.body.dataset.view = view === overview ? 'overview' : this.route.view;
     this.update();
@@ -88,6 +108,24 @@ export class Dashboard {
     if (inMasthead >= 0) controls(this.masthead.element)[inMasthead]?.focus();
     else if (inView >= 0) ((isSameView && controls(this.main)[inView]) || this.main).focus({ preventScroll: true });
     if (!isSameView || before.get('cursor') !== this.route.get('cursor')) scrollTo(0, 0);
+  }
+
+  /** An archive has no present, so it opens on the last day of the chosen links. */
+  private defaultDate(): Dated | undefined {
+    const { live } = this;
+    if (live.status.role !== 'archive') return undefined;
+    const newestS = live.linksInScope().flatMap(({ newestTime }) => (newestTime ? secondsOf(newestTime) : []));
+    return dated('day', newestS.length > 0 ? Math.max(...newestS) : live.nowS);
+  }
+
+  private page(): Page {
+    const { live, route, date } = this;
+    const { signal } = this.viewing;
+    const remember: Page['remember'] = (changes) => {
+      route.remember(changes);
+      this.update();
+    };
+    return { live, route, date, signal, remember, meteors: meteorsOf({ live, signal }, date) };
   }
 
   private schedule(): void {
@@ -103,6 +141,10 @@ export class Dashboard {
     if (!document.hidden) {
       this.masthead.update(this.route);
       this.health.update();
+      // Without a receiver, only trouble with the archive itself is worth the room.
+      this.health.element.hidden = this.live.status.role === 'archive' && this.health.level() === 'ok';
+      this.dateBar.update(this.route, this.date);
+      void this.live.loadLinks();
       this.view?.update();
     }
     document.title = `${this.health.level() === 'ok' ? '' : '⚠ '}${titleOf(this.live)} · Specular`;

@@ -43,7 +43,7 @@ async function start(): Promise<void> {
     setTimeout(() => void start(), RETRY_MS);
     return;
   }
-  new Dashboard(client, status, askForToken).start();
+  await new Dashboard(client, status, askForToken).start();
 }
 
 followTheme();

@@ -1,7 +1,7 @@
 import type { EchoFilter } from '../src/client/index.js';
 
 export type Scope = Pick<EchoFilter, 'station' | 'link'>;
-type Changes = Record<string, string | number | undefined>;
+export type Changes = Record<string, string | number | undefined>;
 
 /** What the page shows. All of it is in the address, as `#/view/id?name=value`, so that it can be bookmarked. */
 export class Route {
@@ -34,14 +34,24 @@ export class Route {
     return { station: this.get('station'), link: /^\d+$/.test(link) ? Number(link) : undefined };
   }
 
+  /** Notes a choice that the view has already followed, so that the address can be bookmarked. */
+  remember(changes: Changes): void {
+    for (const [name, value] of Object.entries(changes)) this.query.set(name, String(value ?? ''));
+    try {
+      history.replaceState(null, '', this.with({}));
+    } catch {
+      // Some browsers refuse this while a slider is dragged quickly. The view is right without it.
+    }
+  }
+
   /** The address of this view with some values changed. */
   with(changes: Changes): string {
     return address(this.path, { ...Object.fromEntries(this.query), ...changes });
   }
 
-  /** The address of another view of the same links. */
+  /** The address of another view of the same links and date. */
   to(view: string, values: Changes = {}): string {
-    return address(view, { ...this.scope, ...values });
+    return address(view, { ...this.scope, date: this.get('date'), ...values });
   }
 
   toEcho(id: string): string {

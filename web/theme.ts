@@ -14,7 +14,8 @@ export type Ink =
   | 'ok'
   | 'warn'
   | 'bad'
-  | 'idle';
+  | 'idle'
+  | 'rejected';
 
 const systemIsDark = matchMedia('(prefers-color-scheme: dark)');
 const inks = new Map<Ink, string>();

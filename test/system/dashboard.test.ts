@@ -128,7 +128,7 @@ describe('the dashboard of a real daemon', () => {
       '': 'Sky',
       echoes: 'Echoes',
       [`echo/${id}`]: 'Direction',
-      winds: 'Last profile',
+      winds: 'Profile',
       calibration: 'Phase drift',
       stations: 'Radar',
     };

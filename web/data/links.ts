@@ -1,6 +1,7 @@
 import type { LinkStatus, StationReport, Status } from '../../src/client/index.js';
-import { fixed, secondsOf, timeOf } from '../format.js';
+import { secondsOf, timeOf } from '../format.js';
 import type { Scope } from '../route.js';
+import { radarName } from './known-links.js';
 
 export interface StationLink extends LinkStatus {
   station: StationReport;
@@ -14,8 +15,7 @@ export function linksOf(status: Status, scope: Scope = {}): StationLink[] {
 }
 
 export function linkName({ link, station }: StationLink): string {
-  const path = link.transmitter ? `${link.transmitter.name} to ${station.receiver.name}` : station.receiver.name;
-  return `Link ${link.id}: ${path}, ${fixed(link.frequencyHz / 1e6, 2)} MHz`;
+  return radarName({ receiver: station.receiver, link });
 }
 
 /** For a panel that has room for one link, and shows the first. */

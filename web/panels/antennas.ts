@@ -1,11 +1,13 @@
 import type { Antenna, Link, Radar } from '../../src/radar/station.js';
+import { pick } from '../data/csv.js';
 import { linksOf, firstLinkName, type StationLink } from '../data/links.js';
 import { table, type Column } from '../dom.js';
 import { fixed } from '../format.js';
 import { Chart } from '../plot/chart.js';
 import type { Pen, Point } from '../plot/pen.js';
 import { ink } from '../theme.js';
-import { panel, type Page, type Part } from './panel.js';
+import type { Page, Part } from './panel.js';
+import { plotPanel } from './plot-panel.js';
 
 /** Room for the labels around the outermost antennas, and for the scale below them. */
 const MARGIN_PX = 34;
@@ -62,11 +64,8 @@ function paintPlan(pen: Pen, antennas: Antenna[]): void {
   pen.text('N ↑', [left, 10], { align: 'left', bold: true });
 }
 
-function planPanel(
-  { live, signal }: Page,
-  title: string,
-  antennasOf: (link: StationLink) => Antenna[] | undefined,
-): Part {
+function planPanel(page: Page, title: string, antennasOf: (link: StationLink) => Antenna[] | undefined): Part {
+  const { live, signal } = page;
   const chosen = (): Antenna[] =>
     linksOf(live.status, live.scope)
       .slice(0, 1)
@@ -75,10 +74,12 @@ function planPanel(
     { label: `${title}, seen from above`, class: 'plan', paint: (pen) => paintPlan(pen, chosen()) },
     signal,
   );
-  return panel({
+  return plotPanel(page, {
     title,
     class: 'third',
     body: [chart.element],
+    rows: () =>
+      chosen().map((each, antenna) => ({ antenna, ...pick(each, ['eastM', 'northM', 'upM', 'phaseOffsetDeg']) })),
     update() {
       chart.draw(JSON.stringify(chosen()));
       return { note: firstLinkName(linksOf(live.status, live.scope)) };

@@ -8,21 +8,25 @@ const KEEP_FILE_MS = 60_000;
 
 type Request = (client: SpecularClient) => Promise<Response>;
 
-async function save(response: Response): Promise<void> {
-  const name = /filename="([^"]+)"/.exec(response.headers.get('content-disposition') ?? '')?.[1];
-  const href = URL.createObjectURL(await response.blob());
-  h('a', { href, download: name ?? 'specular' }).click();
+export function saveFile(content: Blob, name: string): void {
+  const href = URL.createObjectURL(content);
+  h('a', { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), KEEP_FILE_MS);
 }
 
+async function save(response: Response): Promise<void> {
+  const name = /filename="([^"]+)"/.exec(response.headers.get('content-disposition') ?? '')?.[1];
+  saveFile(await response.blob(), name ?? 'specular');
+}
+
 /** Buttons rather than links: a link could carry no token, and would hide why a file is refused. */
-export function downloads({ live }: Page, caption: string, files: Record<string, Request>): HTMLElement {
-  const message = h('p', { role: 'status' });
+export function downloads({ live }: Page, caption: string, files: Record<string, Request>, note = ''): HTMLElement {
+  const message = h('p', { role: 'status' }, note);
   const download = async (request: Request): Promise<void> => {
     message.textContent = 'Fetching…';
     try {
       await save(await live.ask(request));
-      message.textContent = '';
+      message.textContent = note;
     } catch (error) {
       message.textContent = `Not downloaded: ${messageOf(error)}`;
     }

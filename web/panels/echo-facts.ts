@@ -35,6 +35,7 @@ export function estimates(echo: Echo): Child[] {
       ['Radial velocity, away', measured(echo.radialVelocityMps, echo.radialVelocityErrorMps, ' m/s')],
       ['Decay time', measured(echo.decayTimeS, echo.decayTimeErrorS, ' ms', 1e3)],
       ['Diffusion', measured(echo.diffusionM2PerS, echo.diffusionErrorM2PerS, ' m²/s')],
+      ['Speed of the meteoroid', measured(echo.meteoroidSpeedMps, echo.meteoroidSpeedErrorMps, ' km/s', 1e-3)],
       ['SNR at the peak', measured(echo.snrDb, echo.snrErrorDb, ' dB')],
       ['Gate', optional(echo.gate, 2)],
     ]),

@@ -1,17 +1,20 @@
 import type uPlot from 'uplot';
-import type { Echo, EchoSamples, Explanation } from '../../src/client/index.js';
+import type { Echo, EchoSamples, Explanation, Provenance } from '../../src/client/index.js';
 import type { Radar } from '../../src/radar/station.js';
 import { RAD_PER_DEG } from '../../src/radar/wgs84.js';
+import type { Row } from '../data/csv.js';
+import { rivalsOf } from '../data/lobes.js';
 import { sum } from '../data/statistics.js';
 import type { Child } from '../dom.js';
-import { fixed, plural, secondsOf } from '../format.js';
+import { dateTime, fixed, optional, plural, secondsOf } from '../format.js';
 import { Chart, type Axis, type ChartSpec } from '../plot/chart.js';
 import { INFERNO, type ColourScale } from '../plot/colour-maps.js';
 import { colourBar, key } from '../plot/legend.js';
 import type { Pen } from '../plot/pen.js';
 import { Raster } from '../plot/raster.js';
 import { ink } from '../theme.js';
-import { panel, type Page, type Part } from './panel.js';
+import type { Page, Part } from './panel.js';
+import { plotPanel } from './plot-panel.js';
 import { SkyDisc } from './sky.js';
 
 const TIME_LABEL = 'Time from the peak (s)';
@@ -21,13 +24,29 @@ const LEAST_AMPLITUDE_FOR_PHASE = 1.5;
 const LEAST_MODEL_SHARE = 0.08;
 const LEAST_LIFE_S = 0.3;
 
-function stillPanel(page: Page, title: string, note: string, specs: ChartSpec[], legend: Child[]): Part {
-  const charts = specs.map((spec) => new Chart(spec, page.signal));
+/** Phases that are a million times less likely than the best are black. Lobes below that are no rivals. */
+const LIKELIHOOD: ColourScale = { map: INFERNO, min: -6 * Math.LN10, max: 0, label: 'Likelihood' };
+const LIKELIHOOD_TICKS = ['10⁻⁶', '10⁻⁴', '0.01', '1'];
+/** This many rivals are labelled with their heights, if they are at least a thousandth as likely as the best. */
+const LABELLED_RIVALS = { most: 6, floor: -3 * Math.LN10 };
+
+interface StillSpec {
+  title: string;
+  note: string;
+  charts: ChartSpec[];
+  legend: Child[];
+  rows: () => Row[];
+}
+
+function stillPanel(page: Page, echo: Echo, { note, charts: specs, ...spec }: StillSpec): Part {
+  const charts = specs.map((each) => new Chart(each, page.signal));
   const update = (): { note: string } => {
     for (const chart of charts) chart.draw(0);
     return { note };
   };
-  return panel({ title, class: specs[0].class, body: charts.map((chart) => chart.element), legend, update });
+  const caption = `${echo.station}, link ${echo.link} · ${dateTime(echo.time, 'millisecond')} UTC`;
+  const body = charts.map((chart) => chart.element);
+  return plotPanel(page, { ...spec, class: specs[0].class, body, update, subject: { caption, fileName: echo.id } });
 }
 
 /** The thesis's figure 18, and the phase. */
@@ -73,19 +92,26 @@ export function seriesPanel(page: Page, echo: Echo, series: Explanation['series'
   ];
   const fitted = modelAmplitude.some((value) => value !== null);
   const legend = [key('line accepted', 'Measured'), fitted ? key('line model', 'Fitted model') : 'No model was fitted'];
-  return stillPanel(page, 'Amplitude and phase', 'all channels combined', specs, legend);
+  const rows = (): Row[] =>
+    timeS.map((_, at) => Object.fromEntries(Object.entries(series).map(([name, values]) => [name, values[at]])));
+  return stillPanel(page, echo, {
+    title: 'Amplitude and phase',
+    note: 'all channels combined',
+    charts: specs,
+    legend,
+    rows,
+  });
 }
 
 export function likelihoodPanel(
   page: Page,
   echo: Echo,
   { size, logLikelihood }: NonNullable<Explanation['sky']>,
-  radar: Radar | undefined,
+  provenance: Provenance | undefined,
 ): Part {
-  // Rival lobes are what matters, and how far down they lie depends on the echo's strength.
-  const sorted = logLikelihood.filter((value) => value !== null).sort((a, b) => b - a);
-  const depth = Math.max(10, -(sorted[Math.floor(sorted.length / 3)] ?? 0));
-  const scale: ColourScale = { map: INFERNO, min: -Number(depth.toPrecision(1)), max: 0, label: 'Log likelihood' };
+  const scale = LIKELIHOOD;
+  const rivals = rivalsOf({ size, logLikelihood }, echo, scale.min, provenance);
+  const labelled = rivals.filter((rival) => rival.logLikelihood > LABELLED_RIVALS.floor).slice(0, LABELLED_RIVALS.most);
   const raster = new Raster(scale);
   raster.clear(size, size);
   logLikelihood.forEach((value, at) => raster.set(at % size, Math.floor(at / size), value ?? scale.min));
@@ -99,19 +125,35 @@ export function likelihoodPanel(
     pen.context.restore();
     disc.drawGrid('#ffffff26');
     disc.drawLabels({ colour: '#fff', halo: '#000' });
+    for (const rival of rivals) {
+      const [at, height] = [disc.at(rival.azimuthDeg, rival.zenithDeg), optional(rival.heightM, 0, ' km', 1e-3)];
+      const odds = `The phases are ${fixed(Number(Math.exp(-rival.logLikelihood).toPrecision(1)))} times likelier at the best lobe.`;
+      pen.targets.push({ at, describe: () => `${odds}${height ? `\nHere the meteor would lie at ${height}.` : ''}` });
+      if (height && labelled.includes(rival)) pen.text(height, [at[0], at[1] - 15], { colour: '#fff', halo: '#000' });
+    }
     for (const { azimuthDeg, zenithDeg, probability } of echo.alternatives ?? []) {
       const at = disc.at(azimuthDeg, zenithDeg);
       pen.ring(at, 9, '#d5dae1', { dash: [2, 2] });
-      pen.targets.push({ at, describe: () => `Another place, with ${fixed(100 * probability, 1)} %` });
+      pen.targets.unshift({ at, describe: () => `Another place, with ${fixed(100 * probability, 1)} %` });
     }
     if (echo.azimuthDeg === undefined || echo.zenithDeg === undefined) return;
     pen.ring(disc.at(echo.azimuthDeg, echo.zenithDeg), 11, '#5ee6f0', { width: 1.75 });
   };
   const spec = { label: 'Likelihood of each direction on the sky', class: 'likelihood', paint };
-  const note = radar?.link.transmitter?.antennas
-    ? 'likelihood over the receiver’s sky, at this path'
-    : 'likelihood over the sky';
-  return stillPanel(page, 'Direction', note, [spec], [key('ring', 'Chosen'), colourBar(scale)]);
+  const legend = [
+    key('ring', 'Chosen'),
+    labelled.length > 0 && 'Other lobes show the height that they would give.',
+    colourBar(scale, LIKELIHOOD_TICKS),
+  ];
+  const cosine = (step: number): number => (2 * step - size + 1) / (size - 1);
+  const rows = (): Row[] =>
+    logLikelihood.flatMap((value, at) =>
+      value === null
+        ? []
+        : { eastCosine: cosine(at % size), northCosine: cosine(Math.floor(at / size)), logLikelihood: value },
+    );
+  const note = `from the phases alone${provenance?.radar.link.transmitter?.antennas ? ', at this path' : ''}`;
+  return stillPanel(page, echo, { title: 'Direction', note, charts: [spec], legend, rows });
 }
 
 /** The thesis's figure 17. */
@@ -140,5 +182,11 @@ export function cutPanel(page: Page, echo: Echo, cut: EchoSamples, radar: Radar 
   const pairs =
     senders > 1 ? `${senders} senders × ${plural(channels / senders, 'channel')}` : plural(channels, 'channel');
   const note = `${pairs} at ${fixed(cut.sampleRateHz)} Hz`;
-  return stillPanel(page, 'Stored samples', note, [spec], [colourBar(scale)]);
+  const rows = (): Row[] =>
+    powersDb.map((powerDb, cell) => ({
+      timeS: Number((startS + (cell % samples) / cut.sampleRateHz).toFixed(4)),
+      gate: firstGate + Math.floor(cell / samples),
+      powerDb: Number(powerDb.toFixed(2)),
+    }));
+  return stillPanel(page, echo, { title: 'Stored samples', note, charts: [spec], legend: [colourBar(scale)], rows });
 }

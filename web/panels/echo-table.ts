@@ -12,7 +12,7 @@ type Measure = 'height' | 'path' | 'azimuth' | 'zenith' | 'velocity' | 'decay' |
 export function echoColumns({ route, live }: Page): Record<ColumnName, Column<Echo>> {
   const link = (echo: Echo, ...text: (Node | string)[]): HTMLElement =>
     h('a', { href: route.toEcho(echo.id) }, ...text);
-  const isHub = live.status.role === 'hub';
+  const hasStations = live.status.role === 'hub' || new Set(live.knownLinks().map(({ station }) => station)).size > 1;
   return {
     clock: { title: 'Time', unit: 'UTC', class: 'text', cell: (echo) => link(echo, clock(echo.time, 'tenth')) },
     time: {
@@ -23,15 +23,21 @@ export function echoColumns({ route, live }: Page): Record<ColumnName, Column<Ec
         link(echo, h('span', { class: 'wide date' }, dateTime(echo.time).slice(0, 11)), clock(echo.time, 'tenth')),
     },
     link: {
-      title: isHub ? 'Station · link' : 'Link',
+      title: hasStations ? 'Station · link' : 'Link',
       class: 'text wide name',
-      cell: (echo) => (isHub ? `${echo.station} · ${echo.link}` : String(echo.link)),
+      cell: (echo) => (hasStations ? `${echo.station} · ${echo.link}` : String(echo.link)),
     },
     kind: { title: 'Class', class: 'text wide', cell: (echo) => KIND_NAMES[echo.kind] },
     verdict: {
       title: 'Verdict',
       class: 'text',
-      cell: (echo) => h('span', { class: `outcome ${echo.accepted ? 'accepted' : 'rejected'}` }, verdictOf(echo)),
+      cell(echo) {
+        const outcome = { class: `outcome ${echo.accepted ? 'accepted' : 'rejected'}` };
+        if (echo.reason !== 'not_underdense') return h('span', outcome, verdictOf(echo));
+        // A phone has no column for the class, which says more than this verdict.
+        const kind = h('span', { class: 'narrow' }, KIND_NAMES[echo.kind]);
+        return h('span', outcome, h('span', { class: 'wide' }, verdictOf(echo)), kind);
+      },
     },
     height: { title: 'Height', unit: 'km', cell: (echo) => optional(echo.heightM, 1, '', 1e-3) },
     path: { title: 'Path', unit: 'km', class: 'wide', cell: (echo) => optional(echo.pathM, 1, '', 1e-3) },

@@ -1,5 +1,5 @@
+import { whyNoLatest } from '../data/meteors.js';
 import { h } from '../dom.js';
-import { whyEmpty } from './echo-points.js';
 import { echoColumns, EchoTable } from './echo-table.js';
 import { panel, type Page, type Part } from './panel.js';
 
@@ -20,7 +20,7 @@ export function latestPanel(page: Page): Part {
     body: [table.element],
     update() {
       table.show(live.accepted.echoes.slice(0, ROWS));
-      return { note: table.isHeld ? 'held still' : undefined, empty: whyEmpty(live) };
+      return { note: table.isHeld ? 'held still' : undefined, empty: whyNoLatest(live) };
     },
   });
 }

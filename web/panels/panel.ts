@@ -1,11 +1,18 @@
+import type { Dated } from '../data/dates.js';
 import type { Live, PictureWatcher } from '../data/live.js';
+import type { Meteors } from '../data/meteors.js';
 import { fill, h, type Child } from '../dom.js';
-import type { Route } from '../route.js';
+import type { Changes, Route } from '../route.js';
 
 /** What a view and its panels are built from. */
 export interface Page {
   live: Live;
   route: Route;
+  /** The day or month that is shown. Absent for the present. */
+  date: Dated | undefined;
+  meteors: () => Meteors;
+  /** Puts a choice into the address and brings the view up to date, without loading its data again. */
+  remember: (changes: Changes) => void;
   /** Aborted when the view is left. */
   signal: AbortSignal;
 }
@@ -18,7 +25,7 @@ export interface Part {
   watcher?(): PictureWatcher | undefined;
 }
 
-interface PanelSpec {
+export interface PanelSpec {
   title: string;
   /** Names its place in the view's grid. */
   class: string;

@@ -1,22 +1,24 @@
 import type { Echo, RangeTime } from '../../src/client/index.js';
 import { gatePathM } from '../../src/radar/station.js';
+import type { Row } from '../data/csv.js';
 import { EchoWindow } from '../data/echo-window.js';
 import { firstLinkName, linksOf, type StationLink } from '../data/links.js';
 import { h } from '../dom.js';
-import { clock, fixed, secondsOf } from '../format.js';
+import { clock, fixed, secondsOf, timeOf } from '../format.js';
 import { Chart } from '../plot/chart.js';
 import { INFERNO, type ColourScale } from '../plot/colour-maps.js';
 import { colourBar, key } from '../plot/legend.js';
 import type { Pen } from '../plot/pen.js';
 import { Raster } from '../plot/raster.js';
 import { echoTarget } from './echo-points.js';
-import { panel, type Page, type Part } from './panel.js';
+import type { Page, Part } from './panel.js';
+import { plotPanel } from './plot-panel.js';
 
 /** The picture starts short, so that it fills within seconds of being opened. */
 const SPAN_S = { least: 6, most: 30 };
 const SNR: ColourScale = { map: INFERNO, min: -3, max: 25, label: 'SNR (dB)' };
 /** The pictures are dark in both themes, so these do not follow the theme. */
-const INKS = { blank: '#14171c', accepted: '#5ee6f0', rejected: '#aab2bdb0' };
+const INKS = { blank: '#14171c', accepted: '#5ee6f0', rejected: '#e8ebefb0' };
 const BOXED_ECHOES = 300;
 
 type Layer = 'raw' | 'cleaned';
@@ -35,6 +37,18 @@ class Strip {
       startOf(old) < startOf(picture) && endOf(old) > endOf(picture) - SPAN_S.most;
     if (this.pictures.some((old) => startOf(old) > endOf(picture))) this.found.clear();
     this.pictures = [...this.pictures.filter(kept), picture];
+  }
+
+  rows({ link }: StationLink): Row[] {
+    return this.pictures.flatMap((picture) => {
+      const { rows, columnS, gatesPerRow, floorDb, stepDb, raw, cleaned } = picture;
+      return Array.from(raw, (_, cell) => ({
+        time: timeOf(startOf(picture) + Math.floor(cell / rows) * columnS),
+        pathM: Math.round(gatePathM(link, ((cell % rows) + 0.5) * gatesPerRow - 0.5)),
+        rawSnrDb: floorDb + stepDb * raw[cell],
+        cleanedSnrDb: floorDb + stepDb * cleaned[cell],
+      }));
+    });
   }
 
   paint(pen: Pen, raster: Raster, layer: Layer, { link }: StationLink): void {
@@ -151,12 +165,13 @@ export function rangeTimePanel(page: Page): Part {
     'Pause',
   );
 
-  return panel({
+  return plotPanel(page, {
     title: 'Range and time',
     class: 'range-time',
     tools: [pause],
     body: charts.map((chart) => chart.element),
     legend: [key('box accepted', 'Accepted'), key('box rejected', 'Rejected'), colourBar(SNR)],
+    rows: () => (watched() ? strip.rows(watched()!) : []),
     watcher() {
       const link = watched()?.link.id;
       return link === undefined || paused ? undefined : { link, onPicture };

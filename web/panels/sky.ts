@@ -56,5 +56,8 @@ export function skyPanel(page: Page): Part {
     disc.drawLabels({ colour: ink('text') });
   };
   const label = 'Azimuth and zenith angle of the meteors, seen from the receiver';
-  return echoPlot(page, 'Sky', { label, class: 'sky', paint }, ['Rings: zenith', colourBar(HEIGHT_COLOURS)]);
+  return echoPlot(page, 'Sky', ['azimuthDeg', 'zenithDeg'], { label, class: 'sky', paint }, [
+    'Rings: zenith angle',
+    colourBar(HEIGHT_COLOURS),
+  ]);
 }

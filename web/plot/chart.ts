@@ -28,6 +28,7 @@ export interface ChartSpec {
   paint?: (pen: Pen) => void;
   /** What lies at a pair of values, where no target is near. */
   describe?: (x: number, y: number) => string | undefined;
+  onClick?: (x: number, y: number) => void;
 }
 
 const FONT = `11px ${FONT_FAMILY}`;
@@ -90,6 +91,7 @@ export class Chart {
     plot.over.addEventListener('click', (event) => {
       const href = this.point(plot, [event.offsetX, event.offsetY])?.href?.();
       if (href) location.hash = href;
+      else this.spec.onClick?.(plot.posToVal(event.offsetX, 'x'), plot.posToVal(event.offsetY, 'y'));
     });
     const observer = new ResizeObserver(() => {
       const size = this.size();
@@ -149,7 +151,7 @@ function axisOf(axis: Axis | undefined, side: 'x' | 'y'): uPlot.Axis {
     labelSize: 16,
     size: !label ? 0 : side === 'x' ? 22 : 36,
     gap: 3,
-    space: side === 'y' ? 30 : scale === 'time' ? 72 : 44,
+    space: side === 'y' ? 30 : scale === 'time' ? 56 : 44,
     stroke: () => ink('muted'),
     grid: { stroke: () => ink('grid'), width: 1 },
     ticks: { show: label !== undefined, stroke: () => ink('line'), width: 1, size: 4 },

@@ -1,8 +1,7 @@
-import type { Site } from '../../src/radar/station.js';
 import { RAD_PER_DEG, type Geodetic } from '../../src/radar/wgs84.js';
 import { ink } from '../theme.js';
 import type { Pen, Point } from './pen.js';
-import { Projection } from './projection.js';
+import { Projection, type Place } from './projection.js';
 
 /** Nearly all of a link's meteors lie within this distance of its sites. */
 const MARGIN_KM = 230;
@@ -35,7 +34,7 @@ export class Ground {
   private readonly land = new Path2D();
   private readonly grid: GridLine[];
 
-  constructor(sites: Site[], shores: Geodetic[][]) {
+  constructor(sites: Place[], shores: Geodetic[][]) {
     this.projection = new Projection(sites);
     const places = sites.map((site) => this.projection.toKm(site));
     const reach = (axis: number): number => MARGIN_KM + 1.1 * Math.max(...places.map((place) => Math.abs(place[axis])));

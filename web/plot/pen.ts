@@ -34,7 +34,7 @@ export class Pen {
 
   constructor(
     private readonly plot: uPlot,
-    pixelRatio: number,
+    private readonly pixelRatio: number,
   ) {
     this.context = plot.ctx;
     this.width = plot.bbox.width / pixelRatio;
@@ -44,6 +44,14 @@ export class Pen {
   /** Where a pair of values lies. */
   at(x: number, y: number): Point {
     return [this.plot.valToPos(x, 'x'), this.plot.valToPos(y, 'y')];
+  }
+
+  /** The nearest corner of the screen's pixels. Boxes that meet there show no seam. */
+  snap([x, y]: Point): Point {
+    const { left, top } = this.plot.bbox;
+    const snapped = (at: number, origin: number): number =>
+      (Math.round(origin + at * this.pixelRatio) - origin) / this.pixelRatio;
+    return [snapped(x, left), snapped(y, top)];
   }
 
   line(points: Point[], colour: string, stroke?: Stroke): void {

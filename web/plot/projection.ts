@@ -3,7 +3,7 @@ import type { Point } from './pen.js';
 
 const EARTH_RADIUS_KM = 6371;
 
-type Place = Pick<Geodetic, 'latitudeDeg' | 'longitudeDeg'>;
+export type Place = Pick<Geodetic, 'latitudeDeg' | 'longitudeDeg'>;
 
 /**
  * Azimuthal equidistant, about the middle of some sites: distances from the middle are true, and it holds at

@@ -6,7 +6,9 @@ import { firstLinkName, linksOf, type StationLink } from '../data/links.js';
 import { fill, h, table, type Column } from '../dom.js';
 import { fixed, plural, signed } from '../format.js';
 import { decayPanel, heightByAnglePanel, heightPanel } from '../panels/heights.js';
-import { grid, panel, shownIf, type Page, type Part } from '../panels/panel.js';
+import { historyPanels } from '../panels/link-history.js';
+import { grid, shownIf, type Page, type Part } from '../panels/panel.js';
+import { plotPanel } from '../panels/plot-panel.js';
 import { Chart } from '../plot/chart.js';
 import { key } from '../plot/legend.js';
 import type { Pen } from '../plot/pen.js';
@@ -89,7 +91,8 @@ function paintDrifts(pen: Pen, drifts: ChannelDrift[]): void {
   }
 }
 
-function driftPanel({ live, signal }: Page, end: End): Part {
+function driftPanel(page: Page, end: End): Part {
+  const { live, signal } = page;
   const chosen = (): StationLink | undefined => linksOf(live.status, live.scope)[0];
   const antennas = (): Antenna[] | undefined => chosen() && end.of(chosen()!).antennas;
   const range = (): [number, number] => {
@@ -114,11 +117,12 @@ function driftPanel({ live, signal }: Page, end: End): Part {
   const numbers = h('div', { class: 'prose' });
   const advice =
     'The daemon never changes its calibration by itself. To adopt new offsets, run “specular calibrate” and put them in the configuration.';
-  return panel({
+  return plotPanel(page, {
     title: end.title,
     class: 'drift',
     body: [chart.element, numbers],
     legend: [key('band', `Within ±${DRIFT_LIMIT_DEG}°`), 'Bars: one standard error'],
+    rows: () => driftsOf(chosen(), end).map((drift) => ({ ...drift })),
     update() {
       const link = chosen();
       const drifts = driftsOf(link, end);
@@ -139,6 +143,8 @@ function driftPanel({ live, signal }: Page, end: End): Part {
 
 export function calibration(page: Page): Part {
   const byAngle = [heightByAnglePanel(page, 'azimuthDeg'), heightByAnglePanel(page, 'zenithDeg')];
+  if (page.date)
+    return grid('calibration dated', [...historyPanels(page), ...byAngle, heightPanel(page), decayPanel(page)]);
   const chosen = (): StationLink | undefined => linksOf(page.live.status, page.live.scope)[0];
   const hasSenders = (): boolean => (chosen()?.link.transmitter?.antennas?.length ?? 1) > 1;
   // With one antenna in each polarisation, the receiver has no phases to hold.
@@ -148,5 +154,12 @@ export function calibration(page: Page): Part {
   };
   const listening = shownIf(hasListeners, driftPanel(page, LISTENING));
   const sending = shownIf(hasSenders, driftPanel(page, SENDING));
-  return grid('calibration', [listening, heightPanel(page), sending, ...byAngle, decayPanel(page)]);
+  return grid('calibration', [
+    listening,
+    heightPanel(page),
+    sending,
+    ...byAngle,
+    decayPanel(page),
+    ...historyPanels(page),
+  ]);
 }

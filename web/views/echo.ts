@@ -1,5 +1,6 @@
 import type { Echo, EchoDetail } from '../../src/client/index.js';
 import { REASONS } from '../../src/radar/echo.js';
+import { inScope } from '../data/known-links.js';
 import { linksOf } from '../data/links.js';
 import { Polled } from '../data/polled.js';
 import { fill, h } from '../dom.js';
@@ -10,7 +11,9 @@ import { cutPanel, likelihoodPanel, seriesPanel } from '../panels/echo-plots.js'
 import { lamp } from '../panels/health.js';
 import { grid, textPanel, type Page, type Part } from '../panels/panel.js';
 
-const ACCEPTED = 'It is an underdense trail, the model fits it well, and only one place in the sky explains it.';
+const ACCEPTED =
+  'It is an underdense trail, and the model fits it well. Its phases and the heights at which meteors occur leave one likely place.';
+const FROM_ELSEWHERE = 'It came into the archive as a finished result, without samples.';
 
 /** A receiver that its own transmitter clips flags every pulse, so the flag then says little about one echo. */
 function overflowNote({ live }: Page, { station, link }: Echo): HTMLElement {
@@ -27,8 +30,9 @@ function heading(page: Page, { echo, cut, provenance }: EchoDetail): Part {
     provenance && `version ${provenance.version}`,
     `id\u00a0${echo.id}`,
   ];
-  const lacking =
-    page.live.status.role === 'hub'
+  const lacking = !echo.method
+    ? FROM_ELSEWHERE
+    : page.live.status.role === 'hub'
       ? 'Samples stay at the station. Open this echo on its dashboard to see the plots.'
       : 'There are no samples to plot: interference in all gates has none, and old ones make room for new.';
   const element = h(
@@ -46,7 +50,7 @@ function heading(page: Page, { echo, cut, provenance }: EchoDetail): Part {
           'span',
           {},
           h('strong', {}, echo.accepted ? 'Accepted. ' : `Rejected: ${verdictOf(echo).toLowerCase()}. `),
-          echo.accepted ? ACCEPTED : echo.reason && REASONS[echo.reason],
+          echo.accepted ? echo.method && ACCEPTED : echo.reason && REASONS[echo.reason],
         ),
       ),
       echo.gpsLocked === false && h('p', { class: 'why' }, lamp('warn'), 'The receiver had no GPS lock.'),
@@ -62,15 +66,15 @@ function heading(page: Page, { echo, cut, provenance }: EchoDetail): Part {
 function content(page: Page, detail: EchoDetail): Part {
   const { echo, cut, explanation } = detail;
   // A hub keeps no description with an echo, so it goes by the station's latest.
-  const reported = linksOf(page.live.status, { station: echo.station, link: echo.link }).at(0);
-  const radar = detail.provenance?.radar ?? (reported && { receiver: reported.station.receiver, link: reported.link });
+  const radar = detail.provenance?.radar ?? inScope(page.live.knownLinks(), echo).at(0)?.radar;
   const parts = [
     heading(page, detail),
     explanation?.series.timeS.length ? seriesPanel(page, echo, explanation.series) : undefined,
-    explanation?.sky && likelihoodPanel(page, echo, explanation.sky, radar),
+    explanation?.sky && likelihoodPanel(page, echo, explanation.sky, detail.provenance),
     textPanel('Estimates, with standard errors', 'third tall', () => estimates(echo)),
-    textPanel('What the verdict rests on', 'third tall', () => evidence(detail)),
-    textPanel('Channels', 'third', () => channelsAndPlaces(echo, radar)),
+    (echo.method ?? echo.features) && textPanel('What the verdict rests on', 'third tall', () => evidence(detail)),
+    (echo.method ?? echo.channels ?? echo.alternatives) &&
+      textPanel('Channels', 'third', () => channelsAndPlaces(echo, radar)),
     cut && cutPanel(page, echo, cut, radar),
   ];
   return grid(

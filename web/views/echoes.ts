@@ -1,7 +1,9 @@
 import type { Echo, EchoQuery, EchoSelection, ExportQuery, Reason, SpecularClient } from '../../src/client/index.js';
 import { OUTCOMES, passes } from '../../src/radar/echo-filter.js';
 import { KINDS } from '../../src/radar/echo.js';
+import { LinkGeometry } from '../../src/radar/geometry.js';
 import { parseTime } from '../../src/radar/time.js';
+import { asQuery } from '../data/dates.js';
 import { EchoWindow } from '../data/echo-window.js';
 import { horizon } from '../data/links.js';
 import { Polled } from '../data/polled.js';
@@ -10,10 +12,9 @@ import { dateTime, DAY_S, KIND_NAMES, REASON_NAMES, secondsOf, timeOf } from '..
 import { downloads } from '../panels/download.js';
 import { echoColumns, EchoTable } from '../panels/echo-table.js';
 import { grid, panel, type Page, type Part } from '../panels/panel.js';
-import type { Route } from '../route.js';
+import type { Route, Scope } from '../route.js';
 
 const PAGE_ROWS = 50;
-const FORMATS = { CSV: 'csv', 'JSON lines': 'jsonl', MPD: 'mpd', HDF5: 'hdf5' } as const;
 
 /** A browser's own date field would show local forms and hours, which invite the wrong time zone. */
 const TIME_FORM = 'YYYY-MM-DD hh:mm';
@@ -75,25 +76,46 @@ function filters(route: Route, selection: EchoSelection): HTMLElement {
   return form;
 }
 
-function exports(page: Page, selection: EchoSelection): HTMLElement {
+/** An MPD file holds one monostatic link, so it is offered for the one that there is, or the lack is explained. */
+function mpdOf({ live }: Page): { name: string; scope: Scope } | { lack: string } {
+  const links = live.linksInScope();
+  const fitting = links.filter(({ radar }) => radar && new LinkGeometry(radar).monostatic);
+  if (fitting.length > 1) return { lack: 'For MPD, choose one monostatic link.' };
+  if (fitting.length === 0) return { lack: 'MPD needs a monostatic link whose radar is described.' };
+  const [{ station, link }] = fitting;
+  const isNamed = links.filter((other) => other.link === link).length > 1;
+  return { name: links.length > 1 ? `MPD of ${isNamed ? station : `link ${link}`}` : 'MPD', scope: { station, link } };
+}
+
+function exports(page: Page, selection: EchoSelection): Part {
   // Without a start, a download would be the whole archive, held in the browser's memory.
-  const query = (format: ExportQuery['format']): ExportQuery => {
+  const file = (format: ExportQuery['format'], scope?: Scope) => (client: SpecularClient) => {
     const endS = selection.to ? secondsOf(selection.to) : page.live.nowS;
-    return { ...selection, format, from: selection.from ?? timeOf(endS - DAY_S) };
+    return client.export({ ...selection, ...scope, format, from: selection.from ?? timeOf(endS - DAY_S) });
   };
-  const files = Object.entries(FORMATS).map(
-    ([name, format]) => [name, (client: SpecularClient) => client.export(query(format))] as const,
-  );
-  return downloads(
-    page,
-    selection.from ? 'Download these' : 'Download the last day of these',
-    Object.fromEntries(files),
-  );
+  const element = h('div');
+  let offered = '';
+  const update = (): void => {
+    const mpd = mpdOf(page);
+    if (JSON.stringify(mpd) === offered) return;
+    offered = JSON.stringify(mpd);
+    const files = {
+      CSV: file('csv'),
+      'JSON lines': file('jsonl'),
+      ...('name' in mpd && { [mpd.name]: file('mpd', mpd.scope) }),
+      HDF5: file('hdf5'),
+    };
+    const caption = selection.from ? 'Download these' : 'Download the last day of these';
+    element.replaceChildren(downloads(page, caption, files, 'lack' in mpd ? mpd.lack : ''));
+  };
+  return { element, update };
 }
 
 export function echoes(page: Page): Part {
   const { live, route, signal } = page;
-  const selection = selectionOf(route);
+  const typed = selectionOf(route);
+  // Times that were typed take the place of the date.
+  const selection = page.date && !typed.from && !typed.to ? { ...typed, ...asQuery(page.date) } : typed;
   const cursor = route.get('cursor');
   const rows = new EchoWindow(PAGE_ROWS);
   const query = (): EchoQuery => ({
@@ -129,30 +151,32 @@ export function echoes(page: Page): Part {
   );
   const describe = (): string => {
     if (cursor) return 'an earlier page';
+    if (page.date) return 'newest first';
     if (table.isHeld) return 'held still while you are in the list';
     return query().to === selection.to
       ? 'live, newest first'
       : 'live, up to the time of the replay; set “To” for later ones';
   };
+  const files = exports(page, selection);
   const list = panel({
     title: 'Echoes',
     class: 'list',
-    tools: [exports(page, selection)],
+    tools: [files.element],
     body: [table.element],
     legend: ['Velocity is radial, and positive away from the radar.', h('div', { class: 'choices' }, newest, older)],
     update() {
       const answer = source.read();
+      files.update();
       table.show(rows.echoes);
       older.disabled = !answer?.nextCursor && (cursor !== undefined || rows.echoes.length < PAGE_ROWS);
       const problem = source.problem && `The echoes could not be loaded: ${source.problem}`;
-      const none = answer
-        ? 'No echo matches. Clear the filters, or wait: new ones appear as they are found.'
-        : 'Loading…';
+      const advice = page.date ? 'or choose another date.' : 'or wait: new ones appear as they are found.';
+      const none = answer ? `No echo matches. Clear the filters, ${advice}` : 'Loading…';
       return {
         note: describe(),
         empty: rows.echoes.length === 0 && (problem ?? none),
       };
     },
   });
-  return grid('echo-list', [{ element: filters(route, selection), update: () => {} }, list]);
+  return grid('echo-list', [{ element: filters(route, typed), update: () => {} }, list]);
 }

@@ -10,6 +10,7 @@ import { skyPanel } from '../panels/sky.js';
 export function overview(page: Page): Part {
   const [counts, reasons] = countPanels(page);
   const statistics = [counts, heightPanel(page), decayPanel(page), reasons];
+  if (page.date) return grid('past', [skyPanel(page), mapPanel(page), ...statistics]);
   // A hub gets echoes and no pulses, so it has no range-time picture.
   return page.live.status.role === 'hub'
     ? grid('network', [mapPanel(page), latestPanel(page), linkHealthPanel(page), skyPanel(page), ...statistics])
