@@ -22,7 +22,7 @@ async function freeAddress(): Promise<string> {
 export const command = new Command('demo')
   .summary('run the daemon and its dashboard on a simulated sky')
   .description(
-    'Runs a station with a monostatic pulsed link and a bistatic continuous-wave link on a simulated sky. Nothing is kept.',
+    'Runs a station with a monostatic pulsed link and a bistatic continuous-wave link on a simulated sky, with four days of simulated echoes behind it. Nothing is kept.',
   )
   .option('--http <host:port>', `where to serve (default: ${HOST}:${USUAL_PORT}, or any free port)`)
   .addHelpText('after', examples('specular demo', 'specular demo --http 127.0.0.1:9000'))
