@@ -1,4 +1,5 @@
 // Start-up and queries of the real daemon on a large archive. Arguments: echoes (1000000), links (2).
+// With `month`, the dashboard's views of a month instead. Further arguments: echoes (600000), a folder to keep them in.
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -7,6 +8,14 @@ import { RADARS } from '../dist/sim/radars.js';
 import { Random } from '../dist/sim/random.js';
 import { Journal } from '../dist/store/journal.js';
 import { sampleDetections, startDaemon } from './lib/archive-load.js';
+import { measureMonth } from './lib/month-views.js';
+
+if (process.argv[2] === 'month') {
+  const [monthEchoes = 600_000, kept] = process.argv.slice(3);
+  const folder = kept ?? mkdtempSync(join(tmpdir(), 'specular-bench-'));
+  await measureMonth(folder, Number(monthEchoes)).finally(() => kept ?? rmSync(folder, { recursive: true }));
+  process.exit();
+}
 
 const [echoes = 1e6, links = 2] = process.argv.slice(2).map(Number);
 const PER_LINK_AND_DAY = 20_000;
