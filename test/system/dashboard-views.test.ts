@@ -117,11 +117,13 @@ describe('a page that is left open', () => {
     await shows('Sky', /latest 2000 meteors/);
     await shows('Counts', /accepted/);
     const devtools = await page.context().newCDPSession(page);
-    const size = async () => {
+    const sizeNow = async () => {
       await devtools.send('HeapProfiler.collectGarbage');
       const { nodes, jsEventListeners } = await devtools.send('Memory.getDOMCounters');
       return { nodes, jsEventListeners, heapBytes: (await devtools.send('Runtime.getHeapUsage')).usedSize };
     };
+    // An update between the collection and the count leaves garbage, so the least of a few counts is taken.
+    const size = async () => [await sizeNow(), await sizeNow(), await sizeNow()].sort((a, b) => a.nodes - b.nodes)[0];
     const tour = async (first: number) => {
       for (const view of ['Echoes', 'Winds', 'Calibration', 'Station', 'Overview']) await go(view);
       for (const from of [first, first + 500]) {
