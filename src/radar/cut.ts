@@ -34,7 +34,7 @@ export interface Cut {
   /** One for each pair of a sending and a listening antenna, numbered `sender × listeners + listener`. */
   channels: number;
   samples: number;
-  /** [gate][sample][channel][I, Q]: decoded, less the DC offset, and with any conjugation undone. */
+  /** [gate][sample][channel][I, Q]: decoded, less the DC and frequency offsets, and with any conjugation undone. */
   voltages: Float32Array;
   /** For each sample, the usual noise power over its own: 1 as a rule, less under an impulse, 0 in a gap. */
   weights: Float32Array;
@@ -55,8 +55,10 @@ export interface Cut {
   coverage?: number[];
   /** If slow clutter was filtered out at the seed's gate: the edge of the stop band, and the share of the code affected. */
   highPass?: { stopHz: number; share: number };
-  /** Strong echoes showed at the time that the cycle of codes was decoded out of step. */
+  /** Strong echoes showed at the time that the code was wrong, or that its cycle was decoded out of step. */
   wrongCode?: boolean;
+  /** Strong echoes showed at the time that `conjugate` was wrong. */
+  wrongSign?: boolean;
   seed: CutSeed;
   gpsLocked?: boolean;
   overflow?: boolean;

@@ -22,13 +22,13 @@ export const REASONS = {
   truncated: 'Its rise or its decay lies in a gap, or outside the data.',
   slow_rise: 'It rises too slowly for an underdense trail.',
   low_contrast: 'It does not stand out from what its gate held before or after.',
-  poor_fit: 'The model of an underdense trail does not fit it.',
+  poor_fit: 'The model of an underdense trail does not fit it, or I and Q are swapped on its link.',
   decay_out_of_range: 'Its decay time is not that of a diffusing trail.',
   imprecise_doppler: 'Its radial velocity is too uncertain.',
   no_interferometer: 'The working antennas cannot give a direction.',
-  phase_misfit: 'The phases of the antennas fit no plane wave.',
-  height_out_of_range: 'No range alias puts it at meteor heights.',
-  wrong_code: 'Strong echoes show that codeOffset is wrong, which moves the range.',
+  phase_misfit: 'The phases of the antennas fit no plane wave, in it or in many of the echoes before it.',
+  height_out_of_range: 'No range alias puts it, or many of the echoes before it, at meteor heights.',
+  wrong_code: 'Strong echoes show that the code or codeOffset is wrong, which moves the range.',
   ambiguous: 'More than one direction or range alias fits it.',
 } as const;
 export type Reason = keyof typeof REASONS;

@@ -1,10 +1,9 @@
-export type ChannelState = 'ok' | 'dead' | 'saturated';
+export type ChannelState = 'ok' | 'dead' | 'saturated' | CableFault;
 
 /**
  * The further states that a channel can have, which comparing it with the others shows. It is `slipped` if its samples
  * come earlier or later than theirs, `deaf` if it has noise but none of their echoes, `duplicate` if it carries the same
  * signal as another, `conjugated` if it alone has I and Q swapped, and `unbalanced` if it lacks I or Q.
- * A type that holds any state is `ChannelState | CableFault`.
  */
 export type CableFault = 'slipped' | 'deaf' | 'duplicate' | 'conjugated' | 'unbalanced';
 
@@ -23,6 +22,19 @@ export interface Background {
   noiseZenithDeg?: number;
 }
 
+/** What is wrong with the last strong trails. */
+export interface SkyMisfit {
+  /**
+   * Too many fit no plane wave (`phases`) or no meteor's height (`heights`), and no echo is accepted meanwhile. Or they
+   * fit, but their `layer` lies too high or too low.
+   */
+  of: 'phases' | 'heights' | 'layer';
+  trails: number;
+  failing: number;
+  /** Of the `layer`. */
+  medianHeightM?: number;
+}
+
 /** What a link's pipeline knows of its samples. Counts run from the pipeline's making. */
 export interface SignalStatus {
   /** For each channel, of one pulse after decoding, in the receiver's units squared. Empty in the first second. */
@@ -31,6 +43,8 @@ export interface SignalStatus {
   channelStates: ChannelState[];
   /** For each channel, how many samples it runs behind the others; negative if ahead. Present while one is `slipped`. */
   channelSlipSamples?: number[];
+  /** For each channel, another with the same signal, or else its own number. Present while some are `duplicate`. */
+  channelTwins?: number[];
   /** The value that `pulseOffsetS` should have. Present while the direct wave or the transmitted pulse is seen. */
   measuredPulseOffsetS?: number;
   /** The value that `frequencyOffsetHz` should have, from the same signal. */
@@ -43,6 +57,14 @@ export interface SignalStatus {
   shedCandidates: number;
   /** Present if strong echoes fit the cycle of codes only with this `codeOffset`. No echo is accepted meanwhile. */
   betterCodeOffset?: number;
+  /** Whether the samples hold the configured code. Absent until that has shown. While it is false, no echo is accepted. */
+  codeFits?: boolean;
+  /** What the keys of these names should be, if the code does not fit and strong echoes spell another. */
+  betterCode?: { code: number[] | number[][]; samplesPerChip: number };
+  /** Whether `conjugate` is right. Absent until enough trails have shown it. While it is false, no echo is accepted. */
+  signFits?: boolean;
+  /** Present while the last strong trails, taken together, make no sense. */
+  skyMisfit?: SkyMisfit;
   /** Absent in the first second, and with the `thesis` method. */
   background?: Background;
 }

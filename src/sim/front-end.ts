@@ -77,6 +77,7 @@ export class FrontEnd {
     const field = this.field.values;
     const stride = 2 * channels.length;
     const noise = this.drawNoise(stride);
+    if (this.radar.link.frequencyOffsetHz) this.detune(timeS, stride);
     const whole = samples instanceof Int16Array;
     const sign = this.radar.link.conjugate ? -1 : 1;
     let overflow = false;
@@ -108,6 +109,20 @@ export class FrontEnd {
     }
     for (const gate of this.field.blankedGates) samples.fill(0, offset + gate * stride, offset + (gate + 1) * stride);
     return overflow;
+  }
+
+  /** Transmitter and receiver differ in frequency, which shifts all that is heard. */
+  private detune(timeS: number, stride: number): void {
+    const { frequencyOffsetHz = 0, gateSpacingS, gates } = this.radar.link;
+    const field = this.field.values;
+    for (let gate = 0; gate < gates; gate++) {
+      const [re, im] = polar(1, 2 * Math.PI * frequencyOffsetHz * (timeS + gate * gateSpacingS));
+      for (let at = gate * stride; at < (gate + 1) * stride; at += 2) {
+        const turned = field[at] * re - field[at + 1] * im;
+        field[at + 1] = field[at] * im + field[at + 1] * re;
+        field[at] = turned;
+      }
+    }
   }
 
   private drawNoise(stride: number): Float64Array {

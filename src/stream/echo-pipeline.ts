@@ -10,9 +10,12 @@ import type { RangeTime, SignalStatus } from '../radar/signal-status.js';
 import { valuesPerPulse, type Radar } from '../radar/station.js';
 import { waveformOf } from '../radar/waveform.js';
 import { BlockedGates } from './blocked-gates.js';
+import { findSaturation } from './checks/saturation.js';
+import { CHECKED_S, SignalChecks } from './checks/signal-checks.js';
 import { ContinuousDecoder } from './decoders/continuous-decoder.js';
 import type { Decoder } from './decoders/decoder.js';
 import { PulseDecoder } from './decoders/pulse-decoder.js';
+import { FrequencyShifter } from './frequency-shifter.js';
 import { GateRings } from './gate-rings.js';
 import { Integrator } from './integrator.js';
 import { MatchedStage } from './matched/matched-stage.js';
@@ -34,6 +37,9 @@ const LEAST_BLANKED_PRF_HZ = 200;
  */
 export class EchoPipeline {
   private readonly rings: GateRings;
+  private readonly shifter: FrequencyShifter | undefined;
+  private readonly checks: SignalChecks;
+  private readonly saturated: Uint8Array;
   private readonly blocked: BlockedGates;
   private readonly decoder: Decoder | undefined;
   private readonly cleansSite: boolean;
@@ -69,8 +75,9 @@ export class EchoPipeline {
     this.blockPulses = BLOCK_ROWS * layout.pulsesPerRow;
     this.primingBlocks = this.blocksIn(PRIMING_S) + 1;
 
-    const heldBlocks = Math.max(this.primingBlocks + 1, this.blocksIn(keepS), this.blocksIn(Method.rawS) + 4);
-    const heldPulses = heldBlocks * this.blockPulses;
+    const readS = Math.max(Method.rawS, CHECKED_S * layout.patience);
+    const readBlocks = Math.max(this.primingBlocks + 1, this.blocksIn(readS) + 4);
+    this.saturated = new Uint8Array(layout.listeners);
     const clock = (this.clock = new PulseClock(link.prfHz, this.blockPulses));
     const noise = (this.noise = new NoiseTracker(layout, link));
     this.painter = new RangeTimePainter(link.id, layout);
@@ -78,8 +85,15 @@ export class EchoPipeline {
     const waveform = waveformOf(link);
     this.cycle = waveform.cycle;
     const parts = Arena.holding(`link ${link.id}`, (arena) => {
-      const rings = new GateRings(arena, this.pulseValues, heldPulses, Math.ceil(3 * LONGEST_ECHO_S * link.prfHz));
-      const blocked = new BlockedGates(rings, layout, waveform);
+      const ringsOf = (blocks: number): GateRings =>
+        new GateRings(arena, this.pulseValues, blocks * this.blockPulses, Math.ceil(3 * LONGEST_ECHO_S * link.prfHz));
+      const received = ringsOf(Math.max(readBlocks, this.blocksIn(keepS)));
+      const shifter = link.frequencyOffsetHz
+        ? new FrequencyShifter(arena, link, layout, received, ringsOf(readBlocks))
+        : undefined;
+      const rings = shifter?.shifted ?? received;
+      const blocked = new BlockedGates(received, layout, waveform);
+      const checks = new SignalChecks({ radar, settings, arena, layout, received, rings, clock, noise });
       const decodedRings = (): GateRings =>
         new GateRings(arena, 2 * layout.channels * layout.gates, (this.primingBlocks + 1) * this.blockPulses, 0);
       let decoder: Decoder | undefined;
@@ -98,12 +112,13 @@ export class EchoPipeline {
         clock,
         integrator,
         noise,
-        report,
+        report: (detection) => report(checks.pass(detection)),
       });
       const block = new Block(arena, layout, decodingTaps(link), blocked.coverage);
-      return [rings, blocked, decoder, integrator, block, stage] as const;
+      return [received, shifter, checks, blocked, decoder, integrator, block, stage] as const;
     });
-    [this.rings, this.blocked, this.decoder, this.integrator, this.block, this.stage] = parts;
+    [this.rings, this.shifter, this.checks, this.blocked, this.decoder, this.integrator, this.block, this.stage] =
+      parts;
   }
 
   /** A run that starts a little later than expected leaves a gap. Any other jump in time starts a new stream. */
@@ -119,6 +134,7 @@ export class EchoPipeline {
       const slipped = ((run.counter ?? NaN) - this.firstCounter - this.rings.head - missing) % this.cycle;
       if (missing < 0 || missing > LONGEST_GAP_S * this.radar.link.prfHz || slipped) this.finish();
       else this.append(undefined, missing);
+      if (missing > 0) this.checks.noteGap();
     }
     if (!this.running) this.start(run);
     this.clock.follow(this.rings.head, run.timeUs);
@@ -142,9 +158,10 @@ export class EchoPipeline {
       noisePower: this.measured ? Array.from(this.noise.measuredPower, (power) => power * pulsesPerRow) : [],
       channelStates: this.measured ? [...this.noise.states] : [],
       gapPulses: this.gapPulses,
-      nonFiniteValues: (this.decoder ?? this.integrator).nonFiniteValues,
+      nonFiniteValues: (this.shifter ?? this.decoder ?? this.integrator).nonFiniteValues,
       shedCandidates: this.stage.shed,
       ...(this.decoder?.betterCodeOffset !== undefined && { betterCodeOffset: this.decoder.betterCodeOffset }),
+      ...this.checks.status(),
       ...(this.measured && this.stage.background && { background: this.stage.background() }),
     };
   }
@@ -186,6 +203,8 @@ export class EchoPipeline {
     for (const part of [this.rings, this.blocked, this.integrator, this.noise, this.stage]) part.reset();
     this.firstCounter = counter - firstPulse;
     this.decoder?.reset(this.firstCounter);
+    this.checks.reset(this.firstCounter);
+    this.shifter?.reset(this.clock.origin);
     this.rings.skip(firstPulse);
     this.nextBlock = 0;
     this.running = true;
@@ -210,6 +229,7 @@ export class EchoPipeline {
   }
 
   private decodeUpTo(pulse: number): void {
+    this.shifter?.catchUp();
     if (this.cleansSite) this.blocked.update();
     this.decoder?.decodeUpTo(pulse);
   }
@@ -222,23 +242,31 @@ export class EchoPipeline {
     for (let index = 0; index < blocks; index++) {
       integrator.integrate(block, index * BLOCK_ROWS);
       block.decode();
-      this.noise.update(block, integrator.saturated);
+      this.measureNoise();
     }
     integrator.nonFiniteValues = counted;
     this.measured = true;
   }
 
   private processBlock(watcher: ((picture: RangeTime) => void) | undefined): void {
-    const { block, noise } = this;
+    const { block } = this;
+    this.checks.beforeBlock(this.nextBlock);
     this.integrator.integrate(block, this.nextBlock++ * BLOCK_ROWS);
     const uncleaned = watcher && this.paintUncleaned();
     this.stage.prepare?.(block);
     block.decode();
-    noise.update(block, this.integrator.saturated);
+    this.measureNoise();
     this.stage.detect(block);
     if (!uncleaned) return;
     const startUs = this.clock.timeUs(block.firstRow * block.layout.pulsesPerRow);
     watcher(this.painter.picture(startUs, uncleaned, this.painter.cells(block.power)));
+  }
+
+  private measureNoise(): void {
+    const { block, saturated } = this;
+    const firstPulse = block.firstRow * block.layout.pulsesPerRow;
+    findSaturation(this.rings, this.radar.link.gates, firstPulse, this.blockPulses, saturated);
+    this.noise.update(block, saturated, this.checks.channels.faults);
   }
 
   private paintUncleaned(): Uint8Array {

@@ -43,6 +43,13 @@ export class GateRings {
     this.mark(count, PRESENT | gps | (run.overflow ? OVERFLOW : 0));
   }
 
+  /** Appends one pulse that was worked out from the pulse of the same number in other rings, with that one's flags. */
+  writeLike(source: GateRings, samples: Float32Array): void {
+    if (this.samples !== this.floats) this.widen();
+    this.samples.set(samples, this.offset(this.head));
+    this.mark(1, source.flags[this.head % source.flags.length]);
+  }
+
   /** Passes over pulses that never came. */
   skip(count: number): void {
     this.mark(count, 0);

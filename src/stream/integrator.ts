@@ -6,9 +6,6 @@ import type { GateRings } from './gate-rings.js';
 import { SparkBlanker } from './spark-blanker.js';
 
 const DC_WINDOW_S = 5;
-const SATURATION_PROBES = 64;
-/** Echoes never keep this share of all gates at the converter's limits. */
-const SATURATED_SHARE = 0.25;
 
 /** Columns of a row that come from one pulse: the pulse itself or, where gates are cyclic, a neighbour. */
 interface Span {
@@ -34,7 +31,6 @@ function spansOf({ gates, margin, rawColumns, cyclic }: BlockLayout): Span[] {
 export class Integrator {
   /** [channel][I, Q], as received. */
   readonly dcOffset: Float64Array;
-  readonly saturated: Uint8Array;
   readonly sparks: SparkBlanker | undefined;
   /** Pulses past its own that a block needs. */
   readonly lookAhead: number;
@@ -68,7 +64,6 @@ export class Integrator {
     this.corrections = arena.floats(2 * this.planes);
     this.gateMeans = new Float32Array(layout.gates);
     this.dcOffset = new Float64Array(this.planes);
-    this.saturated = new Uint8Array(layout.channels);
     const blocks = blocksIn(layout, DC_WINDOW_S);
     this.dcWindows = Array.from({ length: this.planes }, () => new SlidingMedian(blocks));
   }
@@ -78,7 +73,6 @@ export class Integrator {
     block.firstRow = firstRow;
     this.sparks?.scan(firstRow * this.layout.pulsesPerRow);
     this.trackDc(this.sumPulses(block));
-    this.findSaturation(firstRow * this.layout.pulsesPerRow);
     this.toPlanes(block);
   }
 
@@ -126,23 +120,6 @@ export class Integrator {
       const window = this.dcWindows[plane];
       window.add(pulses > 0 ? median(gateMeans) / pulses : NaN);
       if (!Number.isNaN(window.value)) this.dcOffset[plane] = window.value;
-    }
-  }
-
-  private findSaturation(firstPulse: number): void {
-    const { rings, planes } = this;
-    const { channels, gates, pulsesPerRow } = this.layout;
-    for (let channel = 0; channel < channels; channel++) {
-      let probed = 0;
-      let clipped = 0;
-      for (let probe = 0; probe < SATURATION_PROBES; probe++) {
-        const pulse = firstPulse + Math.floor((probe * BLOCK_ROWS * pulsesPerRow) / SATURATION_PROBES);
-        if (!rings.has(pulse)) continue;
-        const at = rings.offset(pulse) + Math.floor((probe * gates) / SATURATION_PROBES) * planes + 2 * channel;
-        if (rings.isClipped(at)) clipped++;
-        probed++;
-      }
-      if (probed > 0) this.saturated[channel] = clipped > SATURATED_SHARE * probed ? 1 : 0;
     }
   }
 

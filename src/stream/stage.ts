@@ -18,7 +18,7 @@ export interface StageContext {
   settings: DetectionSettings;
   arena: Arena;
   layout: BlockLayout;
-  /** Of the pulses as they were received. */
+  /** Of the pulses as they were received, less any frequency offset. */
   rings: GateRings;
   blocked: BlockedGates;
   /** Absent for a plain waveform. */

@@ -3,7 +3,7 @@ import { availableParallelism } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import type { Stream } from '../../formats/recordings/streams.js';
-import { codeOffsetAdvice } from '../../config/code-offset.js';
+import { signalProblems } from '../../config/signal-problems.js';
 import type { Echo } from '../../radar/echo.js';
 import { WARM_UP_S, type DetectionSettings } from '../../radar/settings.js';
 import { SIGNAL_LOSSES, type SignalStatus } from '../../radar/signal-status.js';
@@ -55,18 +55,20 @@ async function* collect(searched: Promise<SliceResult>): AsyncGenerator<Echo, Si
   return status;
 }
 
-function warnOfLosses({ radar, recordings }: Stream, statuses: SignalStatus[]): void {
+function warnOfFaults({ radar, recordings }: Stream, statuses: SignalStatus[]): void {
   const [gaps, nonFinite, shed] = SIGNAL_LOSSES.map((loss) => statuses.reduce((sum, status) => sum + status[loss], 0));
   const losses = [
     gaps > 0 && `${gaps} pulses are missing`,
     nonFinite > 0 && `${nonFinite} values that are not finite were taken as zero`,
     shed > 0 && `${shed} candidates were shed (see detection.maxCandidatesPerS)`,
-    ...statuses[statuses.length - 1].channelStates.map((state, at) => state !== 'ok' && `channel ${at} is ${state}`),
   ].filter(Boolean);
   const name = recordings[0].path + (radar.sharedWith ? `, link ${radar.link.id}` : '');
   if (losses.length > 0) warn(`${name}: ${losses.join('; ')}`);
-  const better = statuses.findLast((status) => status.betterCodeOffset !== undefined)?.betterCodeOffset;
-  if (better !== undefined) warn(`${name}: ${codeOffsetAdvice(radar.link, better)}`);
+  // Each problem is named once, as it was last seen.
+  const continuous = recordings[0].sampleRateHz !== undefined;
+  const problems = statuses.flatMap((status) => signalProblems(radar, status, { continuous }));
+  const messages = new Map(problems.map(({ code, channel, message }) => [`${code} ${channel}`, message]));
+  for (const message of messages.values()) warn(`${recordings[0].path}: ${message}`);
 }
 
 /**
@@ -106,7 +108,7 @@ export async function* detectRecordings(
         }
         statuses.push(next.value);
         if (slice.toUs < Infinity) continue;
-        warnOfLosses(stream, statuses);
+        warnOfFaults(stream, statuses);
         statuses = [];
       }
       doneS += roundS;

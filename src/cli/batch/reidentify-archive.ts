@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Identifier } from '../../fit/identifier.js';
-import type { Detection } from '../../radar/cut.js';
+import type { Cut, Detection } from '../../radar/cut.js';
 import type { Echo } from '../../radar/echo.js';
 import { InputError } from '../../radar/errors.js';
 import type { Provenance } from '../../radar/settings.js';
@@ -8,6 +8,7 @@ import type { Link } from '../../radar/station.js';
 import { describeWaveform, waveformOf } from '../../radar/waveform.js';
 import type { ArchiveReader } from '../../store/archive-reader.js';
 import type { Selection } from '../../store/echo-pages.js';
+import { withheld } from '../../stream/checks/signal-checks.js';
 import type { Config } from '../../config/load.js';
 import { VERSION } from '../../daemon/version.js';
 
@@ -61,6 +62,29 @@ export function revise(stored: Provenance, config: Config | undefined): Provenan
   };
 }
 
+/** A stored cut as it would have been made with another link's `frequencyOffsetHz` and `pulseOffsetS`. */
+export function withOffsets(cut: Cut, was: Link, link: Link): Cut {
+  const shiftHz = (link.frequencyOffsetHz ?? 0) - (was.frequencyOffsetHz ?? 0);
+  // A cut holds whole gates, so the range is corrected to the nearest one.
+  const gates = Math.round(((link.pulseOffsetS ?? 0) - (was.pulseOffsetS ?? 0)) / link.gateSpacingS);
+  if (shiftHz === 0 && gates === 0) return cut;
+  if (Math.abs(shiftHz) > cut.sampleRateHz / 2) {
+    throw new InputError(
+      `frequencyOffsetHz of link ${link.id} differs by ${Math.abs(shiftHz)} Hz from that of the stored echoes, ` +
+        `whose voltages span only ±${cut.sampleRateHz / 2} Hz`,
+    );
+  }
+  const voltages = new Float32Array(cut.voltages.length);
+  for (let at = 0; at < voltages.length; at += 2) {
+    const angle = (-2 * Math.PI * shiftHz * (Math.floor(at / 2 / cut.channels) % cut.samples)) / cut.sampleRateHz;
+    voltages[at] = cut.voltages[at] * Math.cos(angle) - cut.voltages[at + 1] * Math.sin(angle);
+    voltages[at + 1] = cut.voltages[at] * Math.sin(angle) + cut.voltages[at + 1] * Math.cos(angle);
+  }
+  const { gate, dopplerHz } = cut.seed;
+  const seed = { ...cut.seed, gate: gate - gates, ...(dopplerHz !== undefined && { dopplerHz: dopplerHz - shiftHz }) };
+  return { ...cut, voltages, firstGate: cut.firstGate - gates, seed };
+}
+
 /** Identifies stored cuts again, oldest first: under a new configuration, or else under the one stored with each. */
 export function* reidentify(archive: ArchiveReader, selection: Selection, config?: Config): Generator<Revision> {
   const newest = archive.mark('newest');
@@ -80,6 +104,10 @@ export function* reidentify(archive: ArchiveReader, selection: Selection, config
       setups.set(key, { provenance, identifier: new Identifier(provenance.radar, provenance.settings) });
     }
     const { identifier, provenance } = setups.get(key)!;
-    yield { before, after: { detection: { echo: identifier.identify(cut), cut }, provenance } };
+    const moved = withOffsets(cut, stored.provenance.radar.link, provenance.radar.link);
+    yield {
+      before,
+      after: { detection: { echo: withheld(identifier.identify(moved), moved), cut: moved }, provenance },
+    };
   }
 }

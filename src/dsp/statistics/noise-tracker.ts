@@ -1,4 +1,4 @@
-import type { ChannelState } from '../../radar/signal-status.js';
+import type { CableFault, ChannelState } from '../../radar/signal-status.js';
 import type { Link } from '../../radar/station.js';
 import { BLOCK_ROWS, MANY_GATES, blocksIn, type Block, type BlockLayout } from '../decode/block.js';
 import { codeResponse, mainLobe } from '../decode/code.js';
@@ -67,7 +67,8 @@ export class NoiseTracker implements Noise {
     this.gateCorrelation = this.codeResponse[1] ?? 0;
   }
 
-  update(block: Block, saturated: Uint8Array): void {
+  /** `saturated` and `faults` name the listeners that are to be left out whatever their noise is. */
+  update(block: Block, saturated: Uint8Array, faults: readonly (CableFault | undefined)[] = []): void {
     const manyGates = this.layout.wholeGates >= MANY_GATES;
     let sounding = 0;
     for (let channel = 0; channel < this.layout.listeners; channel++) {
@@ -84,7 +85,8 @@ export class NoiseTracker implements Noise {
     const least = DEAD_SHARE * median(this.ranked, sounding);
     this.liveChannels = 0;
     for (let channel = 0; channel < this.layout.listeners; channel++) {
-      const state = saturated[channel] ? 'saturated' : this.measuredPower[channel] > least ? 'ok' : 'dead';
+      const heard = this.measuredPower[channel] > least;
+      const state = saturated[channel] ? 'saturated' : heard ? (faults[channel] ?? 'ok') : 'dead';
       this.states[channel] = state;
       // A listener has the same noise whichever sender's code it is decoded with.
       for (let pair = channel; pair < this.power.length; pair += this.states.length) {
