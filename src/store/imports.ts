@@ -40,6 +40,11 @@ export interface Neighbour {
 export class Imports {
   constructor(private readonly connection: Connection) {}
 
+  /** For a process that only imports. Each insert keeps a journal of its own, which would otherwise go to a file. */
+  spendMemory(): void {
+    this.connection.database.exec('PRAGMA temp_store = MEMORY; PRAGMA cache_size = -32768');
+  }
+
   /** The names of all stations that have, or once had, an echo. */
   stations(): string[] {
     const rows = this.connection.sql<{ station: string }>('SELECT station FROM classes GROUP BY 1 ORDER BY min(id)');
