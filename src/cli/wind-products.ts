@@ -26,8 +26,7 @@ export interface ProductOptions extends SourceOptions {
 }
 
 export interface Product {
-  /** In the plural. */
-  name: string;
+  name: 'wind' | 'tide';
   table: Table;
   sizes: BinSizes;
   solve(steps: Iterable<Step>, echoes: GatheredEchoes): Iterable<Line>;
@@ -81,7 +80,7 @@ function checkOutput(paths: string[], { output, config }: ProductOptions, format
 function report(product: Product, { counts }: GatheredEchoes, lines: number): void {
   const { usable, unusable, byAngles, repeats } = counts;
   const remarks = [
-    `${lines} ${product.name} from ${usable - repeats} accepted echoes`,
+    `${lines} ${product.name}${lines === 1 ? '' : 's'} from ${usable - repeats} accepted echoes`,
     repeats > 0 && `${repeats} more repeat a meteor that was already counted, and were left out.`,
     unusable > 0 &&
       `${unusable} more were left out. An echo needs heightM, and either braggRadPerM with dopplerHz, or azimuthDeg and ` +
@@ -103,7 +102,7 @@ export async function writeProduct(paths: string[], options: ProductOptions, pro
   const echoes = new GatheredEchoes(scratch);
 
   function* steps(): Generator<Step> {
-    const progress = new Progress(`solving ${product.name}`, echoes.counts.usable);
+    const progress = new Progress(`solving ${product.name}s`, echoes.counts.usable);
     for (const step of echoes.steps(product.sizes)) {
       yield step;
       progress.update(echoes.counts.binned);
@@ -117,7 +116,7 @@ export async function writeProduct(paths: string[], options: ProductOptions, pro
       yield line;
     }
     report(product, echoes, count);
-    if (count === 0 && output) throw new InputError(`${output} was not written, since there are no ${product.name}`);
+    if (count === 0 && output) throw new InputError(`${output} was not written, since there are no ${product.name}s`);
   }
 
   try {

@@ -28,6 +28,8 @@ export class LinearWind implements WindModel {
   readonly priorsMps = [ANY_WIND_MPS, ANY_WIND_MPS, ...Array<number>(4).fill(PRIOR_PER_S * SPAN_M)];
   /** The echoes that were left out, because they have no place or lie too far from the centre. */
   readonly leftOut = { unplaced: 0, distant: 0 };
+  /** How many bins gave a wind, and how many of those a vorticity. */
+  readonly told = { winds: 0, vorticities: 0 };
   private readonly axes: LocalAxes;
 
   constructor(readonly centre: Centre) {
@@ -79,6 +81,8 @@ export class LinearWind implements WindModel {
       gradients[`${name}PerS`] = perSecond(innerProduct(weights, smoothed.values));
       gradients[`${name}ErrorPerS`] = perSecond(Math.sqrt(varianceOfSum(weights, smoothed.covariance))) || 1e-8;
     }
+    this.told.winds++;
+    if (gradients.vorticityPerS !== undefined) this.told.vorticities++;
     return gradients;
   }
 }

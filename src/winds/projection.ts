@@ -93,6 +93,12 @@ function placeByAngles(echo: Echo, radar: Radar | undefined): Placed | undefined
   return { latitudeDeg, longitudeDeg, bragg: away.map((part) => -part) };
 }
 
+/** A table that names no station belongs to the one link that is known. */
+function radarOf({ station, link: id }: Echo, radars: readonly Radar[]): Radar | undefined {
+  if (station === '' && radars.length === 1) return radars[0];
+  return radars.find(({ receiver, link }) => receiver.name === station && link.id === id);
+}
+
 export function hasBraggVector({ braggRadPerM }: Echo): boolean {
   return braggRadPerM?.length === 3;
 }
@@ -107,10 +113,7 @@ export function recordOf(echo: Echo, radars: readonly Radar[] = []): MeteorRecor
   const given = hasBraggVector(echo);
   const place = given
     ? { latitudeDeg: echo.latitudeDeg, longitudeDeg: echo.longitudeDeg, bragg: echo.braggRadPerM! }
-    : placeByAngles(
-        echo,
-        radars.find(({ receiver, link }) => receiver.name === echo.station && link.id === echo.link),
-      );
+    : placeByAngles(echo, radarOf(echo, radars));
   if (!place) return undefined;
   const { bragg, latitudeDeg = NaN, longitudeDeg = NaN } = place;
   const length = Math.sqrt(bragg[0] ** 2 + bragg[1] ** 2 + bragg[2] ** 2);

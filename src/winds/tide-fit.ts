@@ -4,6 +4,8 @@ import { ROW, ROW_NUMBERS, TIDE_UNKNOWNS, type TideBin } from './tide-hours.js';
 import { solveAmongWaves, type Estimate } from './tide-waves.js';
 
 export const MIN_TIDE_ECHOES = ECHOES_PER_UNKNOWN * TIDE_UNKNOWNS;
+/** This many reduced bins give the size of the gusts to a tenth. With fewer, the fit of the window finds it. */
+const MIN_GUST_BINS = 20;
 const PRIORS_MPS = Array<number>(TIDE_UNKNOWNS).fill(ANY_WIND_MPS);
 
 /** The mean wind and the tides of one window and height. */
@@ -52,7 +54,7 @@ function countKept(bins: TideBin[], weights: Float64Array): Pick<TideFit, 'hours
 /** Fits each height of a window that has enough echoes. The bins of a height are in the order of time. */
 export function* fitTides(heights: TideBin[][]): Work<TideFit[]> {
   const scatters = Float64Array.from(heights.flatMap((bins) => bins.flatMap(({ scatterMps }) => scatterMps ?? [])));
-  const gustMps = scatters.length > 0 ? median(scatters) : 0;
+  const gustMps = scatters.length >= MIN_GUST_BINS ? median(scatters) : 0;
   const tried = heights.filter(
     (bins) => sumOver(bins, ({ echoes }) => echoes) >= MIN_TIDE_ECHOES && sumOver(bins, rowCount) > TIDE_UNKNOWNS,
   );

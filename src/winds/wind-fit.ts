@@ -73,7 +73,8 @@ export function* fitBins(bins: Bin[], model: WindModel, absent: AbsentBins): Wor
     const kept = weights.map(Math.sign);
     const [echoes, geometry] = [kept.reduce((sum, one) => sum + one), equations.normal(kept).matrix];
     const covariance = Cholesky.ofSquare(fit.precision).inverse();
-    const certain = axesOf(covariance)[1] < MAX_ERROR_MPS ** 2;
+    // This leaves the gradients' doubt aside, so a centre far from the echoes widens the errors but loses no bin.
+    const certain = axesOf(fit.precision)[0] > MAX_ERROR_MPS ** -2;
     const flaw = flawOf(model, echoes, geometry) ?? (certain ? undefined : 'largeError');
     if (!flaw) return { ...fit, heightM, covariance, geometry, echoes, outliers: equations.rows - echoes };
     absent[flaw]++;

@@ -25,7 +25,7 @@ function remarksOf({ absent }: TideSolver, nothing: boolean): (string | false)[]
 function writeTides(paths: string[], options: ProductOptions & { windowDays: number }): Promise<void> {
   const solver = new TideSolver(options);
   return writeProduct(paths, options, {
-    name: 'tides',
+    name: 'tide',
     table: tideTable(options),
     sizes: { stepS: HOUR_S, heightStepM: options.heightStepM },
     solve: (hours) => solver.tides(hours, options.from),

@@ -20,21 +20,24 @@ function centreOption(text: string): Centre {
 function remarksOf({ absent, linear }: WindSolver, nothing: boolean): (string | false)[] {
   const { unplaced = 0, distant = 0 } = linear?.leftOut ?? {};
   const centre = `${linear?.centre.latitudeDeg},${linear?.centre.longitudeDeg}`;
-  const echoes = [
+  const always = [
     unplaced > 0 && `${unplaced} of the echoes have no latitude and longitude, which gradients need.`,
     distant > 0 &&
       `${distant} of the echoes lie over ${MAX_DISTANCE_M / 1000} km from the centre at ${centre} (latitude, longitude), ` +
         'and were left out. Choose with --centre or --station.',
+    linear?.told.vorticities === 0 &&
+      linear.told.winds > 0 &&
+      'The vorticity is absent: it takes enough echoes from links whose middles lie apart.',
   ];
-  if (!nothing) return echoes;
+  if (!nothing) return always;
   return [
-    ...echoes,
+    ...always,
     absent.fewEchoes > 0 &&
-      `A bin needs ${minEchoes(linear ?? UNIFORM_WIND)} echoes from different sides, and ${absent.fewEchoes} bins have ` +
-        'fewer. Try a larger --step-s or --height-step-m.',
-    absent.oneDirection > 0 && `In ${absent.oneDirection} bins, the echoes lie along one line or near the zenith.`,
+      `A bin needs ${minEchoes(linear ?? UNIFORM_WIND)} echoes from different sides. ` +
+        'Try a larger --step-s or --height-step-m.',
+    absent.oneDirection > 0 && `In ${absent.oneDirection} of the bins, the echoes lie along one line or near the zenith.`,
     absent.largeError > 0 &&
-      `In ${absent.largeError} bins, the wind${linear ? ` above ${centre}` : ''} is uncertain by over ${MAX_ERROR_MPS} m/s.`,
+      `In ${absent.largeError} of the bins, the wind is uncertain by over ${MAX_ERROR_MPS} m/s.`,
   ];
 }
 
@@ -42,7 +45,7 @@ async function writeWinds(paths: string[], options: Options): Promise<void> {
   if (options.centre && !options.gradients) throw new InputError('--centre needs --gradients');
   let solver: WindSolver;
   await writeProduct(paths, options, {
-    name: 'winds',
+    name: 'wind',
     table: windTable(options),
     sizes: options,
     solve(steps, echoes) {

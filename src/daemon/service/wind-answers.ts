@@ -60,10 +60,13 @@ class WindAnswers {
     const answer: Winds = { from: formatTime(fromUs), to: formatTime(toUs), stepS, heightStepM, winds: [] };
     const steps = new ArchiveSteps(this.source, selection, query);
     const centre = givenCentre(query) ?? (gradients ? await turns.run(steps.centre(fromUs, toUs)) : undefined);
-    if (gradients && !centre) return answer;
+    const versions = await turns.run(steps.versions(fromUs, toUs));
+    if (gradients && !centre && versions.length > 0) {
+      throw new InputError('gradients need the latitude and longitude of the echoes, and those of this period have none');
+    }
 
     const solver = new WindSolver({ ...DEFAULT_WINDS, stepS, heightStepM, centre });
-    for await (const { startUs, version } of turns.each(await turns.run(steps.versions(fromUs, toUs)))) {
+    for await (const { startUs, version } of turns.each(versions)) {
       const solve = async (): Promise<Wind[]> => turns.run(solver.profile(await turns.run(steps.read(startUs))));
       answer.winds.push(...(await this.profiles.get(JSON.stringify([steps.key, centre, startUs]), version, solve)));
     }
