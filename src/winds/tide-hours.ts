@@ -1,8 +1,11 @@
 // The tides are fitted to days of echoes. So that those need not be held, each hour's are reduced as they come.
 import { TIDE_PERIODS_S } from '../radar/wind.js';
 import type { Step } from './bins.js';
+import { CentreFinder } from './centre.js';
+import { Cholesky, innerProduct } from './cholesky.js';
+import { LinearWind } from './gradients.js';
 import type { Projection } from './projection.js';
-import { fitRobustly, gustShareOf, type Equations, type Work } from './robust-fit.js';
+import { fitRobustly, gustShareOf, type Equations, type RobustFit, type Work } from './robust-fit.js';
 import { UNIFORM_WIND, minEchoes } from './wind-fit.js';
 
 export const HOUR_S = 3600;
@@ -42,25 +45,45 @@ export interface TideBin {
   heightErrorVariance: number;
 }
 
+function factorsOf(timeUs: number, east: number, north: number): number[] {
+  const factors: number[] = [];
+  for (const term of tideTerms(timeUs)) factors.push(east * term, north * term);
+  return factors;
+}
+
 function rowOf(projection: Projection): number[] {
   const { timeUs, east, north, velocityMps, errorMps } = projection;
-  const row: number[] = [];
-  for (const term of tideTerms(timeUs)) row.push(east * term, north * term);
-  row.push(velocityMps, errorMps ** 2, gustShareOf(projection));
-  return row;
+  return [...factorsOf(timeUs, east, north), velocityMps, errorMps ** 2, gustShareOf(projection)];
+}
+
+/**
+ * For the east and the north wind, the weighted sum of an echo's factors that tells of that wind but not of the other
+ * unknowns. These are the rows of the Schur complement that eliminates them.
+ */
+function eliminators({ values, precision }: RobustFit): number[][] {
+  const size = values.length;
+  const others = Cholesky.ofSquare(precision.filter((_, at) => at >= 2 * size && at % size >= 2));
+  return [0, 1].map((axis) => {
+    const shares = others.solve(precision.subarray(axis * size + 2, (axis + 1) * size));
+    return [1 - axis, axis, ...shares.map((share) => -share)];
+  });
 }
 
 /**
  * Sums the echoes' equations into one for each principal axis of their directions. The two are independent and have
  * unit variance. Each echo enters with the tides' phases at its own time, so an hour's mean dulls no tide.
  */
-function reduce(projections: Projection[], weights: Float64Array): number[] {
+function reduce(projections: Projection[], { design, unknowns }: Equations, fit: RobustFit): number[] {
   const [easts, norths] = [new Float64Array(ROW.velocity + 1), new Float64Array(ROW.velocity + 1)];
-  projections.forEach((projection, index) => {
-    const row = rowOf(projection);
+  const [ofEast, ofNorth] = eliminators(fit);
+  projections.forEach(({ timeUs, velocityMps }, index) => {
+    const own = design.subarray(index * unknowns, (index + 1) * unknowns);
+    const [east, north] = [innerProduct(own, ofEast), innerProduct(own, ofNorth)];
+    const row = factorsOf(timeUs, own[0], own[1]);
+    row.push(velocityMps);
     for (let i = 0; i <= ROW.velocity; i++) {
-      easts[i] += weights[index] * projection.east * row[i];
-      norths[i] += weights[index] * projection.north * row[i];
+      easts[i] += fit.weights[index] * east * row[i];
+      norths[i] += fit.weights[index] * north * row[i];
     }
   });
   const strongRad = Math.atan2(2 * easts[1], easts[0] - norths[1]) / 2;
@@ -87,23 +110,39 @@ function binOf(startUs: number, heightM: number, kept: Projection[], rows: numbe
   };
 }
 
-/** Reduces the bins of an hour, with the weights that the fit of mean winds gives their echoes. */
+/**
+ * The side of the sky that has most meteors turns once a day, so a steady gradient would pass for a tide. Wherever
+ * the echoes allow it, the hour's gradients are therefore fitted too, and the tides are those above the links' middle.
+ */
+function equationsOf(projections: Projection[], linear: LinearWind | undefined): Equations {
+  const sloping = linear && projections.length >= 2 * minEchoes(linear) ? linear.equationsOf(projections) : undefined;
+  return sloping?.rows === projections.length ? sloping : UNIFORM_WIND.equationsOf(projections);
+}
+
+/** Reduces the bins of an hour, with the weights that the fit of its winds gives their echoes. */
 export function* reduceHour({ startUs, bins }: Step): Work<TideBin[]> {
+  const finder = new CentreFinder();
   const reduced: TideBin[] = [];
-  const full: { heightM: number; projections: Projection[]; equations: Equations }[] = [];
+  const full: { heightM: number; projections: Projection[] }[] = [];
   for (const bin of bins) {
     const [{ heightM }, projections] = [bin, bin.projections()];
-    if (projections.length < MIN_REDUCED_ECHOES) {
-      reduced.push(binOf(startUs, heightM, projections, projections.flatMap(rowOf)));
-    } else full.push({ heightM, projections, equations: UNIFORM_WIND.equationsOf(projections) });
+    for (const projection of projections) finder.add(projection);
+    if (projections.length >= MIN_REDUCED_ECHOES) full.push({ heightM, projections });
+    else reduced.push(binOf(startUs, heightM, projections, projections.flatMap(rowOf)));
     yield;
   }
-  const fits = yield* fitRobustly(full.map(({ equations }) => equations));
-  for (const [index, { weights, scatterMps }] of fits.entries()) {
+  const centre = finder.centre();
+  const linear = centre && new LinearWind(centre);
+  const equations: Equations[] = [];
+  for (const { projections } of full) {
+    equations.push(equationsOf(projections, linear));
+    yield;
+  }
+  for (const [index, fit] of (yield* fitRobustly(equations)).entries()) {
     const { heightM, projections } = full[index];
-    const kept = projections.filter((_, row) => weights[row] > 0);
-    const rows = reduce(projections, weights);
-    const outliers = projections.length - kept.length;
+    const kept = projections.filter((_, row) => fit.weights[row] > 0);
+    const rows = reduce(projections, equations[index], fit);
+    const [{ scatterMps }, outliers] = [fit, projections.length - kept.length];
     if (rows.length > 0) reduced.push({ ...binOf(startUs, heightM, kept, rows), scatterMps, outliers });
     yield;
   }
