@@ -6,7 +6,7 @@ import { writeToStdout } from '../daemon/echo-export.js';
 import { Turns } from '../daemon/turns.js';
 import { VERSION } from '../daemon/version.js';
 import { fileError } from '../formats/file-bytes.js';
-import { writeWholeFile } from '../formats/whole-file.js';
+import { gzipped, writeWholeFile } from '../formats/whole-file.js';
 import { ScratchFile } from '../formats/winds/scratch-file.js';
 import type { Line, Table } from '../formats/winds/tables.js';
 import { WIND_FILE_TYPES, WIND_FORMATS, encodeLines, type WindFormat } from '../formats/winds/write-winds.js';
@@ -35,7 +35,8 @@ export interface Product {
 }
 
 /** Names under which other programs expect a format that we do not write. */
-const FOREIGN_EXTENSIONS = /^(xls.?|ods|numbers|h(df)?5?|mat|npy|npz|parquet|grib2?|mpd|png|svg|pdf|gz|zip|xz|bz2)$/;
+const FOREIGN_EXTENSIONS = /^(xls.?|ods|numbers|h(df)?5?|mat|npy|npz|parquet|grib2?|mpd|png|svg|pdf|zip|xz|bz2)$/;
+const GZIPPED = /\.gz$/i;
 
 export function addProductOptions(command: Command): Command {
   return addSourceOptions(command)
@@ -43,12 +44,15 @@ export function addProductOptions(command: Command): Command {
     .addOption(
       new Option('--format <format>', "(default: by the output's extension, else jsonl)").choices(WIND_FORMATS),
     )
-    .option('--output <file>', 'write to a file, which appears only when it is whole (default: standard output)');
+    .option(
+      '--output <file>',
+      'write to a file, which appears only when it is whole; .gz packs it (default: standard output)',
+    );
 }
 
 /** A file's name never promises another format than the one it holds. */
 function formatOf({ format, output = '' }: ProductOptions): WindFormat {
-  const extension = extname(output).slice(1).toLowerCase();
+  const extension = extname(output.replace(GZIPPED, '')).slice(1).toLowerCase();
   const named = WIND_FORMATS.find((name) => WIND_FILE_TYPES[name].extensions.includes(extension));
   if (named && format && named !== format) {
     throw new InputError(`${output}: its name says ${named}, but --format says ${format}`);
@@ -125,7 +129,7 @@ export async function writeProduct(paths: string[], options: ProductOptions, pro
     if (!output) return await writeToStdout(chunks);
     // An exit, unlike death by signal, removes the unfinished file.
     process.once('SIGINT', () => process.exit(130)).once('SIGTERM', () => process.exit(143));
-    await writeWholeFile(output, chunks);
+    await writeWholeFile(output, GZIPPED.test(output) ? gzipped(chunks) : chunks);
   } finally {
     scratch.close();
   }
