@@ -82,10 +82,10 @@ function checkOutput(paths: string[], { output, config }: ProductOptions, format
 }
 
 function report(product: Product, { counts }: GatheredEchoes, lines: number): void {
-  const { usable, unusable, byAngles, repeats } = counts;
+  const { usable, unusable, byAngles, repeats, sidelobes } = counts;
   const remarks = [
     `${lines} ${product.name}${lines === 1 ? '' : 's'} from ${usable - repeats} accepted echoes`,
-    repeats > 0 && `${repeats} more repeat a meteor that was already counted, and were left out.`,
+    repeats + sidelobes > 0 && `${repeats + sidelobes} more repeat another record of their meteor, and were left out.`,
     unusable > 0 &&
       `${unusable} more were left out. An echo needs heightM, and either braggRadPerM with dopplerHz, or azimuthDeg and ` +
         'zenithDeg with radialVelocityMps. On a bistatic link, angles also need pathM and --config.',
@@ -124,7 +124,9 @@ export async function writeProduct(paths: string[], options: ProductOptions, pro
   }
 
   try {
-    await forEachEcho(paths, options, { outcome: 'accepted' }, (echo, radars) => echoes.add(echo, radars));
+    // A file's rejected echoes are read anyway, and tell how many repeats its reader found.
+    const outcome = options.data === undefined ? 'all' : 'accepted';
+    await forEachEcho(paths, options, { outcome }, (echo, radars) => echoes.add(echo, radars));
     const chunks = encodeLines(format, product.table, new Turns().each(lines()), `Specular ${VERSION}`);
     if (!output) return await writeToStdout(chunks);
     // An exit, unlike death by signal, removes the unfinished file.

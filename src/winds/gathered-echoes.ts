@@ -12,8 +12,10 @@ export class GatheredEchoes {
     /** Those that say something of the wind, repeats included, and those of them that named no Bragg vector. */
     usable: 0,
     byAngles: 0,
-    /** Those that lack a height, a direction or a velocity. */
+    /** The accepted ones that lack a height, a direction or a velocity. */
     unusable: 0,
+    /** Those that were already rejected as a stronger echo's copy in another gate. */
+    sidelobes: 0,
     /** How many have been put into bins so far, and at the end how many of them repeated an earlier one. */
     binned: 0,
     repeats: 0,
@@ -33,6 +35,8 @@ export class GatheredEchoes {
   }
 
   add(echo: Echo, radars?: readonly Radar[]): void {
+    if (echo.kind === 'sidelobe' && !echo.accepted) this.counts.sidelobes++;
+    if (!echo.accepted) return;
     const record = recordOf(echo, radars);
     this.counts[record ? 'usable' : 'unusable']++;
     if (!record) return;

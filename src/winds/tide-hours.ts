@@ -112,10 +112,10 @@ function binOf(startUs: number, heightM: number, kept: Projection[], rows: numbe
 
 /**
  * The side of the sky that has most meteors turns once a day, so a steady gradient would pass for a tide. Wherever
- * the echoes allow it, the hour's gradients are therefore fitted too, and the tides are those above the links' middle.
+ * the echoes have places, the hour's gradients are therefore fitted too, and the tides are those above the links' middle.
  */
 function equationsOf(projections: Projection[], linear: LinearWind | undefined): Equations {
-  const sloping = linear && projections.length >= 2 * minEchoes(linear) ? linear.equationsOf(projections) : undefined;
+  const sloping = linear?.equationsOf(projections);
   return sloping?.rows === projections.length ? sloping : UNIFORM_WIND.equationsOf(projections);
 }
 

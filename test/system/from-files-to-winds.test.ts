@@ -1,5 +1,5 @@
 import { mkdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { SpecularClient } from '../../src/client/index.js';
 import { parseTime } from '../../src/radar/time.js';
@@ -9,7 +9,7 @@ import { trueWindMps } from '../../src/sim/wind.js';
 import { encode } from '../formats/made-echoes.js';
 import { written } from '../formats/made-files.js';
 import { scratchFolder } from '../store/samples.js';
-import { runPage } from './manual.js';
+import { commandsOf, openTerminal, runPage } from './manual.js';
 
 /** A folder that holds `days`, with two MPD files of the simulated wind. */
 async function withDays() {
@@ -25,11 +25,13 @@ async function withDays() {
 }
 
 test('the walkthrough takes MPD files to the true wind and tide, with every command as typed', async () => {
+  const startUp = join(scratchFolder(), 'start-up');
+  const { folder, http, run } = await openTerminal({ folder: await withDays(), env: { BASH_ENV: startUp } });
+  // The terminal's own `specular` gives every server ports for pulses, which a server without a receiver refuses.
+  const program = `'${process.execPath}' '${resolve('dist/cli/main.js')}'`;
+  written(startUp, `specular() { [[ $1 == serve ]] && set -- "$@" --http ${new URL(http).host}; ${program} "$@"; }`);
   let printed = '';
-  const { folder, http } = await runPage('docs/from-files-to-winds.md', {
-    folder: await withDays(),
-    after: (_, { stdout }) => (printed = stdout),
-  });
+  for (const command of commandsOf('docs/from-files-to-winds.md')) printed = (await run(command)).stdout;
   const rows = [...printed.matchAll(/^(2024\S+) (\S+) +(\S+) +(\S+)/gm)];
   expect(rows).toHaveLength(5);
   for (const [, date, clock, eastMps, errorMps] of rows) {

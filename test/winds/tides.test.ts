@@ -24,8 +24,7 @@ function madeTides(decimals: number) {
 describe('tides', () => {
   it.each([
     ['too few echoes for any hourly wind', 300],
-    ['some echoes an hour', 2000],
-    ['enough echoes for hourly gradients', 3600],
+    ['enough echoes for hourly winds', 2000],
   ])('have their amplitudes and peak hours with %s', (_, count) => {
     const tides = solveTides(tidalSky({ count }));
     expect(tides).toMatchObject(madeTides(1));
