@@ -13,10 +13,15 @@ export interface ServiceFacts {
   broker?: BrokerStatus | undefined;
   /** The computer's clock stepped within the last hour. */
   clockStepped?: boolean;
+  /** Accepted echoes that were removed in the last hour for want of room, and not for their age. */
+  crowdedOut?: number;
+  /** At a hub: the stations in `nats.stations` that should have reported by now, and never have. */
+  unheard?: string[] | undefined;
 }
 
 /** A station goes on publishing without its archive or its broker, but a hub gets no echoes without them. */
-export function* serviceProblems({ role, archive, broker, clockStepped }: ServiceFacts): Iterable<Finding> {
+export function* serviceProblems(facts: ServiceFacts): Iterable<Finding> {
+  const { role, archive, broker, clockStepped, crowdedOut, unheard = [] } = facts;
   const vital = role === 'hub' ? error : warning;
   if (broker && !broker.connected) {
     const cause = broker.problem ?? 'the cause is unknown';
@@ -29,6 +34,13 @@ export function* serviceProblems({ role, archive, broker, clockStepped }: Servic
   if (archive.diskFreeBytes < DISK_FREE_SHARE * archive.diskSizeBytes) {
     const free = `${(archive.diskFreeBytes / 1e9).toFixed(1)} GB`;
     yield warning('disk_low', `The disk has only ${free} free. Free some space, or lower retention.maxSizeGB.`);
+  }
+  if (crowdedOut) {
+    yield warning(
+      'archive_full',
+      `The archive is at its size limit, and removed ${echoes(crowdedOut)} that had been accepted. ` +
+        'Raise retention.maxSizeGB, or set retention.acceptedDays if old echoes may go.',
+    );
   }
   if (archive.salvaging) {
     yield warning(
@@ -47,6 +59,12 @@ export function* serviceProblems({ role, archive, broker, clockStepped }: Servic
       'future_echoes',
       `The archive has ${echoes(archive.future)} dated in the future. ` +
         'Put the wrong clock right, and remove what is wrong with "specular remove".',
+    );
+  }
+  if (broker?.connected && unheard.length > 0) {
+    yield warning(
+      'station_unheard',
+      `The hub has never heard from ${unheard.join(', ')}. Check that nats.stations has each receiver's name as it is written there.`,
     );
   }
   if (clockStepped) {

@@ -10,7 +10,7 @@ import { deliveryProblems, serviceProblems, type ServiceFacts } from './service-
 import { span } from './words.js';
 
 /** A station reports to its hub every 15 s, so it has missed three reports. */
-const SILENT_STATION_S = 45;
+export const SILENT_STATION_S = 45;
 
 /** A station's report before it is judged. One that came to a hub has the station's own verdict. */
 export type StationFacts = Omit<StationReport, 'ready' | 'reasons'> & Partial<Pick<StationStatus, 'ready' | 'reasons'>>;

@@ -5,6 +5,7 @@ import type { Echo } from '../../radar/echo.js';
 import type { BrokerOptions } from '../../transport/nats/broker.js';
 import { Intake } from '../../transport/nats/intake.js';
 import { RecentRise } from '../health/recent-rise.js';
+import { SILENT_STATION_S } from '../health/verdict.js';
 import { registerReadings, type Series } from '../metric-readings.js';
 import { Service } from '../service/service.js';
 import type { Storage } from '../service/storage.js';
@@ -26,6 +27,7 @@ export class Hub {
     labelNames: ['station', 'link', 'outcome', 'reason'],
     registers: [this.registry],
   });
+  private readonly startMs = performance.now();
   private readonly roster = new Roster();
   private readonly service: Service;
   private deliveryOf: (station: string) => Delivery | undefined = () => undefined;
@@ -39,6 +41,7 @@ export class Hub {
       log,
       registry: this.registry,
       stations: () => this.stations(),
+      unheard: () => this.unheard(),
       broker: (options, storage) => this.intake(options, storage),
     });
   }
@@ -58,6 +61,12 @@ export class Hub {
 
   private stations(): StationReport[] {
     return this.roster.stations().map((report) => ({ ...report, delivery: this.deliveryOf(report.receiver.name) }));
+  }
+
+  private unheard(): string[] {
+    if (performance.now() - this.startMs < 1000 * SILENT_STATION_S) return [];
+    const heard = new Set(this.roster.stations().map(({ receiver }) => receiver.name));
+    return (this.config.nats.stations ?? []).filter((name) => !heard.has(name));
   }
 
   private count({ station, link, accepted, reason }: Echo): void {

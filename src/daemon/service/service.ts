@@ -30,8 +30,8 @@ import { verdict, type StationFacts } from '../health/verdict.js';
 import { throttledLog } from '../log-throttle.js';
 import { VERSION } from '../version.js';
 
-/** A step of the computer's clock is a problem for this long. */
-const CLOCK_STEP_MEMORY_S = 3600;
+/** A step of the computer's clock, or a removal of echoes for want of room, is a problem for this long. */
+const MEMORY_S = 3600;
 
 /** A station's uplink, or a hub's intake. */
 export interface BrokerPart {
@@ -48,6 +48,8 @@ export interface ServiceOwner {
   /** As they were measured or reported. The service judges them. */
   stations?(): StationFacts[];
   observations?(): Observations;
+  /** The stations that a hub is configured to take, and that are overdue with their first report. */
+  unheard?(): string[];
   /** Not used: the service finds the reasons itself. */
   reasons?(): never[];
   /** Called for a link's first watcher, and without a listener after its last. */
@@ -64,7 +66,8 @@ export class Service {
   private server: FastifyInstance | undefined;
   private broker: BrokerPart | undefined;
   private log: ReturnType<typeof throttledLog> | undefined;
-  private readonly clockSteps = new RecentRise(CLOCK_STEP_MEMORY_S, 0);
+  private readonly clockSteps = new RecentRise(MEMORY_S, 0);
+  private readonly removals = new RecentRise(MEMORY_S, 0);
   private timer: NodeJS.Timeout | undefined;
 
   constructor(
@@ -178,6 +181,8 @@ export class Service {
         stations: owner.stations?.() ?? [],
         observations: owner.observations?.(),
         clockStepped: this.clockSteps.note(storage.clockSteps) > 0,
+        crowdedOut: this.config.retention.acceptedDays === undefined ? this.removals.note(storage.removed.accepted) : 0,
+        unheard: owner.unheard?.(),
       }),
       ...facts,
       subscribers: this.broadcaster?.size ?? 0,

@@ -87,6 +87,12 @@ test('a station stays ready without its archive and its broker, and a hub does n
 });
 
 describe('a hub', () => {
+  test('names a configured station that has never reported, unless the broker is to blame', () => {
+    const withBroker = (connected) => atHub([], { unheard: ['Andennes'], broker: { connected, backlog: 0 } });
+    expect(withBroker(true).problems).toMatchObject([{ message: expect.stringMatching(/Andennes.*nats.stations/) }]);
+    expect(codes(withBroker(false))).toBe('broker_away!');
+  });
+
   test("lists its stations' problems, and stays ready", () => {
     const result = atHub([atStation({ state: 'stalled' }).stations[0], { ...stationWith({}, 'Far'), reportAgeS: 600 }]);
     expect(result).toMatchObject({ ready: true, reasons: [], stations: [{ ready: false }, { ready: false }] });
