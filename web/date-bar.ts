@@ -105,9 +105,11 @@ export function dateBar(live: Live): DateBar {
   function updateLinks(): void {
     const all = live.knownLinks();
     const offered = linkChoices(all);
-    const chosen = offered.findIndex(
-      ([, { station, link }]) => station === route.scope.station && link === route.scope.link,
-    );
+    const picks = (scope: Scope): string => inScope(all, scope).map(knownName).join();
+    const isNamed = ({ station, link }: Scope): boolean => station === route.scope.station && link === route.scope.link;
+    // An address may name a station alone, where the menu has only its one link.
+    const named = offered.findIndex(([, scope]) => isNamed(scope));
+    const chosen = named >= 0 ? named : offered.findIndex(([, scope]) => picks(scope) === picks(route.scope));
     fill(links, ...offered.map(([text]) => h('option', {}, text)));
     if (links.selectedIndex !== chosen) links.selectedIndex = chosen;
     links.hidden = all.every(({ reports }) => reports) || (all.length < 2 && chosen >= 0);

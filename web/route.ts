@@ -31,7 +31,8 @@ export class Route {
 
   get scope(): Scope {
     const link = this.get('link') ?? '';
-    return { station: this.get('station'), link: /^\d+$/.test(link) ? Number(link) : undefined };
+    // A table of echoes need not name its station, whose name is then empty.
+    return { station: this.query.get('station') ?? undefined, link: /^\d+$/.test(link) ? Number(link) : undefined };
   }
 
   /** Notes a choice that the view has already followed, so that the address can be bookmarked. */
@@ -60,7 +61,9 @@ export class Route {
 }
 
 function address(path: string, values: Changes): string {
-  const given = Object.entries(values).filter(([, value]) => value !== undefined && value !== '');
+  const given = Object.entries(values).filter(
+    ([name, value]) => value !== undefined && (value !== '' || name === 'station'),
+  );
   const query = new URLSearchParams(given.map(([name, value]) => [name, String(value)])).toString();
   return `#/${path}${query && '?'}${query}`;
 }

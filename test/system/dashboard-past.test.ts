@@ -144,8 +144,9 @@ describe('the dashboard of an archive', () => {
 
     const time = formatTime(USUAL_DAYS.startUs - 1e6);
     const speed = { meteoroidSpeedMps: 31_400, meteoroidSpeedErrorMps: 1200 };
-    publish([{ id: 'bare', station: 'Elsewhere', link: 1, time, kind: 'underdense', accepted: true, ...speed }]);
-    await page.goto(`${url}/#/?date=2023-12-31`);
+    publish([{ id: 'bare', station: '', link: 1, time, kind: 'underdense', accepted: true, ...speed }]);
+    await page.goto(`${url}/#/?station=`);
+    await page.reload();
     await shows('Sky', /do not have azimuthDeg/);
     await shows('Map', /no latitude and longitude/);
     await page.goto(`${url}/#/echo/bare`);

@@ -35,5 +35,5 @@ export function radarName({ receiver, link }: Radar): string {
 }
 
 export function knownName({ station, link, radar }: ArchivedLink): string {
-  return radar ? radarName(radar) : `Link ${link}: ${station}`;
+  return radar ? radarName(radar) : `Link ${link}: ${station || 'station without a name'}`;
 }

@@ -70,12 +70,13 @@ function inkOf({ live, date }: Page, station: string): Ink {
   return level === 'warn' || level === 'bad' ? level : 'text';
 }
 
-/** A map of the chosen links' sites, with something painted between the ground and the sites. */
+/** A map of some links' sites, with something painted between the ground and the sites. */
 export class GroundMap {
   readonly element: HTMLElement;
   private readonly chart: Chart;
   private shores: Geodetic[][] = [];
   private ground: Ground | undefined;
+  private radars: Radar[] = [];
   private groundOf = '';
 
   constructor(
@@ -92,20 +93,16 @@ export class GroundMap {
     });
   }
 
-  /** Returns whether there is a map. It lies around `otherwise` if the archive describes no site. */
-  draw(version: string, otherwise: Place | undefined): boolean {
-    const { radars, shores, page } = this;
-    const sites = radars.flatMap(({ link, receiver }) => [receiver, link.transmitter ?? receiver]);
-    const places = sites.length > 0 || !otherwise ? sites : [otherwise];
+  /** Returns whether there is a map. It covers the radars' sites, and `others`, whose sites are not known. */
+  draw(version: string, radars: Radar[], others: Place[]): boolean {
+    const { shores, page } = this;
+    this.radars = radars;
+    const places = [...radars.flatMap(({ link, receiver }) => [receiver, link.transmitter ?? receiver]), ...others];
     const wanted = `${shores.length} ${places.map(coordinates).join()}`;
     if (wanted !== this.groundOf) this.ground = places.length > 0 ? new Ground(places, shores) : undefined;
     this.groundOf = wanted;
     this.chart.draw(`${wanted} ${version} ${radars.map(({ receiver }) => inkOf(page, receiver.name)).join()}`);
     return this.ground !== undefined;
-  }
-
-  private get radars(): Radar[] {
-    return this.page.live.linksInScope().flatMap(({ radar }) => radar ?? []);
   }
 
   private paint(pen: Pen): void {

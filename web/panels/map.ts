@@ -25,6 +25,16 @@ function middleOf(echoes: Echo[]): Place | undefined {
   };
 }
 
+/** By station, for those whose echoes have places. */
+function middlesOf(echoes: Echo[]): Map<string, Place> {
+  const middles = new Map<string, Place>();
+  for (const station of new Set(echoes.map((echo) => echo.station))) {
+    const middle = middleOf(echoes.filter((echo) => echo.station === station));
+    if (middle) middles.set(station, middle);
+  }
+  return middles;
+}
+
 /** The thesis's figure 8; at a hub, the whole network. */
 export function mapPanel(page: Page): Part {
   const { live, date } = page;
@@ -33,7 +43,7 @@ export function mapPanel(page: Page): Part {
     scatter(pen, page, (echo) => placeOf(echo) && place(placeOf(echo)!), heightColour),
   );
   const isNetwork = live.status.role === 'hub' && !date;
-  let shown = { meteors: undefined as unknown, version: 0, middle: undefined as Place | undefined };
+  let shown = { meteors: undefined as unknown, version: 0, middles: new Map<string, Place>() };
   return plotPanel(page, {
     title: isNetwork ? 'Network' : 'Map',
     class: 'map',
@@ -42,9 +52,18 @@ export function mapPanel(page: Page): Part {
     rows: () => echoRows(page, ['latitudeDeg', 'longitudeDeg']),
     update() {
       const meteors = page.meteors();
-      if (meteors !== shown.meteors) shown = { meteors, version: shown.version + 1, middle: middleOf(meteors.echoes) };
-      const hasGround = map.draw(String(shown.version), shown.middle);
-      const unplaced = meteors.total > 0 && !shown.middle && 'These echoes have no latitude and longitude.';
+      if (meteors !== shown.meteors)
+        shown = { meteors, version: shown.version + 1, middles: middlesOf(meteors.echoes) };
+      // On a past date, a station that was silent may lie on another continent.
+      const links = live.linksInScope().filter(({ station }) => !date || shown.middles.has(station));
+      const radars = links.flatMap(({ radar }) => radar ?? []);
+      const undescribed = [...shown.middles].filter(([name]) => !radars.some(({ receiver }) => receiver.name === name));
+      const hasGround = map.draw(
+        String(shown.version),
+        radars,
+        undescribed.map(([, middle]) => middle),
+      );
+      const unplaced = shown.middles.size === 0 && 'These echoes have no latitude and longitude.';
       const waiting = !hasGround && 'There is no link to show. Stations appear here as soon as they report.';
       return {
         note: isNetwork ? plural(live.linksInScope().length, 'link') : meteors.note,

@@ -10,6 +10,8 @@ import { panel, type Page, type PanelSpec, type Part } from './panel.js';
 export interface PlotSpec extends PanelSpec {
   /** What is plotted, for the CSV file. */
   rows(): Row[];
+  /** A plot that `isGrowing` cannot be saved, since its file would pass for the whole. */
+  update: () => ReturnType<PanelSpec['update']> & { isGrowing?: boolean };
   /** Whose data these are, if not those of the chosen links and date. */
   subject?: { caption: string; fileName: string };
 }
@@ -50,7 +52,7 @@ export function plotPanel(page: Page, spec: PlotSpec): Part {
     tools: [...(spec.tools ?? []), h('div', { class: 'saves' }, ...buttons)],
     update() {
       const state = spec.update();
-      for (const each of buttons) each.disabled = Boolean(state.empty);
+      for (const each of buttons) each.disabled = Boolean(state.empty || state.isGrowing);
       return state;
     },
   });

@@ -8,7 +8,7 @@ import { colourBar } from '../plot/legend.js';
 import type { Pen, Point } from '../plot/pen.js';
 import { ink } from '../theme.js';
 import type { Page, Part } from './panel.js';
-import { plotPanel } from './plot-panel.js';
+import { plotPanel, type PlotSpec } from './plot-panel.js';
 
 /** The middle of a bin. */
 export interface Bin {
@@ -33,7 +33,7 @@ interface TimeHeightSpec<Item extends Bin> {
   value(item: Item): number | undefined;
   describe(item: Item): string;
   row(item: Item): Row;
-  state(): { note?: string | undefined; empty?: string | false | undefined };
+  state: PlotSpec['update'];
   /** The bins that are framed, and what a click on a bin does. */
   chosen?(): Item[];
   onChoice?(item: Item): void;
@@ -44,7 +44,7 @@ export function binHeightAxis(bins: () => Bin[]): Axis {
     const heightsKm = [...new Set(bins().map(({ heightM }) => heightM / 1000))];
     return [Math.min(78, ...heightsKm) - 2, Math.max(102, ...heightsKm) + 2];
   };
-  return { label: 'Height (km)', range };
+  return { label: 'Height (km)', range, steps: [2, 5, 10, 20, 50] };
 }
 
 /** A value in colour, by time and height. */

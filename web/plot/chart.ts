@@ -149,7 +149,7 @@ function axisOf(axis: Axis | undefined, side: 'x' | 'y'): uPlot.Axis {
     font: FONT,
     labelFont: FONT,
     labelSize: 16,
-    size: !label ? 0 : side === 'x' ? 22 : 36,
+    size: !label ? 0 : side === 'x' ? 22 : (_, values) => widthOf(values),
     gap: 3,
     space: side === 'y' ? 30 : scale === 'time' ? 56 : 44,
     stroke: () => ink('muted'),
@@ -164,6 +164,11 @@ function axisOf(axis: Axis | undefined, side: 'x' | 'y'): uPlot.Axis {
       return values.map((unixS) => (plot.valToPos(unixS, 'x') > room ? '' : timeTick(unixS, step)));
     },
   };
+}
+
+/** Room for the longest number. Those of up to four digits all get the same, so that charts line up. */
+function widthOf(numbers: string[] | null): number {
+  return 10 + 6.5 * Math.max(4, ...(numbers ?? []).map(({ length }) => length));
 }
 
 function decimalsOf(value: number): number {

@@ -39,10 +39,12 @@ function whyEmpty(source: Polled<Tides>): string | false {
   );
 }
 
-function daysOf({ time }: Tide, windowDays: number): string {
+/** A month's last window ends with the month. */
+function daysOf({ time }: Tide, { windowDays, to }: Tides): string {
   const fromS = secondsOf(time) - (windowDays * DAY_S) / 2;
-  const [first, last] = [0, windowDays - 1].map((day) => inWords(dated('day', fromS + day * DAY_S)));
-  if (windowDays === 1) return first;
+  const toS = Math.min(fromS + windowDays * DAY_S, secondsOf(to));
+  const [first, last] = [fromS, toS - 1].map((timeS) => inWords(dated('day', timeS)));
+  if (first === last) return first;
   const [day, ...month] = first.split(' ');
   return `${last.endsWith(month.join(' ')) ? day : first} to ${last}`;
 }
@@ -91,7 +93,7 @@ function tidePanel(page: Page, source: Polled<Tides>, read: () => Tide[], period
       const first = own().at(0);
       for (const chart of charts) chart.draw(first);
       return {
-        note: first && daysOf(first, source.read()!.windowDays),
+        note: first && daysOf(first, source.read()!),
         empty: whyEmpty(source) || (!first && 'The meteors of these days cannot tell this tide from the others.'),
       };
     },
@@ -138,9 +140,13 @@ export function tides(page: Page): Part {
         return { items: picked.items, stepS: windowDays * DAY_S, heightStepM: answer.heightStepM };
       },
       value: (tide) => tide[`${component.side}AmplitudeMps`],
-      describe: (tide) => `${daysOf(tide, windowDays)}\n${describeTide(tide, component)}`,
+      describe: (tide) => `${daysOf(tide, source.read()!)}\n${describeTide(tide, component)}`,
       row: (tide) => ({ ...tide }),
-      state: () => ({ note: `${tideName}, in windows of ${windowName}`, empty: whyEmpty(source) }),
+      state: () => ({
+        note: `${tideName}, in windows of ${windowName}`,
+        empty: whyEmpty(source),
+        isGrowing: !source.isComplete,
+      }),
       chosen: shown,
       onChoice: ({ time }) => page.remember({ time: (chosenTime = time) }),
     });

@@ -151,7 +151,9 @@ function mapPanel(page: Page, source: Polled<Winds>, choice: Choice): Part {
       wind = choice.wind;
       kinds.update();
       if (wind) show(wind);
-      map.draw(`${JSON.stringify(wind)} ${arrows}`, wind && centreOfWind(wind));
+      const radars = live.linksInScope().flatMap(({ radar }) => radar ?? []);
+      const centre = radars.length === 0 && wind && centreOfWind(wind);
+      map.draw(`${JSON.stringify(wind)} ${arrows}`, radars, centre ? [centre] : []);
       return { note: wind && placeOf(wind), empty: whyNoWinds(source) };
     },
   });
@@ -187,6 +189,7 @@ export function windMap(page: Page): Part {
       state: () => ({
         note: binNote(source.read()),
         empty: whyNoWinds(source) || (isUnknown() && whyUnknown(live, each)),
+        isGrowing: !source.isComplete,
       }),
       chosen: () => [choice.wind ?? []].flat(),
       onChoice: (wind) => choice.choose(wind),

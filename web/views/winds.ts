@@ -5,6 +5,7 @@ import { historyS } from '../data/links.js';
 import { whyAbsent } from '../data/of-period.js';
 import type { Polled } from '../data/polled.js';
 import { windSource } from '../data/wind-sources.js';
+import { h } from '../dom.js';
 import { dateTime, DAY_S, duration, fixed, HOUR_S, measured, MINUTE_S, plural, secondsOf } from '../format.js';
 import { grid, type Page, type Part } from '../panels/panel.js';
 import { plotPanel } from '../panels/plot-panel.js';
@@ -114,13 +115,13 @@ function profilePanel(page: Page, source: Polled<Winds>, profile: Profile): Part
     title: 'Profile',
     class: 'profile',
     body: [chart.element],
-    legend: [...profileLegend(), 'A click on the other plots chooses the time.'],
+    legend: [...profileLegend(), h('span', {}, 'A click on the other plots chooses the time.')],
     rows: () => winds.map((wind) => rowOf(wind, COMPONENTS)),
     update() {
       winds = profile.read();
       chart.draw(winds.at(0));
       const time = winds.at(0)?.time;
-      return { note: time && `around ${dateTime(time, 'minute')} UTC`, empty: whyNoWinds(source) };
+      return { note: time && `${dateTime(time, 'minute')} UTC`, empty: whyNoWinds(source) };
     },
   });
 }
@@ -154,7 +155,7 @@ export function winds(page: Page): Part {
       value: (wind) => wind[`${component.side}Mps`],
       describe: (wind) => describeWind(wind, component),
       row: (wind) => rowOf(wind, [component]),
-      state: () => ({ note: binNote(source.read()), empty: whyNoWinds(source) }),
+      state: () => ({ note: binNote(source.read()), empty: whyNoWinds(source), isGrowing: !source.isComplete }),
       chosen: () => (profile.isChosen ? profile.read() : []),
       onChoice: ({ time }) => page.remember({ time: (profile.time = time) }),
     }),
