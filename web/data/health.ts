@@ -31,7 +31,7 @@ const TILES: [tile: string, codes: RegExp][] = [
   ['Lag', /^(lag|candidates_shed)$/],
   ['Count rate', /^(no_echoes|count_rate_low)$/],
   ['Noise', /^(channel_|noise_jump|no_working_channel|converter_overflow|samples_)/],
-  ['Calibration', /^(calibration_drift|phases_misfit)$/],
+  ['Calibration', /^(calibration_drift|phases_misfit|meteor_phases|meteor_heights)$/],
 ];
 
 /** What the first tile says in place of the link's state. */
@@ -45,6 +45,10 @@ const PULSE_WORDS: Record<string, [value: string, detail: string] | undefined> =
   sender_not_allowed: ['Refused', 'sender not allowed'],
   too_many_connections: ['Refused', 'no connection free'],
   second_sender: ['Two senders', 'one is followed'],
+  wrong_code: ['Wrong code', 'not as configured'],
+  wrong_sign: ['Wrong sign', 'I and Q swapped'],
+  pulse_offset: ['Mistimed', 'ranges are off'],
+  frequency_offset: ['Detuned', 'velocities are off'],
   code_offset: ['Wrong code', 'out of step'],
 };
 
@@ -154,7 +158,7 @@ function noise(link: StationLink, problems: Problem[]): Reading {
 }
 
 function calibration({ calibration }: StationLink, problems: Problem[]): Reading {
-  if (!calibration && problems.length > 0) return { value: 'No fit', detail: 'with any offsets' };
+  if (problems.some(({ code }) => code !== 'calibration_drift')) return { value: 'No fit', detail: 'to the meteors' };
   if (!calibration) return { value: 'Unknown', detail: 'too few echoes', idle: true };
   const driftDeg = [...calibration.driftDeg, ...(calibration.transmitterDriftDeg ?? [])];
   const size = Math.max(...driftDeg.map((drift) => Math.abs(drift ?? 0)));
