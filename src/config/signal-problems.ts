@@ -145,7 +145,7 @@ function describeChannel(
     case 'dead':
       return leftOut('is dead', 'Check its cable and its preamplifier.');
     case 'saturated':
-      return leftOut('is saturated', 'It clips, so lower its gain.');
+      return leftOut('is saturated', 'Its samples are clipped, so lower its gain.');
     case 'slipped': {
       const size = `${Math.abs(slipSamples)} sample${Math.abs(slipSamples) === 1 ? '' : 's'}`;
       const fault = `has slipped: it runs ${size} ${slipSamples < 0 ? 'ahead of' : 'behind'} the others`;

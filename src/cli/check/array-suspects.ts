@@ -2,7 +2,7 @@
 import { arraysOf, type AntennaArray } from '../../calibration/arrays.js';
 import type { Calibration } from '../../calibration/calibration.js';
 import { LinkGeometry, wrapRad } from '../../radar/geometry.js';
-import type { Antenna, Radar } from '../../radar/station.js';
+import { wavelengthM, type Antenna, type Radar } from '../../radar/station.js';
 import { RAD_PER_DEG } from '../../radar/wgs84.js';
 import { withLink, type Correction } from './finding.js';
 
@@ -16,6 +16,8 @@ type Placed = Pick<Antenna, 'eastM' | 'northM' | 'upM' | 'phaseOffsetDeg'>;
 
 /** Limit: a larger array has too many pairs to try. */
 const MOST_ANTENNAS = 12;
+/** Limit: no array for meteors reaches further from its middle, and a larger one takes long to try. */
+const MOST_REACH_WAVELENGTHS = 8;
 const PHASE_STEP_DEG = 15;
 const NAMES = {
   listeners: { one: 'channel', key: 'receiver.antennas' },
@@ -105,6 +107,30 @@ export function misplacedAntennas(radar: Radar): Suspect[] {
       radar: changed(radar, end, (antenna) => moved(antenna, turn)),
     }));
     return [...singles, ...wholes];
+  });
+}
+
+/** Positions that were written in wavelengths or in feet. */
+export function wrongUnits(radar: Radar): Suspect[] {
+  const wavelength = wavelengthM(radar.link);
+  return searchedArrays(radar).flatMap(({ end }) => {
+    const reach = Math.max(...antennasAt(radar, end).map(({ eastM, northM }) => Math.hypot(eastM, northM)));
+    const units = Object.entries({ wavelengths: wavelength, feet: 0.3048 });
+    return units
+      .filter(([, unitM]) => reach * unitM < MOST_REACH_WAVELENGTHS * wavelength)
+      .map(([name, unitM]) => {
+        const inMetres = (length: number): number => Number((length * unitM).toFixed(3));
+        return {
+          topic: 'antennas',
+          cost: 2,
+          text: `The meteors fit if the positions in ${NAMES[end].key} are in ${name}. Write them in metres: multiply each by ${unitM.toFixed(4)}.`,
+          radar: changed(radar, end, ({ eastM, northM, upM }) => ({
+            eastM: inMetres(eastM),
+            northM: inMetres(northM),
+            upM: inMetres(upM),
+          })),
+        };
+      });
   });
 }
 

@@ -2,7 +2,8 @@ import { parseRadar } from '../../config/load.js';
 import { asWritten } from '../../formats/recordings/written-radar.js';
 import { InputError } from '../../radar/errors.js';
 import type { DetectionSettings } from '../../radar/settings.js';
-import type { Radar } from '../../radar/station.js';
+import type { SignalStatus } from '../../radar/signal-status.js';
+import { gatesFillPeriod, type Radar } from '../../radar/station.js';
 import { contradiction, describedIn, type Described } from './description.js';
 import { checkDoppler } from './doppler-check.js';
 import { withLink, type Correction, type Finding } from './finding.js';
@@ -15,6 +16,9 @@ import { survey, type Survey } from './survey.js';
 
 /** Limit: the samples are read again after each correction, this often at most. */
 const MOST_CORRECTIONS = 7;
+
+/** The running checks find a direct wave in less time than this. */
+const DIRECT_WAVE_S = 12;
 
 export interface LinkReport {
   findings: Finding[];
@@ -81,6 +85,29 @@ function fileFindings({ failures, warnings }: Opened): Finding[] {
   ];
 }
 
+/** A continuous stream holds the samples between the gates too, and the transmitter's own signal may lie there. */
+async function betweenGates(
+  radar: Radar,
+  settings: DetectionSettings,
+  { recordings }: Opened,
+): Promise<Partial<SignalStatus>> {
+  const [{ sampleRateHz }] = recordings;
+  if (sampleRateHz === undefined || gatesFillPeriod(radar.link) || radar.link.integrations) return {};
+  const whole = withLink(radar, {
+    gates: Math.floor(sampleRateHz / radar.link.prfHz + 0.01),
+    pulseOffsetS: radar.link.pulseOffsetS ?? 0,
+  });
+  const opened = await openAs(
+    whole,
+    recordings.map(({ path }) => path),
+    DIRECT_WAVE_S,
+  );
+  if (opened.recordings.length === 0) return {};
+  const { signal } = await survey(whole, settings, opened, { mostS: DIRECT_WAVE_S, label: 'between the gates' });
+  const { measuredPulseOffsetS, measuredFrequencyOffsetHz } = signal;
+  return { measuredPulseOffsetS, measuredFrequencyOffsetHz };
+}
+
 /** Tries the causes in the order in which each would hide the next. */
 async function pass(
   radar: Radar,
@@ -94,12 +121,14 @@ async function pass(
   if (!first) return { findings: fileFindings(opened) };
   const period = await checkPeriod(radar, opened.recordings);
   if ('radar' in period) return period;
-  const seeds = checkSeeds(radar, first);
+  const seeds = period.verdict === 'right' && checkSeeds(radar, first);
   if (seeds) return seeds;
 
   const label = `link ${radar.link.id}${corrections > 0 ? `, with ${corrections} corrected` : ''}`;
   const found = await survey(radar, settings, opened, { mostS, label });
   if (found.seconds === 0) return { findings: fileFindings(opened) };
+  if (found.signal.measuredPulseOffsetS === undefined)
+    Object.assign(found.signal, await betweenGates(radar, settings, opened));
   const stated = contradiction(radar, described, ['frequencyHz', 'gateSpacingS']);
   if (stated && !meteorsPrefer(radar, stated.radar, found)) return stated;
   const setting = await settingCorrection(radar, found, first);

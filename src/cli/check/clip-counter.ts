@@ -4,6 +4,8 @@ import type { Radar } from '../../radar/station.js';
 
 /** One pulse in this many is looked at. */
 const PULSE_STEP = 16;
+/** A converter's two limits differ by one step, which is less than this share of them. */
+const SAME_SHARE = 0.001;
 /** Among fewer pulses, the largest value alone is too great a share. */
 const LEAST_PULSES = 50;
 
@@ -29,11 +31,11 @@ export class ClipCounter {
       for (let gate = 0, at = 2 * pulse * gates * largest.length; gate < gates; gate++) {
         for (let channel = 0; channel < largest.length; channel++, at += 2) {
           const size = Math.max(Math.abs(samples[at]), Math.abs(samples[at + 1]));
-          if (size > largest[channel]) {
+          if (size > largest[channel] * (1 + SAME_SHARE)) {
             largest[channel] = size;
             counts[channel].fill(0);
           }
-          if (size === largest[channel] && size > 0) counts[channel][gate]++;
+          if (size > largest[channel] * (1 - SAME_SHARE)) counts[channel][gate]++;
         }
       }
     }

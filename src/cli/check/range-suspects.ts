@@ -8,8 +8,8 @@ import { withLink } from './finding.js';
 type Likelihood = (radar: Radar) => number;
 
 const ROUGH = "The meteors give this only roughly, so take the exact value from the radar's own documents.";
-/** The factors that are tried run from a little under a third to a little over three, in steps of 6 %. */
-const FACTORS = { step: 0.06, steps: 20 };
+/** The factors that are tried run from a little under a half to a little over two, in steps of 6 %. */
+const FACTORS = { step: 0.06, steps: 13 };
 /** Delays are tried in steps of this much path, as far as this to either side. */
 const DELAYS = { stepM: 12_000, mostM: 300_000 };
 /** Transmitters are tried at these distances, in twelve directions. */
@@ -72,6 +72,20 @@ export function wrongScale(radar: Radar, key: 'gateSpacingS' | 'frequencyHz', li
       : `${advice}. ${ROUGH}${key === 'frequencyHz' ? otherwise : ''}`,
     radar: best,
   };
+}
+
+/** Pulses that the receiver sums fold the ranges more closely than its own rate says. */
+export function wrongIntegrations(radar: Radar): Suspect[] {
+  const { prfHz, gates, gateSpacingS, integrations = 1 } = radar.link;
+  const counts = [1, 2, 3, 4, 8, 16].filter(
+    (count) => count !== integrations && gates < 1 / (prfHz * count * gateSpacingS) + 0.5,
+  );
+  return counts.map((count) => ({
+    topic: 'integrations',
+    cost: 2,
+    text: `The meteors' heights show that the transmitter sends ${plainNumber(count * prfHz)} pulses a second. Write integrations: ${count}.`,
+    radar: withLink(radar, { integrations: count }),
+  }));
 }
 
 export function wrongTransmitter(radar: Radar, likelihood: Likelihood): Suspect[] {

@@ -9,13 +9,15 @@ import { withLink, type Correction } from './finding.js';
 
 /** Limit: the seeds that are tried. The SIMONe transmitters' are under 5,000. */
 const SEEDS = 10_000;
-/** Derived: over ten million trials, a wrong code's peak stays under 30 times its median power. */
-const PLAIN_CONTRAST = 35;
+/** Derived: the peak of one wrong code stays under this many times its median power, and that of all the seeds under that. */
+const CONTRAST = { one: 40, all: 80 };
+/** Limit: frequency offsets are tried up to this many times the rate of the periods, in steps of half that rate. */
+const MOST_OFFSET_PERIODS = 30;
 /** Derived: a code under this share of the strongest may be lost in that one's sidelobes, and is not missed. */
 const LEAST_SHARE = 0.02;
 
-/** How far the peak of a code's correlation with one period of the first channel that has a signal stands out. */
-function correlator(recording: Recording): ((seed: number, chips: number) => number) | undefined {
+/** How far the peak of a code's correlation with one period of a usual channel stands out. */
+function correlator(recording: Recording, offsetHz: number): ((seed: number, chips: number) => number) | undefined {
   const { receiver, link } = recording.radar;
   const { gates, samplesPerChip = 1 } = link;
   const planes = 2 * receiver.antennas.length;
@@ -32,6 +34,12 @@ function correlator(recording: Recording): ((seed: number, chips: number) => num
   const [line, heard, spectrum, out] = Array.from({ length: 4 }, () => new Float64Array(2 * fft.size));
   for (let at = 0; at < 4 * gates; at++)
     line[at] = run.samples[((at >> 1) % gates) * planes + 2 * channel + (at & 1)] || 0;
+  for (let at = 0; at < 4 * gates; at += 2) {
+    const angle = -2 * Math.PI * offsetHz * ((at >> 1) % gates) * link.gateSpacingS;
+    const [re, im] = [line[at], link.conjugate ? -line[at + 1] : line[at + 1]];
+    line[at] = re * Math.cos(angle) - im * Math.sin(angle);
+    line[at + 1] = re * Math.sin(angle) + im * Math.cos(angle);
+  }
   fft.transform(heard, line);
   const sizes = new Float64Array(gates);
   return (seed, chips) => {
@@ -51,25 +59,41 @@ function correlator(recording: Recording): ((seed: number, chips: number) => num
   };
 }
 
+/** An offset of a cycle or more in a period leaves nothing of the right code. The next pass measures it finely. */
+function findOffset(radar: Radar, recording: Recording, seed: number, chips: number): Correction | undefined {
+  const offsetsHz = Array.from(
+    { length: 4 * MOST_OFFSET_PERIODS + 1 },
+    (_, step) => (step / 2 - MOST_OFFSET_PERIODS) * radar.link.prfHz,
+  );
+  const contrasts = offsetsHz.map((offsetHz) => correlator(recording, offsetHz)?.(seed, chips) ?? 0);
+  if (!(Math.max(...contrasts) > CONTRAST.all)) return undefined;
+  const frequencyOffsetHz = offsetsHz[contrasts.indexOf(Math.max(...contrasts))];
+  const text = `The direct wave decodes only with an offset of about ${frequencyOffsetHz} Hz. Write frequencyOffsetHz: ${frequencyOffsetHz}.`;
+  return { topic: 'frequency', text, radar: withLink(radar, { frequencyOffsetHz }) };
+}
+
 /** Finds the seeds that the direct wave holds in place of configured ones that it lacks. */
 export function checkSeeds(radar: Radar, recording: Recording): Correction | undefined {
   const { link, sharedWith = [] } = radar;
   const seedOf = (code: Code): number[] => ('seed' in code ? [code.seed] : []);
   const seeds = codesOf(link).flatMap(seedOf);
   if (!waveformOf(recording.radar.link).continuous || seeds.length < codesOf(link).length) return undefined;
-  const contrastOf = correlator(recording);
+  const contrastOf = correlator(recording, link.frequencyOffsetHz ?? 0);
   if (!contrastOf) return undefined;
   const chips = link.gates / (link.samplesPerChip ?? 1);
   const contrasts = seeds.map((seed) => contrastOf(seed, chips));
-  const least = Math.max(PLAIN_CONTRAST, LEAST_SHARE * Math.max(...contrasts));
+  const least = Math.max(CONTRAST.one, LEAST_SHARE * Math.max(...contrasts));
   const missing = [...seeds.keys()].filter((at) => !(contrasts[at] > least));
   if (missing.length === 0) return undefined;
+
+  const detuned = missing.length === seeds.length && findOffset(radar, recording, seeds[0], chips);
+  if (detuned) return detuned;
 
   const known = [link, ...sharedWith].flatMap(codesOf).flatMap(seedOf);
   const progress = new Progress('trying seeds', SEEDS);
   const found = Array.from({ length: SEEDS }, (_, seed) => seed).filter((seed) => {
     progress.update(seed);
-    return !known.includes(seed) && contrastOf(seed, chips) > PLAIN_CONTRAST;
+    return !known.includes(seed) && contrastOf(seed, chips) > CONTRAST.all;
   });
   progress.finish();
   // Another number of codes belongs to another transmitter.

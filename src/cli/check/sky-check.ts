@@ -7,9 +7,16 @@ import type { Echo } from '../../radar/echo.js';
 import { hasDrifted } from '../../radar/station-status.js';
 import type { Radar } from '../../radar/station.js';
 import { Progress } from '../progress.js';
-import { calibrated, misplacedAntennas, swappedPairs, wrongOffsets, type Suspect } from './array-suspects.js';
+import {
+  calibrated,
+  misplacedAntennas,
+  swappedPairs,
+  wrongOffsets,
+  wrongUnits,
+  type Suspect,
+} from './array-suspects.js';
 import { withLink, type Correction, type Finding } from './finding.js';
-import { wrongDelay, wrongScale, wrongTransmitter } from './range-suspects.js';
+import { wrongDelay, wrongIntegrations, wrongScale, wrongTransmitter } from './range-suspects.js';
 import type { Survey } from './survey.js';
 
 /** With fewer meteors, a wrong array fits too many of them by chance. */
@@ -84,6 +91,8 @@ export async function checkSky(radar: Radar, { trails, signal }: Survey): Promis
     ...swappedPairs(radar, { withOffsets: false }),
     ...swappedPairs(radar, { withOffsets: true }),
     ...misplacedAntennas(radar),
+    ...wrongUnits(radar),
+    ...wrongIntegrations(radar),
     ...wrongOffsets(radar).slice(0, typeof calibration === 'object' ? 1 : undefined),
     // Where the direct wave is seen, it has shown the timing to be right.
     ...(signal.measuredPulseOffsetS === undefined ? [wrongDelay(radar, likelihood)] : []),

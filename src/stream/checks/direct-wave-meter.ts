@@ -39,6 +39,8 @@ type Offsets = Pick<SignalStatus, 'measuredPulseOffsetS' | 'measuredFrequencyOff
 export class DirectWaveMeter {
   /** Empty while it is not seen. */
   offsets: Offsets = {};
+  /** Whether the last look saw a steady signal that too few others have seen. */
+  eager = false;
   /** Where the direct wave falls if the timing is as configured. It may lie outside the gates. */
   readonly expectedGate: number;
   private readonly geometry: LinkGeometry;
@@ -64,6 +66,7 @@ export class DirectWaveMeter {
     const same = seen
       .map((one) => seen.filter((other) => this.agree(one, other)))
       .find((all) => all.length >= LOOKS.agreeing);
+    this.eager = sighting !== undefined && !same?.includes(sighting);
     this.offsets = same && this.isDirect(same[0]) ? this.offsetsOf(same) : {};
   }
 

@@ -1,6 +1,8 @@
 import type { GateRings } from '../gate-rings.js';
 
 const PROBES = 64;
+/** The probes leap over the gates, so that a part of a block does not see the transmitted pulse alone. */
+const GATE_STRIDE = 25;
 /** Echoes never keep this share of all gates at the converter's limits. */
 const SATURATED_SHARE = 0.25;
 
@@ -19,10 +21,14 @@ export function findSaturation(
     for (let probe = 0; probe < PROBES; probe++) {
       const pulse = firstPulse + Math.floor((probe * pulses) / PROBES);
       if (!rings.has(pulse)) continue;
-      if (rings.isClipped(rings.offset(pulse) + Math.floor((probe * gates) / PROBES) * planes + 2 * listener))
+      if (
+        rings.isClipped(
+          rings.offset(pulse) + Math.floor((((probe * GATE_STRIDE) % PROBES) * gates) / PROBES) * planes + 2 * listener,
+        )
+      )
         clipped++;
       probed++;
     }
-    if (probed > 0) saturated[listener] = clipped > SATURATED_SHARE * probed ? 1 : 0;
+    if (4 * probed >= PROBES) saturated[listener] = clipped > SATURATED_SHARE * probed ? 1 : 0;
   }
 }

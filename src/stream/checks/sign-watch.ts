@@ -28,6 +28,11 @@ export class SignWatch {
   fits: boolean | undefined;
   private lead = 0;
 
+  /** Whether it has a use for every trail, because it is not as sure of a right sign as it can be. */
+  get eager(): boolean {
+    return this.lead < LEAD.most;
+  }
+
   add(echo: Echo, cut: Cut): void {
     this.lead = Math.max(-LEAD.most, Math.min(LEAD.most, this.lead + riseSense(echo, cut)));
     if (Math.abs(this.lead) >= LEAD.verdict) this.fits = this.lead > 0;

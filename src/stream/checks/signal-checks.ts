@@ -25,13 +25,16 @@ import { UndecodedWave } from './undecoded-wave.js';
 
 /** Derived: most echoes are reported within two seconds of their onset, and are compared from half a second before it. */
 export const CHECKED_S = 3;
-/** Limit: the newest pulses are looked at this often. */
-const LOOK_EVERY_S = 2;
+/**
+ * Limit: the noise is compared this often. The gates are searched for a steady signal at one such look in `rarely`, but
+ * at each while something is unsettled, and at so many after a start or a gap.
+ */
+const LOOKS = { everyS: 2, rarely: 5, afterStart: 5 };
 /**
  * Limit: on a sound link, the first strong echo in each span of this length is examined, and any that has so many times
  * the energy of the last. After a start or a gap, which is when channels slip, so many more are.
  */
-const ROUTINE = { spanS: 10, stronger: 10, afterStart: 4 };
+const ROUTINE = { spanS: 30, stronger: 10, afterStart: 4 };
 /** Limit: with a doubt, so many echoes are examined in a look's time at most. */
 const MOST_EXAMINED = 4;
 /** Derived: the energy in one channel from which an echo is worth examining as a routine, and with a doubt. */
@@ -56,7 +59,7 @@ export interface ChecksContext {
 }
 
 /**
- * Holds a link's samples against its description while they flow. It looks at a few pulses every two seconds and at
+ * Holds a link's samples against its description while they flow. It looks at a few pulses now and then and at
  * some of the echoes, and leaves the echoes of a sound link as they are. What it has learnt outlasts a gap.
  */
 export class SignalChecks {
@@ -75,6 +78,7 @@ export class SignalChecks {
   private routine = { span: NaN, energy: 0 };
   private lookedAt = -1;
   private owed = 0;
+  private owedLooks = 0;
   private examined = 0;
 
   constructor(private readonly context: ChecksContext) {
@@ -110,6 +114,7 @@ export class SignalChecks {
 
   noteGap(): void {
     this.owed = ROUTINE.afterStart;
+    this.owedLooks = LOOKS.afterStart;
   }
 
   /** Call before each block is searched. The looks lie on a grid that is fixed in Unix time, but for a stream's first. */
@@ -119,29 +124,37 @@ export class SignalChecks {
     const { faults } = this.channels;
     for (let listener = 0; listener < faults.length; listener++)
       if (faults[listener]) this.lastOut[listener] = rings.head;
-    const due = (clock.origin / blockPulses + block) % blocksIn(layout, LOOK_EVERY_S) === 0;
+    const slot = (clock.origin / blockPulses + block) / blocksIn(layout, LOOKS.everyS);
     // At a stream's start and end, several blocks are searched while no pulse comes.
-    if ((block > 0 && !due) || rings.head === this.lookedAt) return;
+    if ((block > 0 && slot % 1 !== 0) || rings.head === this.lookedAt) return;
     this.lookedAt = rings.head;
-    this.look(blockPulses);
+    this.examined = 0;
+    const { link, listeners, waveform } = this.reader;
+    const shape = { gates: link.gates, listeners, cycle: waveform.cycle, pulses: blockPulses };
+    const noise = compareNoise(this.context.received, shape);
+    if (noise) this.channels.addNoise(noise);
+    const unsettled = this.owedLooks-- > 0 || this.channels.eager || this.direct.eager || this.undecoded.eager;
+    if (unsettled || slot % LOOKS.rarely === 0) this.look();
   }
 
   /** Learns from a detection, and returns it as it should be reported. */
   pass(detection: Detection): Detection {
     let { echo, cut } = detection;
     if (!cut || echo.gate === undefined) return detection;
-    const peakPulse = this.context.clock.pulseAt(parseTime(echo.time));
-    const ghost = POINT_KINDS.includes(echo.kind) && this.examine(echo, cut, peakPulse) === 'ghost';
+    const peakPulse = (): number => this.context.clock.pulseAt(parseTime(detection.echo.time));
+    const due = POINT_KINDS.includes(echo.kind) && this.isDue(echo, cut);
+    const ghost = due && this.examine(echo, peakPulse()) === 'ghost';
 
     // A channel that has only now come back is missing from the first part of the cut.
-    const out = Array.from(this.lastOut, (pulse, listener) => pulse > peakPulse || this.channels.isDoubted(listener));
-    if (out.includes(true)) {
+    const isOut = (listener: number): boolean =>
+      this.channels.isDoubted(listener) || (this.lastOut[listener] > -Infinity && this.lastOut[listener] > peakPulse());
+    if (this.lastOut.some((_, listener) => isOut(listener))) {
       this.fewer ??= new FewerChannels(this.context.radar, this.context.settings);
-      ({ echo, cut } = this.fewer.identify(echo, cut, (channel) => out[channel % out.length]));
+      ({ echo, cut } = this.fewer.identify(echo, cut, (channel) => isOut(channel % this.lastOut.length)));
     }
 
     if (!ghost) {
-      if (isTrail(echo)) this.sign.add(echo, cut);
+      if (isTrail(echo) && (due || this.sign.eager)) this.sign.add(echo, cut);
       this.undecoded.add(echo);
       this.sky.add(echo);
     }
@@ -162,13 +175,10 @@ export class SignalChecks {
     return { heard, trusted: heard.filter((listener) => !this.channels.isDoubted(listener)) };
   }
 
-  private look(pulses: number): void {
+  private look(): void {
     const { reader, profile, direct, channels } = this;
     const { received, clock } = this.context;
     const { link, listeners, waveform } = reader;
-    this.examined = 0;
-    const noise = compareNoise(received, { gates: link.gates, listeners, cycle: waveform.cycle, pulses });
-    if (noise) channels.addNoise(noise);
 
     // The last pulse is left for the code in the last gates to run on into.
     const pulse = received.head - profile.turns - 1;
@@ -198,12 +208,11 @@ export class SignalChecks {
     );
   }
 
-  /** Compares the channels on an echo, and its shape with the code, if that is due. */
-  private examine(echo: Echo, cut: Cut, peakPulse: number): ReturnType<ChannelWatch['addTrail']> {
+  /** Compares the channels on an echo, and its shape with the code. */
+  private examine(echo: Echo, peakPulse: number): ReturnType<ChannelWatch['addTrail']> {
     const { reader, profile } = this;
     const { prfHz } = reader.link;
     const timeS = parseTime(echo.time) / 1e6;
-    if (!this.isDue(echo, cut, timeS)) return 'unclear';
     const summedS = Math.max(SUMMED_S.least, Math.min(SUMMED_S.most, echo.decayTimeS ?? Infinity));
     const pulses = profile.turns * Math.ceil((summedS * prfHz) / profile.turns);
     const earlier = pulses + profile.turns * Math.ceil((RISE_S * prfHz) / profile.turns);
@@ -224,7 +233,7 @@ export class SignalChecks {
     return outcome;
   }
 
-  private isDue(echo: Echo, cut: Cut, timeS: number): boolean {
+  private isDue(echo: Echo, cut: Cut): boolean {
     const { channels = [], snrDb = -Infinity, decayTimeS = SUMMED_S.least } = echo;
     const { listeners, link } = this.reader;
     const energy = (10 ** (snrDb / 10) * decayTimeS * link.prfHz * cut.channels) / listeners / 2;
@@ -241,7 +250,7 @@ export class SignalChecks {
     if (sameGain && Math.min(...live) < LACKING_SHARE * median(live)) return true;
 
     if (energy < LEAST_ENERGY.routine) return false;
-    const span = Math.floor(timeS / ROUTINE.spanS);
+    const span = Math.floor(parseTime(echo.time) / 1e6 / ROUTINE.spanS);
     const routine = span !== this.routine.span || energy > ROUTINE.stronger * this.routine.energy;
     if (routine) this.routine = { span, energy };
     return routine || this.owed > 0 || this.code.eager;

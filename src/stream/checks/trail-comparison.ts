@@ -87,7 +87,7 @@ export class TrailComparison {
       sound.amplitude < share * own.amplitude && sound.amplitude / sound.noise < share * expected;
     const lacking = hasLessThan(AMPLITUDE_SHARE.lacking);
 
-    const readings = this.otherReadings(listener, near, lacking || 2 * sound.excess > sound.rest);
+    const readings = this.otherReadings(listener, near, lacking || 2 * this.foreignIn(sound) > sound.rest);
     const best = readings.reduce((a, b) => (b.amplitude / b.noise > a.amplitude / a.noise ? b : a));
     // Only a strong echo tells one whole pulse from the next. Short of that, none is claimed.
     const { gates } = slipOf(best);
@@ -150,10 +150,11 @@ export class TrailComparison {
     const { cycle } = reader.waveform;
     const readings: Reading[] = [{ ...template.match(near, NEAR.pulses, true), fault: { kind: 'conjugated' } }];
     const gateSlip = this.gateSlip(listener, lost);
-    const reach = lost || gateSlip !== 0 ? Math.ceil(MOST_SLIP_S * reader.link.prfHz) : NEAR.pulses;
+    const inTime = this.own.amplitude >= LEAST_AMPLITUDE.inTime * this.own.noise;
+    const reach = inTime && (lost || gateSlip !== 0) ? Math.ceil(MOST_SLIP_S * reader.link.prfHz) : NEAR.pulses;
     for (const gates of new Set([0, gateSlip])) {
       for (let turn = 0; turn < (reach > NEAR.pulses ? Math.min(cycle, NEAR.turns) : 1); turn++) {
-        const series = reach === NEAR.pulses ? near : this.series(listener, gates, turn, reach);
+        const series = reach === NEAR.pulses && gates === 0 ? near : this.series(listener, gates, turn, reach);
         for (let pulses = -reach; pulses <= reach; pulses++) {
           if ((pulses === 0 && gates === 0) || modulo(pulses, cycle) !== turn) continue;
           readings.push({ ...template.match(series, reach + pulses), fault: { kind: 'slipped', pulses, gates } });

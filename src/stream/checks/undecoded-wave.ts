@@ -25,6 +25,11 @@ export class UndecodedWave {
     private readonly reader: PulseReader,
   ) {}
 
+  /** Whether the last look raised a doubt. */
+  get eager(): boolean {
+    return this.looks > 0;
+  }
+
   /** `decodes` says whether the code made a sharp, steady signal of this pulse. */
   look(pulse: number, listener: number, decodes: boolean): void {
     // The wave that repeats may be another link's.
