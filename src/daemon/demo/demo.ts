@@ -48,6 +48,8 @@ export class Demo {
         { ...RADARS.standard.link, id: 1, frequencyHz: 32_450_000 },
         { ...asConfigured(RADARS.simo.link), id: 2 },
       ],
+      // Interference in this sky brings bursts of candidates, and shedding them would raise a warning.
+      detection: { maxCandidatesPerS: 400 },
       dataDir: this.dataDir,
       retention: { maxSizeGB: 1 },
       http: { listen: this.listen },
