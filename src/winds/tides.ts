@@ -5,7 +5,7 @@ import type { Step } from './bins.js';
 import { Cholesky } from './cholesky.js';
 import { GatheredEchoes } from './gathered-echoes.js';
 import { ANY_WIND_MPS, Equations, finish, type Work } from './robust-fit.js';
-import { fitTides, type TideFit } from './tide-fit.js';
+import { MIN_TIDE_ECHOES, fitTides, sumOver, type TideFit } from './tide-fit.js';
 import { atBinMiddles } from './tide-heights.js';
 import { HOUR_S, TIDE_UNKNOWNS, reduceHour, tideTerms, type TideBin } from './tide-hours.js';
 import { axesOf } from './wind-fit.js';
@@ -84,7 +84,12 @@ export class TideSolver {
       heights.get(bin.heightM)!.push(bin);
     }
     const fits = yield* fitTides([...heights.values()].sort(([a], [b]) => a.heightM - b.heightM));
-    this.absent.fewEchoes += TIDE_PERIODS_S.length * (heights.size - fits.length);
+    for (const [heightM, own] of heights) {
+      if (fits.some((fit) => fit.heightM === heightM)) continue;
+      // Many echoes fail only by lying in so few hours that they make fewer equations than there are unknowns.
+      const cause = sumOver(own, ({ echoes }) => echoes) < 2 * MIN_TIDE_ECHOES ? 'fewEchoes' : 'gaps';
+      this.absent[cause] += TIDE_PERIODS_S.length;
+    }
     const tides: Tide[] = [];
     for (const fit of atBinMiddles(fits, heights, heightStepM)) {
       tides.push(...this.tidesOf(time, fit));

@@ -62,6 +62,7 @@ export function* fitBins(bins: Bin[], model: WindModel, absent: AbsentBins): Wor
   const tried: { heightM: number; equations: Equations }[] = [];
   for (const bin of bins) {
     const equations = model.equationsOf(bin.projections());
+    if (equations.rows === 0) continue;
     const flaw = flawOf(model, equations.rows, equations.normal(new Float64Array(equations.rows).fill(1)).matrix);
     if (flaw) absent[flaw]++;
     else tried.push({ heightM: bin.heightM, equations });

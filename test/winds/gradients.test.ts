@@ -71,6 +71,14 @@ describe('one monostatic radar', () => {
     expect(Math.abs(wind.duDxPerS! - 1e-4)).toBeLessThan(1e-5);
   });
 
+  it('gets no vorticity from places that were rounded, however smooth the wind', () => {
+    const echoes = skyOf({ sites: [site], wind: () => [30, -20], count: 1000 }).map((echo) => ({
+      ...echo,
+      latitudeDeg: Math.round(100 * echo.latitudeDeg!) / 100,
+    }));
+    expect(Object.keys(solve(echoes, site)[0]).filter((key) => absent.test(key))).toEqual([]);
+  });
+
   it('keeps the divergence about a centre elsewhere, where the unseen vorticity widens the error of the wind', () => {
     const centre = placeNear(site, 0, 120_000);
     const [wind] = solve(skyOf({ sites: [site], wind: sloping(centre), count: 1000, gustMps: 12 }), centre);
