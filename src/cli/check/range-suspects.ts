@@ -14,6 +14,8 @@ const FACTORS = { step: 0.06, steps: 13 };
 const DELAYS = { stepM: 12_000, mostM: 300_000 };
 /** Transmitters are tried at these distances, in twelve directions. */
 const DISTANCES_M = [40_000, 80_000, 130_000, 190_000, 270_000, 370_000, 500_000];
+/** The coupling of antennas and the shape of a real layer can pass for a smaller change than these, so none is advised. */
+const LEAST_CHANGE = { share: 0.04, delayS: 50e-6, placeM: 30_000 };
 /** A value that follows from other keys is named if it fits nearly as well as the best. */
 const NEARLY = 3;
 
@@ -44,7 +46,7 @@ export function wrongDelay(radar: Radar, likelihood: Likelihood): Suspect {
   const lateS = link.firstGateDelayS - best.link.firstGateDelayS;
   return {
     topic: 'timing',
-    cost: Math.log(2 * steps),
+    cost: Math.abs(lateS) < LEAST_CHANGE.delayS ? Infinity : Math.log(2 * steps),
     text:
       `The meteors' heights show that the pulses leave about ${Math.round(Math.abs(lateS) * 1e6)} µs ${lateS > 0 ? 'later' : 'earlier'} ` +
       `than configured. For a continuous stream, write pulseOffsetS: ${plainNumber((link.pulseOffsetS ?? 0) + lateS)}; for frames, or ` +
@@ -62,11 +64,12 @@ export function wrongScale(radar: Radar, key: 'gateSpacingS' | 'frequencyHz', li
   let best = scaled(climb(span(FACTORS.steps, FACTORS.step), FACTORS.step, (point) => likelihood(scaled(point))));
   const fills = key === 'gateSpacingS' && likelihood(scaled([Infinity])) > likelihood(best) - NEARLY;
   if (fills) best = scaled([Infinity]);
+  const slight = Math.abs(best.link[key] / link[key] - 1) < LEAST_CHANGE.share;
   const advice = `The meteors' heights fit ${key}: ${plainNumber(best.link[key])}, and not ${plainNumber(link[key])}. Write that`;
   const otherwise = ` Antenna positions that are all ${(best.link[key] / link[key]).toFixed(2)} times as large as configured look the same.`;
   return {
     topic: key,
-    cost: fills ? 1 : Math.log(2 * FACTORS.steps),
+    cost: slight ? Infinity : fills ? 1 : Math.log(2 * FACTORS.steps),
     text: fills
       ? `${advice}; the gates then fill the period.`
       : `${advice}. ${ROUGH}${key === 'frequencyHz' ? otherwise : ''}`,
@@ -104,9 +107,10 @@ export function wrongTransmitter(radar: Radar, likelihood: Likelihood): Suspect[
   );
   const { baseline, baselineM } = new LinkGeometry(best);
   const { latitudeDeg, longitudeDeg } = best.link.transmitter!;
+  const movedM = Math.hypot(baseline[0] - geometry.baseline[0], baseline[1] - geometry.baseline[1]);
   const elsewhere: Suspect = {
     topic: 'transmitter',
-    cost: 2 * Math.log(2 * FACTORS.steps),
+    cost: movedM < LEAST_CHANGE.placeM ? Infinity : 2 * Math.log(2 * FACTORS.steps),
     text:
       `The meteors' heights fit a transmitter about ${Math.round(baselineM / 1000)} km away, at an azimuth of ` +
       `${Math.round(toAngles(baseline).azimuthDeg)}°. Write transmitter with latitudeDeg: ${latitudeDeg} and longitudeDeg: ` +
