@@ -135,7 +135,7 @@ export function filterQuad(out: usize, bank: Bank, window: Window, quad: usize, 
 }
 
 /**
- * The same for so many quads, with real taps. `peaks` gets [quad][on the gate, half a gate lower][lane]: the largest
+ * The same for so many quads, with real taps. `peaks` gets [gate][half a gate lower, on the gate]: the largest
  * sum of two neighbouring bins.
  */
 export function filterBank(out: usize, peaks: usize, bank: Bank, window: Window, quads: usize): void {
@@ -152,8 +152,8 @@ export function filterBank(out: usize, peaks: usize, bank: Bank, window: Window,
       on = v128.load(at);
       between = v128.load(at, 16);
     }
-    v128.store(peaks, peakOn);
-    v128.store(peaks, peakBetween, 16);
+    v128.store(peaks, v128.shuffle<f32>(peakBetween, peakOn, 0, 4, 1, 5));
+    v128.store(peaks, v128.shuffle<f32>(peakBetween, peakOn, 2, 6, 3, 7), 16);
   }
 }
 

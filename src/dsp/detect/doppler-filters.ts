@@ -152,21 +152,27 @@ export class DopplerFilters {
 
   /** From a half gate on, the first at which two neighbouring even bins of the newest window hold more than a level. */
   nextOver(level: number, halfGate: number): number {
-    while (halfGate < this.halfGates && !(this.peaks[this.index(halfGate, 0, 1)] > level)) halfGate++;
+    const { peaks, halfGates } = this;
+    for (const first = 2 * this.firstLane + 1; halfGate < halfGates && !(peaks[first + halfGate] > level);) halfGate++;
     return halfGate;
   }
 
-  /** Lists the bins of a half gate whose newest output is over a threshold, and returns how many there are. */
+  /**
+   * Lists the bins of a half gate whose newest output is over a threshold, and returns how many there are. An odd bin is
+   * passed over where its neighbours have fallen since `windowsBack`, as in the tail of an echo.
+   */
   binsOver(threshold: number, level: number, halfGate: number, out: Int32Array): number {
     const { even } = this.windows[this.newest];
+    const earlier = this.window(this.windowsBack).even;
     const { length } = this.shape;
-    const first = this.index(halfGate, 0, length);
+    const first = this.index(halfGate, 0);
     let count = 0;
     for (let step = 0; step < length; step++) {
-      const own = even[first + step * BIN_VALUES];
-      if (own > threshold) out[count++] = 2 * step;
-      const both = own + even[first + ((step + 1) & (length - 1)) * BIN_VALUES];
-      if (both > level && this.output(0, halfGate, 2 * step + 1) > threshold) out[count++] = 2 * step + 1;
+      const own = first + step * BIN_VALUES;
+      const next = first + ((step + 1) & (length - 1)) * BIN_VALUES;
+      if (even[own] > threshold) out[count++] = 2 * step;
+      if (even[own] + even[next] <= Math.max(level, earlier[own] + earlier[next])) continue;
+      if (this.output(0, halfGate, 2 * step + 1) > threshold) out[count++] = 2 * step + 1;
     }
     return count;
   }
@@ -175,18 +181,28 @@ export class DopplerFilters {
   output(age: number, halfGate: number, bin: number): number {
     if (halfGate < 0 || halfGate >= this.halfGates) return 0;
     const window = this.window(age);
-    const index = this.index(halfGate, bin, this.shape.length);
+    const index = this.index(halfGate, bin);
     if ((bin & 1) === 0) return window.even[index];
     const quad = (this.firstLane + ((halfGate + 1) >> 1)) >> 2;
     if (!window.oddKnown[quad]) this.runOdd(window, quad);
     return window.odd[index];
   }
 
+  /** Writes the newest output of an even bin in each gate that is `wanted`, and returns how many there are. */
+  acrossGates(bin: number, wanted: Uint8Array, out: Float32Array): number {
+    const { even } = this.windows[this.newest];
+    let count = 0;
+    for (let gate = 0; gate < wanted.length; gate++) {
+      out[count] = even[this.index(2 * gate, bin)];
+      count += wanted[gate];
+    }
+    return count;
+  }
+
   /** What an output has held for some seconds beyond the noise of so many channels. An odd bin goes by its neighbours. */
   clutterEnergy(halfGate: number, bin: number, channels: number): number {
-    const { length } = this.shape;
-    const below = this.clutter.excess(this.index(halfGate, bin, length), channels);
-    return bin & 1 ? Math.max(below, this.clutter.excess(this.index(halfGate, bin + 1, length), channels)) : below;
+    const below = this.clutter.excess(this.index(halfGate, bin), channels);
+    return bin & 1 ? Math.max(below, this.clutter.excess(this.index(halfGate, bin + 1), channels)) : below;
   }
 
   reset(): void {
@@ -231,8 +247,9 @@ export class DopplerFilters {
     this.oddQuad = quad;
   }
 
-  /** In [quad][one of `bins` even bins][on the gate, half a gate lower][lane]. An odd bin has the place of the one below. */
-  private index(halfGate: number, bin: number, bins: number): number {
+  /** In [quad][even bin][on the gate, half a gate lower][lane]. An odd bin has the place of the one below. */
+  private index(halfGate: number, bin: number): number {
+    const bins = this.shape.length;
     const lane = this.firstLane + ((halfGate + 1) >> 1);
     return ((lane >> 2) * bins + ((bin >> 1) & (bins - 1))) * BIN_VALUES + (halfGate & 1) * LANES + (lane & 3);
   }

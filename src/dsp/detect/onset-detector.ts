@@ -165,10 +165,7 @@ export class OnsetDetector {
     if (this.layout.wholeGates < MANY_GATES) return 1;
     if (bin & 1) return Math.max(this.commonRise(filters, bin - 1), this.commonRise(filters, (bin + 1) % filters.bins));
     if (commonRises[bin >> 1] === 0) {
-      let quiet = 0;
-      for (let gate = 0; gate < ranked.length; gate++) {
-        if (this.noise.quietGates[gate]) ranked[quiet++] = filters.output(0, 2 * gate, bin);
-      }
+      const quiet = filters.acrossGates(bin, this.noise.quietGates, ranked);
       const { liveChannels } = this.noise;
       const listeners = liveListeners(this.layout, liveChannels);
       const excess = median(ranked, quiet) / this.noiseMedians[liveChannels] - 1;
