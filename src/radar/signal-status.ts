@@ -15,6 +15,8 @@ export interface Background {
   clutteredGates: number[];
   /** The share of the samples that were blanked as sparks, from 0 to 1. */
   blankedShare: number;
+  /** Candidates so far that left no record of their own, being parts of known echoes, of clutter or of interference. */
+  unrecordedCandidates?: number;
   /** The share of the noise power that comes from its strongest direction, from 0 to 1. Absent with few gates or one channel. */
   directionalNoiseShare?: number;
   /** That direction, if the share is plain and the antennas can tell it. */

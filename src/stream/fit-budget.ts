@@ -14,6 +14,11 @@ export class FitBudget {
     this.most = this.left = Math.max(settings.maxCandidatesPerS, this.perBlock, 1);
   }
 
+  /** The fits that may be made now. */
+  get allowed(): number {
+    return Math.floor(this.left);
+  }
+
   /** Call once a block. */
   refill(): void {
     this.left = Math.min(this.left + this.perBlock, this.most);

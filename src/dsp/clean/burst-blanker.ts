@@ -7,8 +7,6 @@ const BURST = { samples: 16, overMedian: 3 };
 
 /** Blanks sparks and lightning in the periods of a continuous wave, where a burst fills a part of one period. */
 export class BurstBlanker {
-  /** For each period, the noise power of a sample, as the mean over the channels. */
-  readonly noisePower = new Float64Array(BATCH_PERIODS);
   /** For each period, the share of its samples that are blanked, and the loudest burst's power over the noise. */
   readonly shares = new Float64Array(BATCH_PERIODS);
   readonly loudest = new Float64Array(BATCH_PERIODS);
@@ -48,7 +46,7 @@ export class BurstBlanker {
       for (const end = at + BURST.samples; at < end; at++) sum += powers[at];
       this.ranked[group] = groupPowers[group] = sum;
     }
-    const noisePower = (this.noisePower[period] = median(this.ranked));
+    const noisePower = median(this.ranked);
     for (let group = 0; group < groups; group++) {
       if (!(groupPowers[group] > BURST.overMedian * noisePower && noisePower > 0)) continue;
       blanked[period * groups + group] = 1;

@@ -24,8 +24,15 @@ const ALIKE = { mostLeft: 0.15, leastThresholds: 5 };
 const BRIEF_ROWS = 1.5;
 const LASTING: Kind[] = ['aircraft', 'sporadic_e', 'field_aligned', 'direct_wave'];
 
+interface Found {
+  echo: Echo;
+  mask: EchoMask | undefined;
+}
+
 /** Cuts a candidate out, holds it against its gate's background and the known echoes, and has it identified. */
 export class Examiner {
+  /** Candidates that left no record of their own: parts of known echoes, of clutter or of interference, and noise. */
+  unrecorded = 0;
   private readonly known: KnownEchoes;
   private readonly otherGates: OtherGates;
   private readonly episodes: Episodes;
@@ -41,40 +48,23 @@ export class Examiner {
     this.episodes = new Episodes(context.layout, detector);
   }
 
-  /** Reports the candidate, unless it is a part of something that has been reported. Its cut starts at `firstRow`. */
-  examine(onset: Onset, firstRow: number): void {
-    const { episodes } = this;
-    const settling = this.rows.sea.isSettling(Math.floor(onset.gate), onset.row);
-    if (settling && !episodes.isNew(onset.gate, onset.row)) return episodes.note(onset.gate, onset.row);
-    const cut = integratedCut(this.context, this.rows, onset, firstRow);
-    const probe = { ...onset, decayRows: onset.shape.decayRows };
-    let background = this.setBackground(cut, probe);
-    let found: { echo: Echo; mask?: EchoMask } | undefined;
-    if (!background || energy(seedAmplitudes(cut)) >= this.detector.threshold) {
-      if (!this.known.peel(cut, firstRow, this.detector.threshold)) return;
-      found = this.identify(cut, onset, background);
-      // The fit may have moved to a Doppler shift or a decay time at which the background is stronger.
-      const moved = this.probeOf(found.echo, probe);
-      if (moved) {
-        const before = background;
-        background = this.setBackground(cut, moved);
-        if (before ?? background) found = this.identify(cut, onset, background);
-      }
-    }
+  /**
+   * Whether a candidate is the ringing of a clutter filter that has only just set in, where the clutter has a record
+   * already. Such a candidate is not worth cutting out.
+   */
+  passesOver({ gate, row }: Onset): boolean {
+    if (!this.rows.sea.isSettling(Math.floor(gate), row) || this.episodes.isNew(gate, row)) return false;
+    this.episodes.note(gate, row);
+    this.unrecorded++;
+    return true;
+  }
 
-    if (background && !(found && this.standsOut(found.echo, cut, onset))) {
-      // This is a crest of what was there before. If that has had no record, it gets one, as it is without the null.
-      if (!episodes.isNew(onset.gate, onset.row)) return episodes.note(onset.gate, onset.row);
-      cut.noiseCovariance = noiseCovarianceOf(cut, this.rows.ring.colouring(onset.row));
-      found = this.identify(cut, onset, undefined);
-      if (!LASTING.includes(found.echo.kind)) return;
-    }
-    const { echo, mask } = found!;
-    if (this.detector.isFaint(onset) && !echo.accepted) return;
-    if (LASTING.includes(echo.kind)) episodes.note(onset.gate, onset.row);
-    else if (settling) return;
-    if (mask) this.known.add(cut, firstRow, mask);
-    if (!this.continuesImpulses(echo, onset)) this.context.report({ echo, cut });
+  /** Reports the candidate, or counts it as unrecorded. Its cut starts at `firstRow`. */
+  examine(onset: Onset, firstRow: number): void {
+    const cut = integratedCut(this.context, this.rows, onset, firstRow);
+    const found = this.identifyAlone(cut, onset, firstRow);
+    if (found && this.isNews(found, cut, onset, firstRow)) this.context.report({ echo: found.echo, cut });
+    else this.unrecorded++;
   }
 
   /** No later cut starts before this row. */
@@ -85,6 +75,39 @@ export class Examiner {
   reset(): void {
     this.known.reset();
     this.episodes.reset();
+  }
+
+  /** What a candidate is, with known echoes and its gate's background taken out. Undefined if nothing is left of it. */
+  private identifyAlone(cut: Cut, onset: Onset, firstRow: number): Found | undefined {
+    const probe = { row: onset.row, gate: onset.gate, cyclesPerRow: onset.cyclesPerRow, decayRows: onset.shape.decayRows };
+    let background = this.setBackground(cut, probe);
+    if (!background || energy(seedAmplitudes(cut)) >= this.detector.threshold) {
+      if (!this.known.peel(cut, firstRow, this.detector.threshold)) return undefined;
+      let found = this.identify(cut, onset, background);
+      // The fit may have moved to a Doppler shift or a decay time at which the background is stronger.
+      const moved = this.probeOf(found.echo, probe);
+      if (moved) {
+        const before = background;
+        background = this.setBackground(cut, moved);
+        if (before ?? background) found = this.identify(cut, onset, background);
+      }
+      if (!background || this.standsOut(found.echo, cut, onset)) return found;
+    }
+
+    // This is a crest of what was there before. If that has had no record, it gets one, as it is without the null.
+    if (!this.episodes.isNew(onset.gate, onset.row)) return void this.episodes.note(onset.gate, onset.row);
+    cut.noiseCovariance = noiseCovarianceOf(cut, this.rows.ring.colouring(onset.row));
+    const crest = this.identify(cut, onset, undefined);
+    return LASTING.includes(crest.echo.kind) ? crest : undefined;
+  }
+
+  /** Takes note of what was found, and returns whether it tells more than the records so far. */
+  private isNews({ echo, mask }: Found, cut: Cut, onset: Onset, firstRow: number): boolean {
+    if (this.detector.isFaint(onset) && !echo.accepted) return false;
+    if (LASTING.includes(echo.kind)) this.episodes.note(onset.gate, onset.row);
+    else if (this.rows.sea.isSettling(Math.floor(onset.gate), onset.row)) return false;
+    if (mask) this.known.add(cut, firstRow, mask);
+    return !this.continuesImpulses(echo, onset);
   }
 
   /** What the blanker leaves of sparks is faint or brief, and belongs to the record of their episode. */
@@ -102,7 +125,7 @@ export class Examiner {
     return kind === 'underdense' && left > ALIKE.leastThresholds * this.detector.threshold;
   }
 
-  private identify(cut: Cut, onset: Onset, background: Matrix | undefined): { echo: Echo; mask?: EchoMask } {
+  private identify(cut: Cut, onset: Onset, background: Matrix | undefined): Found {
     Object.assign(cut.seed, this.otherGates.compare(onset, background));
     let mask: EchoMask | undefined;
     const echo = this.identifier.identify(cut, (found) => (mask = found));

@@ -83,20 +83,27 @@ export class MatchedStage implements Stage {
     this.report.note(block);
 
     this.budget.refill();
-    const ended = this.candidates.take((onset) => this.hasEnded(onset));
-    for (const onset of ended.filter(() => this.budget.spend()).sort(this.candidates.fitOrder)) {
-      this.examiner.examine(onset, Math.max(onset.row - this.contextRows, 0));
-    }
+    this.examine(this.candidates.take((onset) => this.hasEnded(onset)));
     this.examiner.forgetBefore(ring.head - this.longestRows - this.contextRows - 4 * BLOCK_ROWS);
   }
 
   background(): Background {
-    return this.report.background();
+    return { ...this.report.background(), unrecordedCandidates: this.examiner.unrecorded };
   }
 
   reset(): void {
     const origin = this.context.clock.origin / this.context.layout.pulsesPerRow;
     for (const part of [this.rows, this.detector, this.candidates, this.examiner]) part.reset(origin);
+  }
+
+  /** Takes the strongest that the budget allows. What is passed over costs nothing, and leaves room for weaker ones. */
+  private examine(onsets: Onset[]): void {
+    const { examiner, budget } = this;
+    while (onsets.length > 0) {
+      for (const onset of onsets.splice(0, budget.allowed || onsets.length).sort(this.candidates.fitOrder)) {
+        if (!examiner.passesOver(onset) && budget.spend()) examiner.examine(onset, Math.max(onset.row - this.contextRows, 0));
+      }
+    }
   }
 
   private hasEnded({ row, gate }: Onset): boolean {
