@@ -111,3 +111,20 @@ export function mixChannels(row: usize, matrix: usize, channels: i32, stride: i3
     }
   }
 }
+
+/**
+ * Adds to `out` the sums, over so many rows, of the products of four neighbouring values with the next of each, and of
+ * the squares of both. `weight` is the address of a factor for both sums.
+ */
+export function addNeighbours(out: usize, first: usize, rows: i32, rowValues: i32, weight: usize): void {
+  let products = f32x4.splat(0);
+  let squares = products;
+  for (let row = 0; row < rows; row++, first += (<usize>rowValues) << 2) {
+    const own = v128.load(first);
+    const next = v128.load(first, 4);
+    products = f32x4.add(products, f32x4.mul(own, next));
+    squares = f32x4.add(squares, f32x4.add(f32x4.mul(own, own), f32x4.mul(next, next)));
+  }
+  store<f32>(out, load<f32>(out) + load<f32>(weight) * inline.always(sumOfLanes(products)));
+  store<f32>(out, load<f32>(out, 4) + load<f32>(weight) * inline.always(sumOfLanes(squares)), 4);
+}

@@ -108,3 +108,24 @@ export function countOver(values: usize, count: i32, level: usize): i32 {
   for (; values < end; values += 4) over += <i32>(load<f32>(values) > load<f32>(level));
   return over;
 }
+
+/** out = the sum of so many pulses that lie `step` bytes apart, for any count of values. */
+export function sumInt16(out: usize, source: usize, step: usize, pulses: i32, count: i32): void {
+  const end = out + ((<usize>count) << 2);
+  const span = step * <usize>pulses;
+  for (; out + 32 <= end; out += 32, source += 16) {
+    let low = i32x4.splat(0);
+    let high = low;
+    for (let at = source; at < source + span; at += step) {
+      low = i32x4.add(low, v128.load_ext<i16>(at));
+      high = i32x4.add(high, v128.load_ext<i16>(at, 8));
+    }
+    v128.store(out, f32x4.convert_i32x4_s(low));
+    v128.store(out, f32x4.convert_i32x4_s(high), 16);
+  }
+  for (; out < end; out += 4, source += 2) {
+    let sum = 0;
+    for (let at = source; at < source + span; at += step) sum += <i32>load<i16>(at);
+    store<f32>(out, <f32>sum);
+  }
+}

@@ -4,6 +4,8 @@ import { KERNELS_BASE64 } from './generated/kernels-wasm.js';
 /** The SIMD functions in `kernels/`, which describes them. They take byte addresses in the arena. */
 export interface Kernels {
   addInt16(sum: number, source: number, count: number): void;
+  sumInt16(out: number, source: number, step: number, pulses: number, count: number): void;
+  addNeighbours(out: number, first: number, rows: number, rowValues: number, weight: number): void;
   addFloat32(sum: number, source: number, count: number): number;
   toPlanes(out: number, stride: number, source: number, planes: number, corrections: number, count: number): void;
   correlate(out: number, source: number, step: number, taps: number, length: number, count: number): void;

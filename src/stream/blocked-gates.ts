@@ -1,3 +1,4 @@
+import { address, type Arena } from '../dsp/arena.js';
 import type { DeafGates } from '../dsp/clean/carrier-canceller.js';
 import { BLOCK_ROWS, MANY_GATES, blocksIn, type Block, type BlockLayout } from '../dsp/decode/block.js';
 import { median } from '../dsp/statistics/median.js';
@@ -24,12 +25,15 @@ export class BlockedGates implements DeafGates {
   private readonly deafBlocks: Uint32Array;
   /** The power of each gate's change from one cycle of the code to the next, which no steady signal adds to. */
   private readonly changes: Float32Array;
+  /** The same in one pair of pulses. */
+  private readonly change: Float32Array;
   /** [gate][listener]: 1 if it was at the converter's limit in every pulse that was looked at. */
   private readonly clipped: Uint8Array;
   private readonly ranked: Float32Array;
   private readonly lastingBlocks: number;
 
   constructor(
+    arena: Arena,
     private readonly rings: GateRings,
     private readonly layout: BlockLayout,
     private readonly waveform: Waveform,
@@ -39,6 +43,7 @@ export class BlockedGates implements DeafGates {
     this.blocked = new Uint8Array(gates);
     this.deafBlocks = new Uint32Array(gates);
     this.changes = new Float32Array(gates);
+    this.change = arena.floats(rings.pulseValues / (2 * listeners));
     this.clipped = new Uint8Array(gates * listeners);
     this.ranked = new Float32Array(gates);
     this.lastingBlocks = blocksIn(layout, LASTING_S);
@@ -96,9 +101,10 @@ export class BlockedGates implements DeafGates {
   private measure(): boolean {
     const { rings, changes, clipped } = this;
     const { gates, listeners, pulsesPerRow } = this.layout;
-    const { samples, head } = rings;
+    const { head } = rings;
     const { cycle } = this.waveform;
     let pairs = 0;
+    let anyClipped = true;
     changes.fill(0);
     clipped.fill(1);
     for (
@@ -107,21 +113,16 @@ export class BlockedGates implements DeafGates {
       pulse -= 2 * pulsesPerRow
     ) {
       if (!rings.has(pulse) || !rings.has(pulse - cycle)) continue;
-      pairs++;
-      for (
-        let gate = 0, cell = 0, at = rings.offset(pulse), before = rings.offset(pulse - cycle);
-        gate < gates;
-        gate++
-      ) {
-        let change = 0;
-        for (const end = cell + listeners; cell < end; cell++, at += 2, before += 2) {
-          change += (samples[at] - samples[before]) ** 2 + (samples[at + 1] - samples[before + 1]) ** 2 || 0;
-          if (clipped[cell] && !rings.isClipped(at)) clipped[cell] = 0;
-        }
-        changes[gate] += change;
+      rings.spikes(address(this.change), pulse - cycle, pulse, pulse - cycle, 2 * listeners);
+      for (let gate = 0; gate < gates; gate++) changes[gate] += this.change[gate];
+      const first = rings.offset(pulse);
+      for (let cell = 0; anyClipped && cell < clipped.length; cell++) {
+        if (clipped[cell] && !rings.isClipped(first + 2 * cell)) clipped[cell] = 0;
       }
+      anyClipped &&= clipped.includes(1);
+      pairs++;
     }
-    for (let listener = 0; listener < listeners; listener++) {
+    for (let listener = 0; anyClipped && listener < listeners; listener++) {
       let count = 0;
       for (let cell = listener; cell < clipped.length; cell += listeners) count += clipped[cell];
       for (let cell = listener; count > SATURATED_SHARE * gates && cell < clipped.length; cell += listeners)

@@ -92,7 +92,7 @@ export class EchoPipeline {
         ? new FrequencyShifter(arena, link, layout, received, ringsOf(readBlocks))
         : undefined;
       const rings = shifter?.shifted ?? received;
-      const blocked = new BlockedGates(received, layout, waveform);
+      const blocked = new BlockedGates(arena, received, layout, waveform);
       const checks = new SignalChecks({ radar, settings, arena, layout, received, rings, clock, noise });
       const decodedRings = (): GateRings =>
         new GateRings(arena, 2 * layout.channels * layout.gates, (this.primingBlocks + 1) * this.blockPulses, 0);

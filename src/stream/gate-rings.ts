@@ -23,7 +23,7 @@ export class GateRings {
   /** The flags are kept for `flagPulses`, which may be longer than the samples. */
   constructor(
     private readonly arena: Arena,
-    private readonly pulseValues: number,
+    readonly pulseValues: number,
     readonly capacity: number,
     flagPulses: number,
   ) {
@@ -82,6 +82,43 @@ export class GateRings {
     if (this.samples === this.floats) return this.arena.kernels.addFloat32(sum, address(this.floats, index), count);
     this.arena.kernels.addInt16(sum, address(this.floats) + 2 * index, count);
     return 0;
+  }
+
+  /**
+   * Sets `count` floats, from index `at` on, to the sum of the same values in those of some pulses that came. Returns how
+   * many values were not finite.
+   */
+  sum(out: Float32Array, at: number, first: number, pulses: number, from: number, count: number): number {
+    const sum = address(out, at);
+    if (
+      this.samples !== this.floats &&
+      this.present(first, pulses) === pulses &&
+      (first % this.capacity) + pulses <= this.capacity
+    ) {
+      this.arena.kernels.sumInt16(sum, this.address(first) + 2 * from, 2 * this.pulseValues, pulses, count);
+      return 0;
+    }
+    let nonFinite = 0;
+    out.fill(0, at, at + count);
+    for (let pulse = first; pulse < first + pulses; pulse++)
+      if (this.has(pulse)) nonFinite += this.addTo(sum, pulse, from, count);
+    return nonFinite;
+  }
+
+  /** How many of some pulses came. */
+  present(first: number, pulses: number): number {
+    let present = 0;
+    for (let pulse = first; pulse < first + pulses; pulse++) present += +this.has(pulse);
+    return present;
+  }
+
+  /** For each `group` of a pulse's values, writes `Σ (pulse - before) × (pulse - after)` to an address. */
+  spikes(out: number, before: number, pulse: number, after: number, group: number): void {
+    const { kernels } = this.arena;
+    const from = this.address(before);
+    if (this.samples === this.floats)
+      kernels.spikesFloat32(out, from, this.address(pulse), this.address(after), group, this.pulseValues);
+    else kernels.spikesInt16(out, from, this.address(pulse), this.address(after), group, this.pulseValues);
   }
 
   /** What the receiver said of the pulses from `first` up to `end`. */

@@ -84,26 +84,19 @@ export class Integrator {
   private sumPulses({ firstRow, presence }: Block): number {
     const { rings, spans, planes, blockSum } = this;
     const { pulsesPerRow, rawColumns } = this.layout;
-    this.sums.fill(0);
     blockSum.fill(0);
     let present = 0;
     for (let row = 0; row < BLOCK_ROWS; row++) {
       for (let index = 0; index < spans.length; index++) {
         const span = spans[index];
         const at = (row * rawColumns + span.column) * planes;
-        const sum = address(this.sums, at);
         const first = (firstRow + row) * pulsesPerRow + span.pulseShift;
-        let summed = 0;
-        let nonFinite = 0;
-        for (let pulse = first; pulse < first + pulsesPerRow; pulse++) {
-          if (!rings.has(pulse)) continue;
-          nonFinite += rings.addTo(sum, pulse, span.firstGate * planes, span.gates * planes);
-          this.sparks?.repair(this.sums, at, pulse, span.firstGate, span.gates);
-          summed++;
-        }
+        const nonFinite = rings.sum(this.sums, at, first, pulsesPerRow, span.firstGate * planes, span.gates * planes);
+        this.sparks?.repair(this.sums, at, first, span.firstGate, span.gates);
+        const summed = rings.present(first, pulsesPerRow);
         this.summed[row * spans.length + index] = summed;
         if (span.pulseShift !== 0) continue;
-        this.arena.kernels.addFloat32(address(blockSum), sum, blockSum.length);
+        this.arena.kernels.addFloat32(address(blockSum), address(this.sums, at), blockSum.length);
         this.nonFiniteValues += nonFinite;
         presence[row] = summed / pulsesPerRow;
         present += summed;

@@ -112,10 +112,16 @@ export class SparkBlanker {
     this.share = count / (ownPulses * groups);
   }
 
-  /** Takes a pulse's sparks out of a sum, from index `at` on, to which some of its gates have been added. */
-  repair(sums: Float32Array, at: number, pulse: number, firstGate: number, gates: number): void {
+  /** Takes the sparks out of the sum, from index `at` on, of some gates in the row that starts at a pulse. */
+  repair(sums: Float32Array, at: number, first: number, firstGate: number, gates: number): void {
+    for (let pulse = first; pulse < first + this.layout.pulsesPerRow; pulse++) {
+      if (this.blankedInPulse[pulse - this.firstPulse] && this.rings.has(pulse))
+        this.repairPulse(sums, at, pulse, firstGate, gates);
+    }
+  }
+
+  private repairPulse(sums: Float32Array, at: number, pulse: number, firstGate: number, gates: number): void {
     const index = pulse - this.firstPulse;
-    if (!this.blankedInPulse[index]) return;
     const { rings, planes, groups, blanked } = this;
     const { samples } = rings;
     const own = rings.offset(pulse);
@@ -182,15 +188,9 @@ export class SparkBlanker {
   /** Fills `spikes`, with 0 where a pulse or its neighbour is missing, and returns the noise power in them. */
   private measure(): number {
     const { rings, spikes, groups, planes, probes } = this;
-    const { kernels } = this.arena;
-    const groupValues = GROUP_GATES * planes;
-    const values = this.layout.gates * planes;
-    const kernel = rings.samples instanceof Int16Array ? kernels.spikesInt16 : kernels.spikesFloat32;
     for (let at = 0, pulse = this.firstPulse - 1; at < spikes.length; at += groups, pulse++) {
-      if (rings.has(pulse - 1) && rings.has(pulse) && rings.has(pulse + 1)) {
-        const out = address(spikes, at);
-        kernel(out, rings.address(pulse - 1), rings.address(pulse), rings.address(pulse + 1), groupValues, values);
-      } else spikes.fill(0, at, at + groups);
+      if (rings.present(pulse - 1, 3) < 3) spikes.fill(0, at, at + groups);
+      else rings.spikes(address(spikes, at), pulse - 1, pulse, pulse + 1, GROUP_GATES * planes);
     }
     let count = 0;
     for (let probe = 0; probe < this.probed.length; probe++) {

@@ -35,6 +35,29 @@ describe.each([0, 1, 3, 8, 13, 37])('against its plain twin, on %d values', (cou
     );
   });
 
+  it('sumInt16', () => {
+    const [out, source] = [noise(48), new Int16Array(arena.floats(1).buffer, arena.floats(75).byteOffset, 150)];
+    source.forEach((_, at) => (source[at] = [32_767, -32_768][at % 50] ?? random.normal(0, 5000)));
+    const plain = out.map((value, at) => (at < count ? source[at] + source[50 + at] + source[100 + at] : value));
+    kernels.sumInt16(address(out), source.byteOffset, 100, 3, count);
+    expectClose(out, plain);
+  });
+
+  it('addNeighbours', () => {
+    const [out, rows, weight] = [noise(3), noise(7 * 40), noise(1)];
+    const plain = out.slice();
+    for (let pair = 0; pair < 4 * count; pair++) {
+      const [own, next] = rows.subarray(7 * (pair >> 2) + (pair & 3));
+      plain[0] += weight[0] * own * next;
+      plain[1] += weight[0] * (own * own + next * next);
+    }
+    kernels.addNeighbours(address(out), address(rows), count, 7, address(weight));
+    expectClose(
+      out.map((sum) => sum / 10),
+      plain.map((sum) => sum / 10),
+    );
+  });
+
   it('addFloat32', () => {
     const [sum, source] = [noise(48), noise(48)];
     Object.assign(source, { 2: NaN, 7: Infinity, 12: -1e30, 36: NaN });

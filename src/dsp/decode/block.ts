@@ -109,6 +109,8 @@ export class Block {
   readonly voltages: Float32Array;
   /** [row][column], `stride` apart: the mean over the channels of power over noise power. */
   readonly power: Float32Array;
+  /** What `addNeighbours` adds to: the products, and the squares. */
+  readonly neighbourSums: Float32Array;
   private readonly channelWeights: Float32Array;
   private readonly taps: Float32Array;
 
@@ -122,6 +124,7 @@ export class Block {
     this.raw = arena.floats(BLOCK_ROWS * layout.rowValues);
     this.voltages = arena.floats(BLOCK_ROWS * layout.rowValues);
     this.power = arena.floats(BLOCK_ROWS * layout.stride);
+    this.neighbourSums = arena.floats(2);
     this.channelWeights = arena.floats(layout.channels);
     this.taps = arena.floats(taps.length);
     this.taps.set(taps);
@@ -144,6 +147,22 @@ export class Block {
   measurePower(noisePower: Float64Array, liveChannels: number): void {
     // A row that lacks some pulses is noisier by as much.
     for (let row = 0; row < BLOCK_ROWS; row++) this.measureRow(row, this.presence, noisePower, liveChannels);
+  }
+
+  /** Sums, over the rows, the products of four decoded gates from one on with the next of each, and the squares of both. */
+  addNeighbours(channel: number, gate: number, weight: number): void {
+    const { stride, rowValues, margin } = this.layout;
+    this.channelWeights[0] = weight;
+    for (let plane = 2 * channel; plane < 2 * channel + 2; plane++) {
+      const first = address(this.voltages, plane * stride + margin + gate);
+      this.arena.kernels.addNeighbours(
+        address(this.neighbourSums),
+        first,
+        BLOCK_ROWS,
+        rowValues,
+        address(this.channelWeights),
+      );
+    }
   }
 
   measureRow(row: number, weights: Float32Array, noisePower: Float64Array, liveChannels: number): void {

@@ -11,8 +11,8 @@ const WINDOW_S = 6;
 const PROBES_PER_ROW = 8;
 /** Derived: noise keeps a stretch's power within this factor of the usual; beyond it, there is a target or a gap. */
 const QUIET_STRETCH = 1.3;
-/** Derived: so many pairs of gates beside each probe give their correlation to 0.005, on five channels. */
-const PAIRS_PER_STRETCH = 3;
+/** Derived: so many pairs of gates beside each probe, which are one vector's, give their correlation to 0.005 on five channels. */
+const PAIRS_PER_STRETCH = 4;
 /** Derived: noise is this far over its median once in 4,000 samples, so what is louder is left out as a target. */
 const LOUD_OVER_MEDIAN = 12;
 /** Tuned on simulated lightning: noise that rises this much, for longer than a flash, is believed at once. */
@@ -134,31 +134,24 @@ export class NoiseTracker implements Noise {
   }
 
   /** The median over stretches of range: a receiver's filter correlates all gates alike, and a target only its own. */
-  private blockCorrelation({ voltages }: Block): number {
-    const { stride, rowValues, margin, channels, listeners, wholeGates } = this.layout;
+  private blockCorrelation(block: Block): number {
+    const { channels, listeners, wholeGates } = this.layout;
     // Each listener and each sender's code is probed, but not every pair of them.
     const senders = channels / listeners;
-    const step = Math.floor((wholeGates - 1) / PROBES_PER_ROW);
-    const spacing = Math.ceil(step / PAIRS_PER_STRETCH);
+    const step = Math.max(Math.floor((wholeGates - 1) / PROBES_PER_ROW), PAIRS_PER_STRETCH);
     let stretches = 0;
-    for (let stretch = 0; stretch < PROBES_PER_ROW; stretch++) {
-      let product = 0;
-      let power = 0;
+    for (let gate = 0; gate + step < wholeGates; gate += step) {
+      const sums = block.neighbourSums.fill(0);
       let pairs = 0;
-      for (let probe = 0; probe < 2 * Math.max(listeners, senders); probe++) {
-        const plane = 2 * (((probe >> 1) % senders) * listeners + ((probe >> 1) % listeners)) + (probe & 1);
-        const weight = this.power[plane >> 1] > 0 ? 1 / this.power[plane >> 1] : 0;
-        for (let row = 0; row < BLOCK_ROWS; row++) {
-          const first = row * rowValues + plane * stride + margin + stretch * step;
-          for (let at = first + (row % spacing); at < first + step; at += spacing) {
-            pairs += weight > 0 ? 1 : 0;
-            product += weight * voltages[at] * voltages[at + 1];
-            power += weight * (voltages[at] * voltages[at] + voltages[at + 1] * voltages[at + 1]);
-          }
-        }
+      for (let probe = 0; probe < Math.max(listeners, senders); probe++) {
+        const channel = (probe % senders) * listeners + (probe % listeners);
+        if (!(this.power[channel] > 0)) continue;
+        block.addNeighbours(channel, gate + (probe % (step + 1 - PAIRS_PER_STRETCH)), 1 / this.power[channel]);
+        pairs += 2 * BLOCK_ROWS * PAIRS_PER_STRETCH;
       }
-      const overNoise = power / pairs;
-      if (overNoise > 1 / QUIET_STRETCH && overNoise < QUIET_STRETCH) this.probes[stretches++] = (2 * product) / power;
+      const overNoise = sums[1] / pairs;
+      if (overNoise > 1 / QUIET_STRETCH && overNoise < QUIET_STRETCH)
+        this.probes[stretches++] = (2 * sums[0]) / sums[1];
     }
     return median(this.probes, stretches);
   }

@@ -17,9 +17,10 @@ const timeUs = (pulse) => whole.timeUs + (pulse * 1e6) / 430;
 function part([fromS, toS], samplesOf = whole) {
   return {
     path: `${fromS}`,
+    radar,
     startUs: timeUs(fromS * 430),
     endUs: timeUs(toS * 430),
-    *read({ fromUs = -Infinity }) {
+    *read({ fromUs = -Infinity } = {}) {
       const first = Math.max(fromS * 430, Math.ceil(((fromUs - whole.timeUs) * 430) / 1e6));
       for (let pulse = first; pulse < toS * 430; pulse += 100) {
         const samples = samplesOf.samples.subarray(pulse * valuesPerPulse(radar));
@@ -37,7 +38,11 @@ function search(spans, threads, method, samplesOf) {
   );
   const found = { echoes: [], gapPulses: 0 };
   for (const slice of slices) {
-    const steps = searchSlice(slice, { ...DEFAULT_DETECTION, method }, { echo: (echo) => found.echoes.push(echo) });
+    const steps = searchSlice(
+      slice,
+      { ...DEFAULT_DETECTION, method },
+      { echo: (echo) => found.echoes.push(echo), failed: (_, error) => expect.fail(error) },
+    );
     let step;
     do step = steps.next();
     while (!step.done);
