@@ -1,5 +1,5 @@
 import { mkdirSync, readFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { SpecularClient } from '../../src/client/index.js';
 import { parseTime } from '../../src/radar/time.js';
@@ -25,11 +25,7 @@ async function withDays() {
 }
 
 test('the walkthrough takes MPD files to the true wind and tide, with every command as typed', async () => {
-  const startUp = join(scratchFolder(), 'start-up');
-  const { folder, http, run } = await openTerminal({ folder: await withDays(), env: { BASH_ENV: startUp } });
-  // The terminal's own `specular` gives every server ports for pulses, which a server without a receiver refuses.
-  const program = `'${process.execPath}' '${resolve('dist/cli/main.js')}'`;
-  written(startUp, `specular() { [[ $1 == serve ]] && set -- "$@" --http ${new URL(http).host}; ${program} "$@"; }`);
+  const { folder, http, run } = await openTerminal({ folder: await withDays() });
   let printed = '';
   for (const command of commandsOf('docs/from-files-to-winds.md')) printed = (await run(command)).stdout;
   const rows = [...printed.matchAll(/^(2024\S+) (\S+) +(\S+) +(\S+)/gm)];

@@ -4,13 +4,14 @@
 //   for (const command of commandsOf(page, 'SKiYMET')) await terminal.run(command);   // or step by step
 //
 // A block that follows the line <!-- not run: REASON --> is left out. The only change to a command is that the
-// manual's ports, 7700 and 8080, become free ones, so that a test meets nothing but what it started.
+// manual's ports, 4222, 7700 and 8080, become free ones, so that a test meets nothing but what it started.
 import { spawn, spawnSync, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
 import { join, resolve } from 'node:path';
 import { onTestFinished, vi } from 'vitest';
+import { readPage } from '../manual/pages.js';
 import { scratchFolder } from '../store/samples.js';
 
 export interface Command {
@@ -35,7 +36,7 @@ export interface TerminalOptions {
 }
 
 const SERVERS = /^specular (serve|demo|hub)\b/;
-const FOLLOWERS = /^specular tail\b|^specular simulate\b(?!.*--seconds).*--to\b/s;
+const FOLLOWERS = /^nats-server\b|^specular tail\b|^specular simulate\b(?!.*--seconds).*--to\b/s;
 
 /** Whether the shell would run these lines, rather than ask for more. */
 function isWhole(text: string) {
@@ -46,28 +47,17 @@ function isWhole(text: string) {
 /** The commands of a page in their order, or only those under one heading and its subheadings. */
 export function commandsOf(page: string, heading?: string): Command[] {
   const commands: Command[] = [];
-  const headings: string[] = [];
-  let fence: { indent: number; wanted: boolean } | undefined;
-  let pending: Command | undefined;
-  let skipNext = false;
-  for (const [index, line] of readFileSync(page, 'utf8').split('\n').entries()) {
-    const [, indent, language] = /^( *)```(\S*)/.exec(line) ?? [];
-    if (indent !== undefined) {
-      if (pending) throw new Error(`${pending.where}: this command does not end: ${pending.text}`);
-      const wanted = language === 'sh' && !skipNext && (heading === undefined || headings.includes(heading));
-      fence = fence ? undefined : { indent: indent.length, wanted };
-      skipNext = false;
-    } else if (!fence) {
-      const [, marks, title] = /^(#+) (.*)/.exec(line) ?? [];
-      if (marks) [headings.length, headings[marks.length - 1]] = [marks.length, title];
-      if (line.trim()) skipNext = /^\s*<!-- not run: .+ -->$/.test(line);
-    } else if (fence.wanted && (pending || !/^\s*(#|$)/.test(line))) {
-      const typed = line.slice(fence.indent);
-      pending = { where: `${page}:${index + 1}`, ...pending, text: pending ? `${pending.text}\n${typed}` : typed };
+  for (const { language, notRun, headings, line, text } of readPage(page).blocks) {
+    if (language !== 'sh' || notRun || (heading !== undefined && !headings.includes(heading))) continue;
+    let pending: Command | undefined;
+    for (const [index, typed] of text.split('\n').entries()) {
+      if (!pending && /^\s*(#|$)/.test(typed)) continue;
+      pending = { where: `${page}:${line + index}`, ...pending, text: pending ? `${pending.text}\n${typed}` : typed };
       if (!isWhole(pending.text)) continue;
       commands.push(pending);
       pending = undefined;
     }
+    if (pending) throw new Error(`${pending.where}: this command does not end: ${pending.text}`);
   }
   if (heading !== undefined && commands.length === 0) throw new Error(`${page} has no command under "${heading}"`);
   return commands;
@@ -87,8 +77,8 @@ function program(http: string, frames: string) {
   return `#!/bin/bash
 args=("$@")
 [[ $1 =~ ^(serve|demo|hub)$ && $* != *--http* ]] && args+=(--http ${http})
-[[ $1 == serve && $* != *--tcp* ]] && args+=(--tcp ${frames})
-[[ $1 == serve && $* != *--udp* ]] && args+=(--udp ${frames})
+[[ $1 == serve && $* == *--config* && $* != *--tcp* ]] && args+=(--tcp ${frames})
+[[ $1 == serve && $* == *--config* && $* != *--udp* ]] && args+=(--udp ${frames})
 [[ $1 =~ ^(tail|snapshot)$ && $* != *://* ]] && args+=(http://${http})
 exec '${process.execPath}' '${resolve('dist/cli/main.js')}' "\${args[@]}"
 `;
@@ -96,7 +86,7 @@ exec '${process.execPath}' '${resolve('dist/cli/main.js')}' "\${args[@]}"
 
 /** A shell that keeps its folder and variables from one command to the next. What it starts ends with the test. */
 export async function openTerminal({ folder = scratchFolder(), env, keepsRunning }: TerminalOptions = {}) {
-  const [httpPort, framePort] = await freePorts(2);
+  const [httpPort, framePort, brokerPort] = await freePorts(3);
   const http = `http://127.0.0.1:${httpPort}`;
   const tools = scratchFolder();
   const state = join(tools, 'state');
@@ -129,7 +119,10 @@ export async function openTerminal({ folder = scratchFolder(), env, keepsRunning
   /** Throws unless the status is the expected one. A server is left running once it answers, in place of the last. */
   async function run(typed: Command | string, expectedStatus = 0): Promise<Result> {
     const command = typeof typed === 'string' ? { text: typed, where: 'the test' } : typed;
-    const text = command.text.replace(/:8080\b/g, `:${httpPort}`).replace(/:7700\b/g, `:${framePort}`);
+    const text = command.text
+      .replace(/:8080\b/g, `:${httpPort}`)
+      .replace(/:7700\b/g, `:${framePort}`)
+      .replace(/(?<=:|--port )4222\b/g, `${brokerPort}`);
     const isServer = SERVERS.test(text);
     const stays = isServer || FOLLOWERS.test(text) || /[^&]&$/.test(text) || keepsRunning?.test(text);
     if (isServer) await stop(SERVERS);
