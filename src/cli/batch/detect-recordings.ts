@@ -3,14 +3,13 @@ import { availableParallelism } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import type { Stream } from '../../formats/recordings/streams.js';
-import { signalProblems } from '../../config/signal-problems.js';
 import type { Echo } from '../../radar/echo.js';
 import { WARM_UP_S, type DetectionSettings } from '../../radar/settings.js';
-import { SIGNAL_LOSSES, type SignalStatus } from '../../radar/signal-status.js';
+import { SIGNAL_LOSSES } from '../../radar/signal-status.js';
 import { fail, failInput } from '../open-files.js';
 import { Progress, warn } from '../progress.js';
 import { RepeatedEvents } from './repeated-events.js';
-import { searchSlice } from './search-slice.js';
+import { problemKey, searchSlice, type SliceFaults } from './search-slice.js';
 import type { SliceOrder, SliceResult } from './slice-thread.js';
 import { secondsOf, sliceStream, type Slice } from './slices.js';
 
@@ -33,7 +32,7 @@ async function* searchHere(
   slice: Slice,
   settings: DetectionSettings,
   onProgress: (share: number) => void,
-): AsyncGenerator<Echo, SignalStatus> {
+): AsyncGenerator<Echo, SliceFaults> {
   const found: Echo[] = [];
   const steps = searchSlice(slice, settings, { echo: (echo) => found.push(echo), failed: failInput });
   for (let turnMs = performance.now(); ;) {
@@ -47,16 +46,16 @@ async function* searchHere(
   }
 }
 
-async function* collect(searched: Promise<SliceResult>): AsyncGenerator<Echo, SignalStatus> {
-  const { echoes, status, warnings, failures } = await searched;
+async function* collect(searched: Promise<SliceResult>): AsyncGenerator<Echo, SliceFaults> {
+  const { echoes, faults, warnings, failures } = await searched;
   warnings.forEach(warn);
   failures.forEach(fail);
   yield* echoes;
-  return status;
+  return faults;
 }
 
-function warnOfFaults({ radar, recordings }: Stream, statuses: SignalStatus[]): void {
-  const [gaps, nonFinite, shed] = SIGNAL_LOSSES.map((loss) => statuses.reduce((sum, status) => sum + status[loss], 0));
+function warnOfFaults({ radar, recordings }: Stream, slices: SliceFaults[]): void {
+  const [gaps, nonFinite, shed] = SIGNAL_LOSSES.map((loss) => slices.reduce((sum, each) => sum + each[loss], 0));
   const losses = [
     gaps > 0 && `${gaps} pulses are missing`,
     nonFinite > 0 && `${nonFinite} values that are not finite were taken as zero`,
@@ -65,9 +64,9 @@ function warnOfFaults({ radar, recordings }: Stream, statuses: SignalStatus[]): 
   const name = recordings[0].path + (radar.sharedWith ? `, link ${radar.link.id}` : '');
   if (losses.length > 0) warn(`${name}: ${losses.join('; ')}`);
   // Each problem is named once, as it was last seen.
-  const continuous = recordings[0].sampleRateHz !== undefined;
-  const problems = statuses.flatMap((status) => signalProblems(radar, status, { continuous }));
-  const messages = new Map(problems.map(({ code, channel, message }) => [`${code} ${channel}`, message]));
+  const messages = new Map(
+    slices.flatMap(({ problems }) => problems.map((each) => [problemKey(each), each.message] as const)),
+  );
   for (const message of messages.values()) warn(`${recordings[0].path}: ${message}`);
 }
 
@@ -89,7 +88,7 @@ export async function* detectRecordings(
   const progress = new Progress('detecting', totalS);
   const events = new RepeatedEvents();
   let doneS = 0;
-  let statuses: SignalStatus[] = [];
+  let slices: SliceFaults[] = [];
 
   try {
     for (let first = 0; first < work.length; first += threads) {
@@ -106,10 +105,10 @@ export async function* detectRecordings(
           if (recording.format === 'cev' && events.isRepeat(next.value, stream.radar.link)) continue;
           yield recording.unsited ? unsited(next.value) : next.value;
         }
-        statuses.push(next.value);
+        slices.push(next.value);
         if (slice.toUs < Infinity) continue;
-        warnOfFaults(stream, statuses);
-        statuses = [];
+        warnOfFaults(stream, slices);
+        slices = [];
       }
       doneS += roundS;
     }

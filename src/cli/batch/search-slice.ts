@@ -1,5 +1,7 @@
+import { signalProblems } from '../../config/signal-problems.js';
 import { expectSignal } from '../../formats/recordings/usable-pulses.js';
 import type { Echo } from '../../radar/echo.js';
+import type { Problem } from '../../radar/problem.js';
 import type { PulseRun } from '../../radar/pulse.js';
 import { WARM_UP_S, type DetectionSettings } from '../../radar/settings.js';
 import { SIGNAL_LOSSES, type SignalStatus } from '../../radar/signal-status.js';
@@ -7,13 +9,24 @@ import { valuesPerPulse } from '../../radar/station.js';
 import { EchoPipeline } from '../../stream/echo-pipeline.js';
 import type { Slice } from './slices.js';
 
+/** A problem may end before the slice does, so the pipeline is asked this often. */
+const PROBLEMS_EVERY_S = 4;
+
+/** What a slice lost, and each problem that it had at any time, as that was last seen. */
+export type SliceFaults = Pick<SignalStatus, (typeof SIGNAL_LOSSES)[number]> & { problems: Problem[] };
+
+/** What makes two problems of a link the same one. */
+export function problemKey({ code, channel }: Problem): string {
+  return `${code} ${channel}`;
+}
+
 export interface SliceListener {
   echo(echo: Echo): void;
   failed(path: string, error: unknown): void;
 }
 
 /**
- * Runs a slice through the pipeline, yielding the seconds done after each read. It returns the losses within it.
+ * Runs a slice through the pipeline, yielding the seconds done after each read. It returns the faults within it.
  *
  * A slice owns what the pipeline reports after the first pulse from `fromUs` on, up to and with the first from
  * `toUs` on. Once warm, its pipeline is in the state that one pipeline for the whole stream would be in, so
@@ -23,14 +36,19 @@ export function* searchSlice(
   { radar, parts, fromUs, toUs }: Slice,
   settings: DetectionSettings,
   listener: SliceListener,
-): Generator<number, SignalStatus> {
+): Generator<number, SliceFaults> {
   const periodUs = 1e6 / radar.link.prfHz;
   const pulseValues = valuesPerPulse(radar);
-  // A wrong offset may come and go, as when one of several files starts in the middle of a cycle.
-  let betterCodeOffset: number | undefined;
+  const problems = new Map<string, Problem>();
+  const noteProblems = (): void => {
+    const continuous = parts[0]?.sampleRateHz !== undefined;
+    for (const each of signalProblems(radar, pipeline.status(), { continuous })) problems.set(problemKey(each), each);
+  };
   const pipeline: EchoPipeline = new EchoPipeline(radar, settings, ({ echo }) => {
-    if (echo.reason === 'wrong_code') betterCodeOffset = pipeline.status().betterCodeOffset ?? betterCodeOffset;
-    if (atStart) listener.echo(echo);
+    if (!atStart) return;
+    // A wrong offset may be brief, as when one of several files starts in the middle of a cycle.
+    if (echo.reason === 'wrong_code') noteProblems();
+    listener.echo(echo);
   });
   let atStart = fromUs === -Infinity ? pipeline.status() : undefined;
 
@@ -44,11 +62,13 @@ export function* searchSlice(
     const counter = run.counter === undefined ? undefined : run.counter + pulses;
     return { ...run, counter, timeUs: run.timeUs + pulses * periodUs, pulses: run.pulses - pulses, samples };
   };
-  const losses = (): SignalStatus => {
+  const faults = (): SliceFaults => {
+    if (atStart) noteProblems();
     const status = pipeline.status();
-    const before = atStart ?? { ...status };
-    for (const loss of SIGNAL_LOSSES) status[loss] -= before[loss];
-    return betterCodeOffset === undefined ? status : { betterCodeOffset, ...status };
+    const [gapPulses, nonFiniteValues, shedCandidates] = SIGNAL_LOSSES.map(
+      (loss) => status[loss] - (atStart ?? status)[loss],
+    );
+    return { gapPulses, nonFiniteValues, shedCandidates, problems: [...problems.values()] };
   };
 
   for (const part of parts.filter(({ startUs }) => startUs >= fromUs && startUs < toUs)) {
@@ -59,22 +79,27 @@ export function* searchSlice(
     }
   }
 
-  let doneS = 0;
+  let [doneS, notedS] = [0, 0];
   for (const part of parts) {
     try {
       for (const read of part.read(fromUs === -Infinity ? {} : { fromUs: fromUs - WARM_UP_S * 1e6 })) {
         const run = atStart ? read : pushThrough(read, fromUs);
         if (!run) continue;
         // After a long gap, the pulse that starts this slice may also be the one that ends it.
-        if (!atStart && run.timeUs - periodUs >= toUs + 0.5) return losses();
+        if (!atStart && run.timeUs - periodUs >= toUs + 0.5) return faults();
         atStart ??= pipeline.status();
-        if (pushThrough(run, toUs)) return losses();
-        yield (doneS += run.pulses / radar.link.prfHz);
+        if (pushThrough(run, toUs)) return faults();
+        doneS += run.pulses / radar.link.prfHz;
+        if (doneS >= notedS + PROBLEMS_EVERY_S) {
+          noteProblems();
+          notedS = doneS;
+        }
+        yield doneS;
       }
     } catch (error) {
       listener.failed(part.path, error);
     }
   }
   pipeline.finish();
-  return losses();
+  return faults();
 }

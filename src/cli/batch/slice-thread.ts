@@ -6,8 +6,7 @@ import type { Recording } from '../../formats/recordings/recording.js';
 import type { Echo } from '../../radar/echo.js';
 import { InputError } from '../../radar/errors.js';
 import type { DetectionSettings } from '../../radar/settings.js';
-import type { SignalStatus } from '../../radar/signal-status.js';
-import { searchSlice } from './search-slice.js';
+import { searchSlice, type SliceFaults } from './search-slice.js';
 import type { Slice } from './slices.js';
 
 export interface SliceOrder {
@@ -18,7 +17,7 @@ export interface SliceOrder {
 
 export interface SliceResult {
   echoes: Echo[];
-  status: SignalStatus;
+  faults: SliceFaults;
   warnings: string[];
   failures: string[];
 }
@@ -53,7 +52,7 @@ async function search({ slice, settings }: SliceOrder): Promise<SliceResult> {
   const steps = searchSlice({ ...slice, parts }, settings, { echo: (echo) => echoes.push(echo), failed });
   let step = steps.next();
   while (!step.done) step = steps.next();
-  return { echoes, status: step.value, warnings, failures };
+  return { echoes, faults: step.value, warnings, failures };
 }
 
 parentPort?.on('message', (order: SliceOrder) => void search(order).then((result) => parentPort?.postMessage(result)));

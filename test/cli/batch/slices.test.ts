@@ -91,3 +91,18 @@ it('slices give the echoes of one pipeline while it learns a rough site', () => 
   expect(alone.echoes.length).toBeGreaterThan(15);
   expect(search([[0, 150]], 2, 'matched', rough)).toEqual(alone);
 });
+
+it('names a problem that ends before its slice does', () => {
+  const samples = whole.samples.slice();
+  for (let at = 3 * 430 * valuesPerPulse(radar); at < 10 * 430 * valuesPerPulse(radar); at += 10)
+    samples.fill(0, at + 4, at + 6);
+  const [slice] = sliceStream(
+    { radar, recordings: [part([0, 20], { samples })], startUs: timeUs(0), endUs: timeUs(20 * 430) },
+    1,
+  );
+  const steps = searchSlice(slice, DEFAULT_DETECTION, { echo: () => undefined });
+  let step;
+  do step = steps.next();
+  while (!step.done);
+  expect(step.value.problems).toMatchObject([{ code: 'channel_dead', channel: 2 }]);
+});
