@@ -132,7 +132,7 @@ export class Archive extends ArchiveReader {
   write<Result>(change: () => Result): Result {
     return this.connection.watch(() => {
       this.prepare();
-      return this.connection.database.transaction(change)();
+      return this.connection.transaction(change);
     });
   }
 
@@ -174,6 +174,14 @@ export class Archive extends ArchiveReader {
 
   putBackProvenance(sequence: number, id: string, provenance: number): void {
     this.connection.sql('UPDATE echoes SET provenance = ? WHERE (sequence, id) = (?, ?)').run(provenance, sequence, id);
+  }
+
+  /** Within `write`: marks a salvaged echo as imported again. */
+  putBackImported(sequence: number, id: string): void {
+    const { changes } = this.connection
+      .sql(`UPDATE echoes SET provenance = ${IMPORTED} WHERE (sequence, id) = (?, ?) AND provenance IS NULL`)
+      .run(sequence, id);
+    if (changes > 0) this.imports.countSalvaged(Buffer.byteLength(this.records([sequence])[0]));
   }
 
   putBackCut(sequence: number, id: string, columns: unknown[]): void {

@@ -44,9 +44,19 @@ interface Statement<Row> {
 /** A SQLite connection that prepares each statement once, and remembers if any of them met damage. */
 export class Connection {
   damage: string | undefined;
+  private pageBytes: number | undefined;
   private readonly statements = new Map<string, Database.Statement<unknown[]>>();
+  /** Making such a function costs more than a short transaction does, so one serves them all. */
+  private readonly inTransaction: (work: () => unknown) => unknown;
 
-  constructor(readonly database: Database.Database) {}
+  constructor(readonly database: Database.Database) {
+    this.inTransaction = database.transaction((work: () => unknown) => work());
+  }
+
+  /** Inside another transaction, it is a savepoint. */
+  transaction<Result>(work: () => Result): Result {
+    return this.inTransaction(work) as Result;
+  }
 
   /** `text` is the key of the cache, so values belong in parameters. */
   sql<Row = unknown>(text: string): Statement<Row> {
@@ -94,9 +104,12 @@ export class Connection {
 
   /** Bytes in use. The file is larger by the pages that are free to be used again. */
   usedBytes(): number {
-    return this.value(
-      'SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size',
-    )!;
+    this.pageBytes ??= this.value('PRAGMA page_size')!;
+    return (this.value('PRAGMA page_count')! - this.freePages()) * this.pageBytes;
+  }
+
+  freePages(): number {
+    return this.value('PRAGMA freelist_count')!;
   }
 }
 

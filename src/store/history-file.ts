@@ -43,7 +43,7 @@ export class HistoryFile {
   /** A reading replaces one of the same link and time. */
   write(readings: DatedReading[]): void {
     this.use((connection) =>
-      connection.database.transaction(() => {
+      connection.transaction(() => {
         const insert = connection.sql(
           'INSERT INTO readings VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE SET json = excluded.json',
         );
@@ -52,7 +52,7 @@ export class HistoryFile {
         connection
           .sql('DELETE FROM readings WHERE rowid <= (SELECT max(rowid) FROM readings) - ?')
           .run(this.mostReadings);
-      })(),
+      }),
     );
   }
 

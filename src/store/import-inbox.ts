@@ -8,7 +8,7 @@ import { InputError, messageOf } from '../radar/errors.js';
 import type { ImportBatch, ImportResult } from './imports.js';
 
 const INBOX_FILE = /^import-[0-9a-f]{12}\.(batch|answer)(\.part)?$/;
-const IDLE_MS = 500;
+const IDLE_MS = 1000;
 /** While batches keep coming, the daemon pauses only this long between them, for its sockets. */
 const BUSY = { pauseMs: 5, forMs: 2000 };
 const ANSWER_MS = 10_000;

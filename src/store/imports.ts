@@ -36,6 +36,9 @@ export interface Neighbour {
   json: string;
 }
 
+/** Measured: what an echo takes beside its JSON, in its other row, the indexes and pages that are not full. */
+const ROOM_BESIDE_JSON_BYTES = 140;
+
 /** What importing asks of an archive, and keeps in it. */
 export class Imports {
   constructor(private readonly connection: Connection) {}
@@ -82,10 +85,13 @@ export class Imports {
     const { connection } = this;
     const beforeBytes = connection.usedBytes();
     const added = add();
-    if (added === 0) return 0;
-    connection.setMark('imported', connection.mark('imported') + added);
-    connection.setMark('imported_bytes', connection.mark('imported_bytes') + connection.usedBytes() - beforeBytes);
+    if (added > 0) this.count(added, connection.usedBytes() - beforeBytes);
     return added;
+  }
+
+  /** A salvage brings imported and live echoes back together, so the room of an imported one is estimated. */
+  countSalvaged(jsonBytes: number): void {
+    this.count(1, jsonBytes + ROOM_BESIDE_JSON_BYTES);
   }
 
   /** An imported echo is gone, which is taken to free the mean room of one. */
@@ -94,5 +100,11 @@ export class Imports {
     const [count, bytes] = [Math.max(1, connection.mark('imported')), connection.mark('imported_bytes')];
     connection.setMark('imported', count - 1);
     connection.setMark('imported_bytes', Math.round(bytes - bytes / count));
+  }
+
+  private count(echoes: number, bytes: number): void {
+    const { connection } = this;
+    connection.setMark('imported', connection.mark('imported') + echoes);
+    connection.setMark('imported_bytes', connection.mark('imported_bytes') + bytes);
   }
 }

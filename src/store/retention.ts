@@ -54,7 +54,7 @@ export function sweep(connection: Connection, retention: Retention, nowMs: numbe
      WHERE sequence > ? ORDER BY sequence LIMIT 1`,
   );
 
-  connection.database.transaction(() => {
+  connection.transaction(() => {
     let left = ECHOES_PER_ROUND;
     for (const { name, days } of rules) {
       for (; left > 0; left--) {
@@ -77,9 +77,9 @@ export function sweep(connection: Connection, retention: Retention, nowMs: numbe
       }
     }
     // Free pages are soon used again. Only when there are many, as after a limit was lowered, does the file shrink.
-    const shrink = connection.value('SELECT freelist_count FROM pragma_freelist_count')! > PAGES_FREED_PER_ROUND;
+    const shrink = connection.freePages() > PAGES_FREED_PER_ROUND;
     if (shrink) connection.database.exec(`PRAGMA incremental_vacuum(${PAGES_FREED_PER_ROUND})`);
     result.more = left === 0 || shrink;
-  })();
+  });
   return result;
 }

@@ -1,6 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { runStart, type Run } from '../radar/echo-feed.js';
 import type { Connection } from './connection.js';
+import { IMPORTED } from './retention.js';
+
+/** Far shorter than a leap of the sequences, which is by millions at least. */
+const LONGEST_NEW_RUN = 100_000;
 
 export function newRun(after: number): Run {
   return { name: `${randomBytes(6).toString('hex')}.${after}`, through: after };
@@ -33,14 +37,19 @@ export class Runs {
       .map(({ sequence }) => sequence);
   }
 
-  /** Gives new runs to salvaged echoes whose own could not be read, so that hubs hear of them. */
+  /** Gives new runs to salvaged echoes whose own could not be read, so that hubs hear of them. Imported echoes get none. */
   coverStrays(): void {
-    const edge = (end: 'min' | 'max', after: number, through: number): number | undefined =>
-      this.connection.value(`SELECT ${end}(sequence) FROM echoes WHERE sequence > ? AND sequence <= ?`, after, through);
+    const edge = (end: 'min' | 'max', is: 'IS' | 'IS NOT', after: number, through: number): number | undefined =>
+      this.connection.value(
+        `SELECT ${end}(sequence) FROM echoes WHERE sequence > ? AND sequence <= ? AND provenance ${is} ${IMPORTED}`,
+        after,
+        through,
+      );
     const cover = (after: number, through: number): void => {
-      // Sequences leap by millions at least. A run across a leap would have those counted as echoes that are gone.
-      for (let first; (first = edge('min', after, through)) !== undefined;) {
-        after = edge('max', after, Math.min(through, first + 100_000))!;
+      // A run across a leap of the sequences, or across an import, would have those counted as echoes that are gone.
+      for (let first; (first = edge('min', 'IS NOT', after, through)) !== undefined;) {
+        const furthest = Math.min(through, first + LONGEST_NEW_RUN);
+        after = edge('max', 'IS NOT', after, edge('min', 'IS', first, furthest) ?? furthest)!;
         this.extend({ ...newRun(first - 1), through: after });
       }
     };

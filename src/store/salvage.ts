@@ -7,6 +7,7 @@ import type { Radar } from '../radar/station.js';
 import { toEntry, type Archive } from './archive.js';
 import { UNREAD_FILE } from './incidents.js';
 import { RawFile, type RawRow } from './raw-rows.js';
+import { IMPORTED } from './retention.js';
 import { ARCHIVE_FILE } from './schema.js';
 
 /** Few enough that a round does not hold up the sockets. */
@@ -117,7 +118,9 @@ export class Salvage {
   private takeRest(archive: Archive, row: RawRow, hasRoom: boolean): void {
     const { rowid, values } = row;
     const shape = shapeOf(row);
-    const provenance = /^-snn.nn$/.test(shape) && this.provenances.get(values[6] as number);
+    const oldProvenance = /^-snn.nn$/.test(shape) ? (values[6] as number) : NaN;
+    if (oldProvenance === IMPORTED) archive.putBackImported(rowid, values[1] as string);
+    const provenance = this.provenances.get(oldProvenance);
     if (provenance) archive.putBackProvenance(rowid, values[1] as string, provenance);
     const id = shape === '-soo' && hasRoom && parsed(values[1] as string)?.id;
     if (id) archive.putBackCut(rowid, id, values.slice(1));

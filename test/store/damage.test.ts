@@ -84,6 +84,28 @@ describe('a damaged archive is set aside as it is, and what can be read is saved
     expect(journal.archive.detail('e35')).toMatchObject({ sequence: 71 });
   });
 
+  test.each([
+    ['its runs', false],
+    ['no runs', true],
+  ])('imported echoes stay imported, in an archive with %s', (_, losesRuns) => {
+    const first = openJournal();
+    store(first, echoes(0, 2));
+    first.import({ links: [{ echoes: range(100, 1100).map((n) => echoAt(n)) }], configured: [] });
+    store(first, echoes(2, 4));
+    const importedBytes = first.archive.mark('imported_bytes');
+    first.close();
+    const path = join(first.archive.folder, 'archive.sqlite');
+    if (losesRuns) new Database(path).exec('DELETE FROM runs').close();
+    writeFileSync(path, readFileSync(path).fill(0, 0, 100));
+
+    const journal = salvaged(first.archive.folder);
+    expect(journal.since(0, 2000).map(({ sequence }) => sequence)).toEqual([1, 2, 1003, 1004]);
+    expect([journal.countSince(0), journal.archive.mark('imported')]).toEqual([4, 1000]);
+    expect(journal.archive.mark('imported_bytes') / importedBytes).toBeCloseTo(1, 0.4);
+    while (journal.archive.sweep({ maxSizeGB: 1e-9, voltageDays: 1, rejectedDays: 1, acceptedDays: 1 }, 4e12).more);
+    expect(ids(journal)).toEqual(names(100, 1100));
+  });
+
   test('a record that is junk, which SQLite cannot see, is found by reading', () => {
     const { folder, path } = stopped();
     const bytes = readFileSync(path);
