@@ -41,6 +41,8 @@ export interface ArrayCalibration {
 /** Why there is no calibration, in words for people. */
 export interface NoCalibration {
   problem: string;
+  /** There are enough echoes, but no offsets fit them. */
+  isMisfit?: true;
 }
 
 /** With fewer, chance can line up the heights of a wrong solution. */
@@ -154,6 +156,7 @@ function judge(
     const advice = 'Check the antenna positions, the order of the channels, the frequency and the first gate delay.';
     return {
       problem: `no offsets make more than ${echoes} of ${total} echoes plane waves from meteor heights. ${advice}`,
+      isMisfit: true,
     };
   }
   const known = used.filter((channel) => best.errorsRad[channel] < MAX_ERROR_DEG * RAD_PER_DEG);
@@ -206,6 +209,6 @@ export function* calibrateArray(radar: Radar, all: Sighting[]): Sliced<ArrayCali
   if (first === 0) return judge(radar, finalists, used, sightings);
   const since = yield* calibrateArray(radar, sightings.slice(first));
   return 'problem' in since
-    ? { problem: `the phases jumped at ${formatTime(sightings[first].timeUs)}; since then, ${since.problem}` }
+    ? { ...since, problem: `the phases jumped at ${formatTime(sightings[first].timeUs)}; since then, ${since.problem}` }
     : since;
 }

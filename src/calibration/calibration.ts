@@ -118,8 +118,8 @@ export class Calibrator {
     const guide = guides.sort((a, b) => b.used.echoes - a.used.echoes).at(0);
     if (!guide) {
       const { name, result } = outcomes.reduce((a, b) => (b.members.length > a.members.length ? b : a));
-      const { problem } = result as NoCalibration;
-      return { problem: arrays.length > 1 ? `${name}: ${problem}` : problem };
+      const refusal = result as NoCalibration;
+      return arrays.length > 1 ? { ...refusal, problem: `${name}: ${refusal.problem}` } : refusal;
     }
     for (const [index, outcome] of outcomes.entries()) {
       // An antenna that is alone in its polarisation is its own reference.

@@ -8,9 +8,6 @@ const WINDOW_ECHOES = 500;
 /** The estimate is made again once this many are new. */
 const NEW_ECHOES = 100;
 
-/** Tells the calibration's refusal of echoes that fit nothing from its refusal of too few. */
-const MISFIT = /no offsets make/;
-
 /** Follows how far a link's phases are from the configured offsets. It changes nothing. */
 export class DriftTracker {
   /** Why no offsets fit the newest echoes, if there are enough of them to tell. */
@@ -47,7 +44,7 @@ export class DriftTracker {
       let slice = work.next();
       for (; !slice.done; slice = work.next()) await pause();
       const result = slice.value;
-      this.misfit = 'problem' in result && MISFIT.test(result.problem) ? result.problem : undefined;
+      this.misfit = 'problem' in result && result.isMisfit ? result.problem : undefined;
       this.latest =
         'problem' in result
           ? undefined

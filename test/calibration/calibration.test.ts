@@ -118,7 +118,7 @@ describe('calibration from no knowledge', () => {
     expect((result as Calibration).outliers).toBeLessThan(10);
   });
 
-  it.each<[string, Echo[], RegExp]>([
+  it.each<[string, Echo[], RegExp, true?]>([
     [
       'too few since a jump',
       [...standardEchoes, ...madeEchoes(RADARS.standard, 30, { startUs: 1.8e15 })],
@@ -127,7 +127,7 @@ describe('calibration from no knowledge', () => {
     ['no echoes', [], /^too few echoes: 0 /],
     ['too few echoes', standardEchoes.slice(0, 30), /^too few echoes: 30 /],
     ['clutter', standardEchoes.map((echo) => ({ ...echo, kind: 'aircraft', accepted: false })), /^too few echoes: 0 /],
-    ['random phases', scrambled(standardEchoes.slice(0, 70)), /^no offsets make/],
+    ['random phases', scrambled(standardEchoes.slice(0, 70)), /^no offsets make/, true],
     ['one echo over and over', Array(100).fill(standardEchoes[0]), /^too few echoes: 1 /],
     [
       'one place over and over',
@@ -139,8 +139,8 @@ describe('calibration from no knowledge', () => {
       [{ ...standardEchoes[0], accepted: false, reason: 'no_interferometer' }],
       /three working antennas/,
     ],
-  ])('gives no offsets for %s', (_, echoes, problem) => {
-    expect(calibrate(RADARS.standard, echoes)).toEqual({ problem: expect.stringMatching(problem) });
+  ])('gives no offsets for %s', (_, echoes, problem, isMisfit) => {
+    expect(calibrate(RADARS.standard, echoes)).toEqual({ problem: expect.stringMatching(problem), isMisfit });
   });
 });
 
@@ -210,4 +210,11 @@ it('tracks drift, in slices, through a restart with new phases', async () => {
     startUs: 1.8e15,
   });
   expect(await driftAfter(restarted)).toEqual([0, 120, 0, -90, 30]);
+});
+
+it('tells of echoes that fit no offsets', async () => {
+  const tracker = new DriftTracker(RADARS.standard);
+  for (const echo of scrambled(standardEchoes.slice(0, 110))) tracker.add(echo);
+  await tracker.update(async () => undefined);
+  expect([tracker.drift(), tracker.misfit]).toEqual([undefined, expect.stringMatching(/^no offsets make/)]);
 });
