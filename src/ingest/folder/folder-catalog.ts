@@ -47,6 +47,8 @@ export class FolderCatalog {
   private readonly changing = new Map<string, { size: number; refused: boolean; grewMs: number; isOld: boolean }>();
   /** The names of what is no raw file. */
   private readonly others = new Set<string>();
+  /** Why the last look at the folder failed, if it did. */
+  private failure: string | undefined;
   private listedMs = NaN;
   private unseen: string[] = [];
   private digitalRf: Recording | undefined;
@@ -77,8 +79,10 @@ export class FolderCatalog {
       } else {
         await this.scan();
       }
+      if (this.problem === this.failure) this.problem = undefined;
+      this.failure = undefined;
     } catch (error) {
-      this.refuse(messageOf(error));
+      this.refuse((this.failure = messageOf(error)));
     }
     this.present = presentOf(this.extents, Date.now() + CLOCK_SLACK_MS);
   }
@@ -121,9 +125,9 @@ export class FolderCatalog {
     const { mtimeMs } = statSync(this.folder);
     // Some file systems stamp to the second or two, so a folder that has just changed may change again unnoticed.
     if (mtimeMs === this.listedMs && Math.abs(Date.now() - mtimeMs) > SETTLE_MS) return;
+    const names = new Set(readdirSync(this.folder).filter((name) => !/^(\.|tmp\.)/.test(name)));
     this.listedMs = mtimeMs;
     this.sorted = false;
-    const names = new Set(readdirSync(this.folder).filter((name) => !/^(\.|tmp\.)/.test(name)));
     for (const name of this.files.keys()) if (!names.has(name)) this.files.delete(name);
     for (const name of this.others) if (!names.has(name)) this.others.delete(name);
     for (const name of [...names].filter((name) => !this.files.has(name)).sort()) {
