@@ -1,14 +1,21 @@
 // The daemon in real time over TCP, with the archive on: one standard link, and then several at once.
-//   npm run bench -- live [SECONDS=120] [LINKS=10]
+//   npm run bench -- live [SECONDS=120] [LINKS=10] [--program FILE]... [--burst-ms MS]
+// Each --program is the bin of a build, and they are measured in turn. The sender of one link writes each pulse as it
+// comes, and those of several write every 10 ms, unless --burst-ms gives another interval.
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { parseArgs } from 'node:util';
 import { parseAddress } from '../dist/transport/address.js';
 import { FrameMaker } from '../dist/transport/frame-maker.js';
 import { frameBytes, writeFrame } from '../dist/transport/frame.js';
 import { loop, makeScene, radarOf, startDaemon } from './lib/daemon.js';
 
-const [seconds = 120, manyLinks = 10] = process.argv.slice(2).map(Number);
+const { values: options, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { program: { type: 'string', multiple: true }, 'burst-ms': { type: 'string' } },
+});
+const [seconds = 120, manyLinks = 10] = positionals.map(Number);
 /** Compilation is over by then, and the daemon runs as it will for months. */
 const WARM_UP_S = 20;
 const scene = makeScene();
@@ -41,9 +48,9 @@ function endMs({ time, features: { durationS, riseTimeS = 0 } = {}, decayTimeS }
   return Date.parse(time) + 1000 * (durationS === undefined ? 3 * decayTimeS : durationS - riseTimeS);
 }
 
-async function measure(links) {
+async function measure(links, program) {
   const ids = Array.from({ length: links }, (_, index) => index + 1);
-  const daemon = await startDaemon(ids);
+  const daemon = await startDaemon(ids, program);
   const startMs = Date.now() + 200;
   const delaysS = [];
   await daemon.subscribe('', ({ echo }) => {
@@ -57,7 +64,7 @@ async function measure(links) {
       daemon.tcp,
       radarOf(id),
       loop(scene, startMs * 1000, WARM_UP_S + seconds, id / links),
-      links === 1 ? 1 : 10,
+      Number(options['burst-ms'] ?? (links === 1 ? 1 : 10)),
     ),
   );
   await sleep(1000 * WARM_UP_S);
@@ -69,8 +76,8 @@ async function measure(links) {
   const received = station.links.reduce((sum, { pulses }) => sum + pulses.received, 0);
   delaysS.sort((a, b) => a - b);
   const delay = (quantile) => delaysS[Math.ceil(quantile * delaysS.length) - 1]?.toFixed(2);
-  console.log(`${links} link${links > 1 ? 's' : ''} for ${seconds} s`);
-  console.log(`  CPU                        ${(100 * share).toFixed(1)} % of one core`);
+  console.log(`${links} link${links > 1 ? 's' : ''} for ${seconds} s${program ? `, with ${program}` : ''}`);
+  console.log(`  CPU                        ${(100 * share).toFixed(2)} % of one core`);
   console.log(`  peak RSS                   ${daemon.peakMB().toFixed(0)} MB`);
   console.log(`  pulses lost                ${sent - received} of ${sent}`);
   console.log(
@@ -79,5 +86,6 @@ async function measure(links) {
   await daemon.stop();
 }
 
-await measure(1);
-if (manyLinks > 1) await measure(manyLinks);
+for (const links of manyLinks > 1 ? [1, manyLinks] : [1]) {
+  for (const program of options.program ?? [undefined]) await measure(links, program);
+}

@@ -33,7 +33,8 @@ export function* loop(scene, startUs, seconds, share = 0) {
   }
 }
 
-export async function startDaemon(linkIds) {
+/** `program` may be that of another build. */
+export async function startDaemon(linkIds, program = CLI) {
   const folder = mkdtempSync(join(tmpdir(), 'specular-bench-'));
   const config = join(folder, 'station.json');
   writeFileSync(
@@ -41,7 +42,7 @@ export async function startDaemon(linkIds) {
     JSON.stringify({ receiver: RADARS.standard.receiver, links: linkIds.map((id) => radarOf(id).link) }),
   );
   const args = ['serve', '--config', config, '--data', folder, '--http', '127.0.0.1:0', '--tcp', '127.0.0.1:0'];
-  const child = spawn(process.execPath, [CLI, ...args], { stdio: ['ignore', 'inherit', 'pipe'] });
+  const child = spawn(process.execPath, [program, ...args], { stdio: ['ignore', 'inherit', 'pipe'] });
   const cleanUp = () => (child.kill('SIGKILL'), rmSync(folder, { recursive: true, force: true }));
   process.on('exit', cleanUp);
   const { http, tcp } = await new Promise((resolve, reject) => {

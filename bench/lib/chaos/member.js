@@ -27,7 +27,7 @@ const stations = () => [{ receiver: radar.receiver, ready: true, reasons: [], li
 let daemon;
 
 async function start() {
-  const owner = { role: 'station', log, registry: new Registry(), stations, reasons: () => [] };
+  const owner = { role: 'station', log, registry: new Registry(), stations };
   daemon = name === 'hub' ? new Hub(config, log) : new Service(config, owner);
   const url = await daemon.start();
   const { journal } = (daemon.service ?? daemon).storage;
