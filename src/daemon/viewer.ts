@@ -72,7 +72,7 @@ export class Viewer {
     const config = validate(inMemory(given, 'the command line'), section(serviceKeys));
     this.service = new Service(
       { ...config, retention: keepEverything(dataDir) },
-      { role: 'archive', log, registry: this.registry, stations: () => this.stations(), reasons: () => [] },
+      { role: 'archive', log, registry: this.registry, stations: () => this.stations() },
     );
   }
 

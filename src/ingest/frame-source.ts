@@ -70,6 +70,9 @@ class FrameRouter {
         const turns = [...fed].flatMap((input) => input.turnOf(sender) ?? []);
         return turns.length > 0 ? Promise.all(turns).then(() => roomOn(fed)) : roomOn(fed);
       },
+      emptied() {
+        for (const input of fed) input.flush();
+      },
       end() {
         splitter.end();
         for (const input of fed) input.disconnected(sender);

@@ -15,6 +15,8 @@ export interface InputReport extends Omit<LinkStatus, 'link' | 'echoes' | 'signa
   lastDetails?: { misshapen?: string; corrupt?: string };
   /** Why frames are mistimed, until a stream comes that is not. */
   stampFault?: StampFault;
+  /** Of headerless samples: the rate at which their pulses arrive, while that is steadily not the configured one. */
+  wrongArrivalRateHz?: number;
   /** The addresses of two senders that feed the link at once. */
   secondSender?: { followed: string; other: string };
   /** The share of the pulses in about the last minute of data in which the converter overflowed. */

@@ -27,6 +27,8 @@ const RECONNECT_TICKS = 1000 / TICK_MS;
 export class LinkInput {
   /** Connections that wait for room on any of their links, and so bring nothing for this one either. */
   heldBack = 0;
+  /** Kept up by a source whose pulses have no stamps. */
+  wrongArrivalRateHz: number | undefined;
   private readonly counts = noPulses();
   private readonly senders: SenderChoice;
   private readonly stamps: StampCheck;
@@ -122,6 +124,11 @@ export class LinkInput {
     this.reporter.log('warn', PULSE_FAULTS[fault], { link: this.radar.link.id, fault, detail }, count);
   }
 
+  /** All that a connection has sent has been read, so the pulses need not wait for more. */
+  flush(): void {
+    for (const queue of this.queues) queue.flush();
+  }
+
   /** A connection that fed this link has closed. One that brought frames gives its name. */
   disconnected(sender?: string): void {
     if (sender !== undefined && !this.senders.close(sender)) return;
@@ -162,6 +169,7 @@ export class LinkInput {
       recentLossShare: this.loss.share(counts),
       overflowShare: this.overflow.share({ received: counts.received - overflowed, missing: overflowed }),
       measuredPrfHz: this.stamps.rateHz,
+      wrongArrivalRateHz: this.wrongArrivalRateHz,
       isFrozen: this.frozen.isFrozen,
       secondSender: this.senders.second,
       ...{ hint, hintFault, lastDetails, stampFault },

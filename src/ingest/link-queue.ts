@@ -15,7 +15,9 @@ export interface Batch {
 export type CountedRun = PulseRun & { counter: number };
 
 /** Long enough that waking a thread costs little, and short beside the time that an echo takes to decay. */
-const BATCH_S = 0.1;
+const BATCH_S = 0.25;
+/** A batch that is not full may go early once it holds this share of its pulses. */
+const EARLY_SHARE = 0.4;
 const MAX_BATCH_BYTES = 2 ** 20;
 /** What may wait for a link thread: 4 s of the standard link, and at most a minute of a small one. */
 const QUEUE = { bytes: 16 * 2 ** 20, batches: 600 };
@@ -96,6 +98,11 @@ export class LinkQueue {
     bytes.set(new Uint8Array(samples.buffer, samples.byteOffset, samples.byteLength), this.filled);
     this.filled += samples.byteLength;
     if (++this.pulses === this.batchPulses) this.send(false);
+  }
+
+  /** No more pulses will come for a while. A thread that is still at work gets a full batch later instead. */
+  flush(): void {
+    if (this.queued === 0 && this.pulses >= EARLY_SHARE * this.batchPulses) this.send(false);
   }
 
   /** Sends a batch that a pause of the sender has left unfinished, and counts how long the thread has returned none. */

@@ -1,10 +1,9 @@
-import { valuesPerPulse, type Radar } from '../radar/station.js';
+import { MAGIC } from '../transport/frame.js';
 import { listenTcp, type ByteReader } from '../transport/pulse-listeners.js';
+import { ArrivalRate } from './arrival-rate.js';
 import { roomOn, type LinkInput } from './link-input.js';
-import type { CountedRun } from './link-queue.js';
-import type { IngestSettings, LiveContext, PulseSource } from './pulse-source.js';
-
-type RawIqLayout = Pick<IngestSettings['rawIq'][number], 'sampleType' | 'samplesPerPulse'>;
+import type { LiveContext, PulseSource } from './pulse-source.js';
+import { RawIqSplitter, type RawIqLayout } from './raw-iq-splitter.js';
 
 /** Headerless samples over TCP, on a port for each stream. */
 export async function start(context: LiveContext): Promise<PulseSource> {
@@ -22,77 +21,49 @@ function rawIqReader(input: LinkInput, layout: RawIqLayout): (sender: string, ha
   const fed = new Set([input]);
   let hangUpCurrent: (() => void) | undefined;
   return (sender, hangUp) => {
+    const rate = new ArrivalRate(input.radar.link.prfHz);
     let splitter: RawIqSplitter | undefined;
+    /** The connection's first bytes, until there are enough to tell samples from frames. */
+    let opening = Buffer.alloc(0);
+
+    function beginStream(): RawIqSplitter {
+      if (hangUpCurrent) input.fault('restarts', 1, `${sender} began a new stream`);
+      hangUpCurrent?.();
+      hangUpCurrent = hangUp;
+      // The samples of a new connection are not coherent with the last one's, however close in time.
+      input.finish();
+      return new RawIqSplitter(input.radar, layout, Date.now() * 1000, (run) => {
+        rate.pulses++;
+        input.pulse(run);
+      });
+    }
+
     return {
       take(chunk) {
         if (!splitter) {
-          if (hangUpCurrent) input.fault('restarts', 1, `${sender} began a new stream`);
-          hangUpCurrent?.();
-          hangUpCurrent = hangUp;
-          // The samples of a new connection are not coherent with the last one's, however close in time.
-          input.finish();
-          splitter = new RawIqSplitter(input.radar, layout, Date.now() * 1000, (run) => input.pulse(run));
+          chunk = opening = Buffer.concat([opening, chunk]);
+          if (opening.length < MAGIC.length) return undefined;
+          if (opening.subarray(0, MAGIC.length).equals(MAGIC)) {
+            const advice = 'Send them to ingest.tcp, and take the link out of ingest.rawIq';
+            input.fault('corrupt', 1, `${sender} sends pulse frames to the port for headerless samples. ${advice}`);
+            return void hangUp();
+          }
+          splitter = beginStream();
         }
         splitter.push(chunk);
-        return roomOn(fed);
+        const room = roomOn(fed);
+        if (room) rate.reset();
+        return room;
+      },
+      emptied() {
+        input.wrongArrivalRateHz = rate.wrongHz(performance.now() / 1000);
+        input.flush();
       },
       end() {
-        if (splitter?.cut) input.fault('corrupt', 1, `the stream from ${sender} ends inside a pulse`);
+        if (!splitter) return;
+        if (splitter.cut) input.fault('corrupt', 1, `the stream from ${sender} ends inside a pulse`);
         input.disconnected();
       },
     };
   };
-}
-
-/** Cuts a stream of headerless samples, [sample][channel][I, Q] from gate 0 of a pulse on, into pulses. */
-export class RawIqSplitter {
-  private readonly run: CountedRun;
-  private readonly kept: Uint8Array;
-  private readonly periodBytes: number;
-  private offset = 0;
-  private pulses = 0;
-  /** What is still to come before the first pulse. */
-  private skipBytes = 0;
-
-  constructor(
-    private readonly radar: Radar,
-    { sampleType, samplesPerPulse = radar.link.gates }: RawIqLayout,
-    private readonly startUs: number,
-    private readonly onPulse: (run: CountedRun) => void,
-  ) {
-    const samples = new (sampleType === 'ci16' ? Int16Array : Float32Array)(valuesPerPulse(radar));
-    this.run = { timeUs: startUs, counter: 0, pulses: 1, samples };
-    this.kept = new Uint8Array(samples.buffer);
-    this.periodBytes = (samples.byteLength / radar.link.gates) * samplesPerPulse;
-    const { pulseOffsetS = 0, gateSpacingS, prfHz, gates } = radar.link;
-    // Bare gates are already cut into pulses. A continuous stream starts where gate 0 would be without an offset.
-    if (Math.abs(samplesPerPulse - 1 / (prfHz * gateSpacingS)) >= 0.5) return;
-    const late = Math.round(pulseOffsetS / gateSpacingS);
-    this.pulses = Math.max(0, Math.ceil(-late / samplesPerPulse));
-    this.skipBytes = (late + this.pulses * samplesPerPulse) * (samples.byteLength / gates);
-  }
-
-  /** The stream stands in the middle of a pulse's gates. */
-  get cut(): boolean {
-    return this.offset > 0 && this.offset < this.kept.length;
-  }
-
-  push(chunk: Buffer): void {
-    const { kept } = this;
-    const skipped = Math.min(this.skipBytes, chunk.length);
-    this.skipBytes -= skipped;
-    for (let start = skipped; start < chunk.length;) {
-      const keeping = this.offset < kept.length;
-      const count = Math.min(chunk.length - start, (keeping ? kept.length : this.periodBytes) - this.offset);
-      if (keeping) chunk.copy(kept, this.offset, start, start + count);
-      start += count;
-      this.offset += count;
-      if (this.offset === kept.length) {
-        this.run.counter = this.pulses;
-        this.run.timeUs = this.startUs + (this.pulses++ * 1e6) / this.radar.link.prfHz;
-        this.onPulse(this.run);
-      }
-      this.offset %= this.periodBytes;
-    }
-  }
 }

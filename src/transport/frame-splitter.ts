@@ -15,6 +15,8 @@ export class FrameSplitter {
   /** The start of a frame whose rest has not come. Shorter than `maxFrameBytes` between calls. */
   private carry = Buffer.alloc(0);
   private carried = 0;
+  /** How long the carried bytes must be before more can be said of them: a header, or a whole frame. */
+  private awaited = HEADER_BYTES;
   /** The bytes being skipped belong to something that has been reported. */
   private skipping = false;
 
@@ -24,12 +26,18 @@ export class FrameSplitter {
   ) {}
 
   push(chunk: Buffer): void {
-    if (this.carried === 0) return this.keep(chunk, this.split(chunk, false));
-    this.keep(chunk, 0);
-    const bytes = this.carry.subarray(0, this.carried);
-    const used = this.split(bytes, false);
-    if (used > 0) this.carry.copyWithin(0, used, this.carried);
-    this.carried -= used;
+    // The frame that the last chunk began is completed first, so that the rest of this chunk is read where it lies.
+    while (this.carried > 0 && chunk.length > 0) {
+      const count = Math.min(chunk.length, this.awaited - this.carried);
+      this.keep(chunk.subarray(0, count));
+      chunk = chunk.subarray(count);
+      const used = this.split(this.carry.subarray(0, this.carried), false);
+      if (used > 0) this.carry.copyWithin(0, used, this.carried);
+      this.carried -= used;
+      // Junk leaves a few bytes over each time, so it is searched in one go.
+      if (this.skipping && this.carried > 0 && chunk.length > 0) this.awaited = this.carried + chunk.length;
+    }
+    if (chunk.length > 0) this.keep(chunk.subarray(this.split(chunk, false)));
   }
 
   /** No more will come: a frame that was waited for is cut, and sound frames may lie behind its header. */
@@ -38,10 +46,10 @@ export class FrameSplitter {
     this.carried = 0;
   }
 
-  private keep(chunk: Buffer, start: number): void {
-    const needed = this.carried + chunk.length - start;
+  private keep(bytes: Buffer): void {
+    const needed = this.carried + bytes.length;
     if (needed > this.carry.length) this.carry = Buffer.concat([this.carry.subarray(0, this.carried)], 2 * needed);
-    chunk.copy(this.carry, this.carried, start);
+    this.carry.set(bytes, this.carried);
     this.carried = needed;
   }
 
@@ -49,6 +57,7 @@ export class FrameSplitter {
   private split(bytes: Buffer, last: boolean): number {
     const { frame } = this;
     let start = 0;
+    this.awaited = HEADER_BYTES;
     while (bytes.length - start >= HEADER_BYTES) {
       const headerFault = readHeader(bytes, start, frame);
       if (headerFault) {
@@ -57,7 +66,10 @@ export class FrameSplitter {
         this.handler.oversized(frame);
       } else {
         const whole = start + frameBytes(frame) <= bytes.length;
-        if (!whole && !last) return start;
+        if (!whole && !last) {
+          this.awaited = frameBytes(frame);
+          return start;
+        }
         const fault = whole ? readSamples(bytes, start, frame) : 'it is cut short';
         if (!fault) {
           start += frameBytes(frame);

@@ -4,8 +4,14 @@ import { once } from 'node:events';
 import { createServer, type AddressInfo, type Socket } from 'node:net';
 import { formatAddress, type Address } from './address.js';
 
-/** After a read that emptied the socket, bytes are left to gather this long: waking for each pulse costs more than handling it. */
-const REST_MS = 50;
+/**
+ * After a read that emptied a TCP socket, bytes are left to gather in it, since waking a thread costs more than
+ * handling many pulses. The kernel enlarges its buffer to suit what is read in one go, so the rest starts short and
+ * grows slowly. It ends before more than `bytes` have gathered, a tenth of the largest buffer that Linux gives.
+ */
+const REST = { leastMs: 10, mostMs: 200, growth: 1.25, bytes: 600_000 };
+/** On closing, a UDP socket is read this much longer. */
+const UDP_GRACE_MS = 50;
 /** Node reads at most this much at a time, so a shorter read has emptied the socket. */
 const FULL_READ_BYTES = 65_536;
 /** Finds a sender that lost power, whose connection would otherwise count against the limit for ever. */
@@ -35,6 +41,8 @@ export interface Listener {
 export interface ByteReader {
   /** The sender is held back until the promise, if there is one, resolves. */
   take(chunk: Buffer): Promise<unknown> | undefined;
+  /** All that has come has been taken, and the socket now rests. */
+  emptied(): void;
   end(): void;
 }
 
@@ -78,16 +86,25 @@ export async function listenTcp(
 
 function read(socket: Socket, reader: ByteReader): void {
   let waking = false;
+  let restMs = REST.leastMs;
+  let bytesAtRest = 0;
   const wake = (): void => {
     // What Node had read before the pause took hold says nothing about whether the socket is empty now.
     waking = true;
     socket.resume().read();
     waking = false;
   };
+  const rest = (): void => {
+    const growth = Math.min(REST.growth, REST.bytes / (socket.bytesRead - bytesAtRest));
+    restMs = Math.min(REST.mostMs, Math.max(REST.leastMs, Math.round(growth * restMs)));
+    bytesAtRest = socket.bytesRead;
+    setTimeout(wake, restMs);
+    reader.emptied();
+  };
   socket.on('data', (chunk: Buffer) => {
     const room = reader.take(chunk);
     if (room) void room.then(wake);
-    else if (chunk.length < FULL_READ_BYTES && !waking) setTimeout(wake, REST_MS);
+    else if (chunk.length < FULL_READ_BYTES && !waking) rest();
     else return;
     socket.pause();
   });
@@ -119,7 +136,7 @@ export async function listenUdp(
   return {
     address: formatAddress(socket.address()),
     async close(graceMs) {
-      await new Promise((resolve) => setTimeout(resolve, Math.min(graceMs, REST_MS)));
+      await new Promise((resolve) => setTimeout(resolve, Math.min(graceMs, UDP_GRACE_MS)));
       open = false;
       await once(socket.close(), 'close');
     },

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { LinkInput } from '../../src/ingest/link-input.js';
 import { LinkQueue } from '../../src/ingest/link-queue.js';
-import { RawIqSplitter } from '../../src/ingest/raw-iq-source.js';
+import { RawIqSplitter } from '../../src/ingest/raw-iq-splitter.js';
 import { feederOf, sourceOf } from '../../src/ingest/sources.js';
 import { TINY, START_US } from '../formats/made-files.js';
 import { range } from '../store/samples.js';

@@ -74,6 +74,14 @@ test('a rate that changes is refused within a second, and taken again within a s
   expect(fault).toBeUndefined();
 });
 
+test.each([
+  ['goes on', (n) => n],
+  ['starts afresh', (n) => n % 2000],
+])('a rate that changes is named within two seconds, if the counter %s', (_, counter) => {
+  const { fault } = feed(range(0, 3000).map((n) => frameAt(counter(n), 1600 * n + 400 * Math.max(0, n - 2000))));
+  expect(Number(fault.rateHz.toPrecision(fault.digits))).toBe(500);
+});
+
 test('the sender that follows one with a wrong rate loses nothing', () => {
   const { input, counts, report } = testInput();
   for (const n of range(0, 500)) input.frame(frameAt(n, 2000 * n), 'wrong');

@@ -23,13 +23,12 @@ const EARLIEST_US = Date.UTC(1980, 0, 1) * 1000;
 const MANY_STEPS = 3;
 const MANY_RESTARTS = 10;
 
+const RAW_IQ_ADVICE =
+  'Headerless samples are timed by counting them. Check prfHz, the number of antennas, ' +
+  'and sampleType and samplesPerPulse in ingest.rawIq; then connect the sender again.';
+
 function likelyCause(aheadS: number, source: LinkSource): string {
-  if (source.kind === 'rawIq') {
-    return (
-      'Headerless samples are timed by counting them. Check prfHz, the number of antennas, ' +
-      'and sampleType and samplesPerPulse in ingest.rawIq; then connect the sender again.'
-    );
-  }
+  if (source.kind === 'rawIq') return RAW_IQ_ADVICE;
   const scale = TIME_SCALES.find((scale) => Math.abs(aheadS - scale.aheadS) <= 3);
   if (scale) return `The receiver seems to keep ${scale.name}. Set it to UTC.`;
   const zoneS = Math.round(aheadS / ZONES.stepS) * ZONES.stepS;
@@ -44,9 +43,13 @@ function likelyCause(aheadS: number, source: LinkSource): string {
 /** What is wrong with the times of a link whose pulses come. */
 export function* clockProblems(status: LinkStatus, seen: LinkObservations): Iterable<Finding> {
   const { link, lastPulseTime = '', clockOffsetS: aheadS = 0 } = status;
-  const { source, recent, flowingS } = seen;
+  const { source, input, recent, flowingS } = seen;
   const stamps = `Link ${link.id}: the time stamps`;
   const isReplay = aheadS < -REPLAY.ageS && flowingS < REPLAY.lastsS;
+  if (input.wrongArrivalRateHz !== undefined) {
+    const rates = `about ${Number(input.wrongArrivalRateHz.toPrecision(3))} Hz, but ${link.prfHz} Hz is configured`;
+    yield warning('wrong_pulse_rate', `Link ${link.id}: pulses arrive at ${rates}. ${RAW_IQ_ADVICE}`);
+  }
   if (parseTime(lastPulseTime) < EARLIEST_US) {
     yield warning('clock_offset', `${stamps} lie in ${lastPulseTime.slice(0, 4)}. Set the receiver's clock to UTC.`);
   } else if (!isReplay && (aheadS > OFFSET_S || -aheadS > (source.kind === 'folder' ? FOLDER_DELAY_S : OFFSET_S))) {

@@ -32,6 +32,8 @@ import { VERSION } from '../version.js';
 
 /** A step of the computer's clock, or a removal of echoes for want of room, is a problem for this long. */
 const MEMORY_S = 3600;
+/** The log, the history and the hub are told of the archive's content and its disk as they were at most this long ago. */
+const ROUTINE_AGE_MS = 10_000;
 
 /** A station's uplink, or a hub's intake. */
 export interface BrokerPart {
@@ -50,8 +52,6 @@ export interface ServiceOwner {
   observations?(): Observations;
   /** The stations that a hub is configured to take, and that are overdue with their first report. */
   unheard?(): string[];
-  /** Not used: the service finds the reasons itself. */
-  reasons?(): never[];
   /** Called for a link's first watcher, and without a listener after its last. */
   watch?(link: number, listener: ((picture: RangeTime) => void) | undefined): void;
   snapshot?: (request: SnapshotRequest) => Promise<Snapshot>;
@@ -102,7 +102,7 @@ export class Service {
 
     const journal = Journal.open(config.dataDir);
     const storage = (this.storage = new Storage(journal, config.retention, log));
-    storage.start(() => this.status().stations);
+    storage.start(() => this.status(ROUTINE_AGE_MS).stations);
     const status = (): Status => this.status();
     const broadcaster = (this.broadcaster = new Broadcaster({
       feed: journal,
@@ -128,7 +128,7 @@ export class Service {
     });
     broker?.start();
     const problemLog = new ProblemLog(({ level, fields, message }) => owner.log[level](fields, message));
-    this.timer = setInterval(() => problemLog.update(status().problems), 1000);
+    this.timer = setInterval(() => problemLog.update(this.status(ROUTINE_AGE_MS).problems), 1000);
     return `${tls ? 'https' : 'http'}://${formatAddress(this.server.server.address() as AddressInfo)}`;
   }
 
@@ -169,10 +169,14 @@ export class Service {
   }
 
   /** With the verdict on health. It may be asked for between `start` and `stop`. */
-  status(): Status {
+  status(maxAgeMs = 0): Status {
     const { owner } = this;
     const storage = this.storage!;
-    const facts = { role: owner.role, archive: storage.status(), ...(this.broker && { broker: this.broker.status() }) };
+    const facts = {
+      role: owner.role,
+      archive: storage.status(maxAgeMs),
+      ...(this.broker && { broker: this.broker.status() }),
+    };
     return {
       version: VERSION,
       time: formatTime(Date.now() * 1000),
@@ -198,7 +202,7 @@ export class Service {
       sent: storage.tryTo('tell what was sent', (archive) => archive.mark('sent')) ?? 0,
       account: (wanted, withinS) => account(journal, wanted, withinS),
       saveSent: (sequence) => storage.tryTo('note what was sent', (archive) => archive.setMark('sent', sequence)),
-      status: () => this.status().stations[0],
+      status: () => this.status(ROUTINE_AGE_MS).stations[0],
     });
     journal.on('entries', () => uplink.wake());
     return uplink;

@@ -21,6 +21,9 @@ const HISTORY = { notedMs: 5000, savedMs: 60_000 };
 /** A time service corrects a clock by less than this. */
 const CLOCK_STEP_MS = 60_000;
 
+/** What the archive holds, and how its disk is doing. */
+type Survey = Omit<ArchiveStatus, 'sequence' | 'maxSizeBytes' | 'storing' | 'waiting' | 'lost'>;
+
 /** Looks after an open archive: has faults mended, applies retention, and tells how it and its disk are doing. */
 export class Storage {
   readonly removed = { voltages: 0, rejected: 0, accepted: 0 };
@@ -28,6 +31,7 @@ export class Storage {
   clockSteps = 0;
   private clockOffsetMs = Date.now() - performance.now();
   private proofread = { after: 0, dueMs: 0 };
+  private surveyed: { atMs: number; survey: Survey } | undefined;
   private timer: NodeJS.Timeout | undefined;
   private stopHistory: (() => void) | undefined;
 
@@ -73,9 +77,29 @@ export class Storage {
     }
   }
 
-  /** Never fails: it is needed most when the archive or its disk does. */
-  status(): ArchiveStatus {
-    const { folder, sequence, problem, waiting, lost, isSalvaging } = this.journal;
+  /**
+   * Never fails: it is needed most when the archive or its disk does. What has to be looked up on the disk may be
+   * `maxAgeMs` old, for callers that ask all the time.
+   */
+  status(maxAgeMs = 0): ArchiveStatus {
+    const { sequence, problem, waiting, lost, isSalvaging } = this.journal;
+    if (!this.surveyed || performance.now() - this.surveyed.atMs >= maxAgeMs) {
+      this.surveyed = { atMs: performance.now(), survey: this.survey() };
+    }
+    return {
+      sequence,
+      ...this.surveyed.survey,
+      maxSizeBytes: this.retention.maxSizeGB * 1e9,
+      storing: !problem,
+      ...(problem && { problem }),
+      waiting,
+      lost: lost.echoes,
+      salvaging: isSalvaging,
+    };
+  }
+
+  private survey(): Survey {
+    const { folder } = this.journal;
     const content = this.tryTo('be counted', (archive) => {
       const spanUs = archive.timeSpanUs();
       const fromUs = Date.now() * 1000 + FUTURE_US;
@@ -87,17 +111,10 @@ export class Storage {
     });
     const disk = this.tryTo('find its disk', () => statfsSync(folder.path)) ?? { bavail: 0, blocks: 0, bsize: 0 };
     return {
-      sequence,
       ...(content ?? { accepted: 0, rejected: 0, sizeBytes: 0, future: 0 }),
-      maxSizeBytes: this.retention.maxSizeGB * 1e9,
       diskFreeBytes: disk.bavail * disk.bsize,
       diskSizeBytes: disk.blocks * disk.bsize,
-      storing: !problem,
-      ...(problem && { problem }),
-      waiting,
-      lost: lost.echoes,
       incidents: incidentFolders(folder.path).length,
-      salvaging: isSalvaging,
     };
   }
 

@@ -9,6 +9,9 @@ import { LinkProcessor } from './link-processor.js';
 import type { LinkWork, ToThread } from './messages.js';
 import { Reporter } from './reporter.js';
 
+/** The noise and the channels' states change slowly, and each report wakes the main thread. */
+const SIGNAL_REPORT_MS = 1000;
+
 const work = workerData as LinkWork;
 const main = parentPort!;
 const reporter = new Reporter(main);
@@ -21,7 +24,10 @@ function takeBatches(port: MessagePort, processor: LinkProcessor): void {
   const next = (): void => {
     const { buffer, runs, finish } = batches.shift()!;
     for (const run of runs) processor.push(run);
-    if (finish) processor.finish();
+    if (finish) {
+      processor.finish();
+      processor.report();
+    }
     port.postMessage(buffer, [buffer]);
     if (batches.length > 0) setImmediate(next);
   };
@@ -67,7 +73,7 @@ main.on('message', (message: ToThread) => {
     runs.map(({ samples }) => samples.buffer as ArrayBuffer),
   );
 });
-setInterval(report, TICK_MS);
+setInterval(report, work.links.every((link) => 'port' in link) ? SIGNAL_REPORT_MS : TICK_MS);
 try {
   await start();
   reporter.send({ type: 'started', addresses: {} });

@@ -4,6 +4,7 @@ import { TICK_MS } from '../../ingest/input-report.js';
 import { LinkInput } from '../../ingest/link-input.js';
 import { LinkQueue } from '../../ingest/link-queue.js';
 import type { Addresses, LiveContext, PulseSource } from '../../ingest/pulse-source.js';
+import { ReportPace } from '../../ingest/report-pace.js';
 import { SOURCES, feederOf, sourceOf } from '../../ingest/sources.js';
 import { messageOf } from '../../radar/errors.js';
 import { allowList, isLoopback, parseAddress } from '../../transport/address.js';
@@ -22,6 +23,7 @@ const inputs = links.flatMap(({ radar }) => {
   const fed = queues.filter((queue) => feederOf(ingest, queue.radar) === radar.link.id);
   return fed.length > 0 ? new LinkInput(radar, fed, ingest.quietS, reporter) : [];
 });
+const paces = new Map(queues.map((queue) => [queue, new ReportPace()]));
 const listeners: Listener[] = [];
 const sources: PulseSource[] = [];
 const admission: Admission = {
@@ -59,10 +61,13 @@ async function start(): Promise<Addresses> {
   return sources.reduce<Addresses>((all, { addresses }) => ({ ...all, ...addresses }), {});
 }
 
-function report(): void {
+function report(isLast = false): void {
   for (const input of inputs) {
-    for (const queue of input.queues)
-      reporter.send({ type: 'input', link: queue.radar.link.id, report: input.report(queue) });
+    for (const queue of input.queues) {
+      const report = input.report(queue);
+      if (isLast || paces.get(queue)!.isDue(report))
+        reporter.send({ type: 'input', link: queue.radar.link.id, report });
+    }
   }
   reporter.tick();
 }
@@ -72,7 +77,7 @@ async function stop(): Promise<void> {
   await Promise.all(listeners.map((listener) => listener.close(CLOSE_GRACE_MS)));
   for (const input of inputs) input.stop();
   await Promise.all(queues.map((queue) => queue.whenEmpty()));
-  report();
+  report(true);
   reporter.stopped();
 }
 

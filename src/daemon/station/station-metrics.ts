@@ -7,7 +7,7 @@ import type { LinkState } from './link-state.js';
 import { STATION_FAULTS, type StationFault } from '../../ingest/input-report.js';
 
 /** The default of 10 ms would wake the process more often than its pulses do. */
-const EVENT_LOOP_SAMPLE_MS = 500;
+const EVENT_LOOP_SAMPLE_MS = 1000;
 
 /** Registers what Node says of the process, less the gauges that are named like counters, which promtool refuses. */
 export function registerProcessMetrics(registry: Registry): void {

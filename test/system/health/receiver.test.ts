@@ -124,6 +124,30 @@ test('each wrong field of the frame is named, and the station is well once it is
   await until(async () => expect(await daemon.echoes()).toEqual(expected));
 });
 
+test('frames at the port for headerless samples are refused and named, and end no stream of samples', async () => {
+  const rawIq = [{ link: 1, listen: '127.0.0.1:0', sampleType: 'ci16' }];
+  const daemon = await rig.startDaemon({ ingest: { rawIq, quietS: 600 } });
+  const sendFrames = async () => {
+    const bytes = Buffer.concat(frames.slice(0, 10).map(rig.encode));
+    const socket = await rig.connectTo(daemon.rawIq[1], { noDelay: true });
+    socket.write(bytes.subarray(0, 2));
+    await sleep(50);
+    socket.write(bytes.subarray(2));
+  };
+  await sendFrames();
+  await has(daemon, 'corrupt_frames', 'error', /pulse frames to the port for headerless samples.* ingest.tcp/);
+  expect(await daemon.metric('pulses_total')).toBe(0);
+
+  const receiver = await rig.connectTo(daemon.rawIq[1]);
+  receiver.write(Buffer.from(runs[0].samples.buffer));
+  await daemon.reaches('pulses_total', 125);
+  await sendFrames();
+  await daemon.reaches('frames_corrupt_total', 2);
+  receiver.write(Buffer.from(runs[1].samples.buffer));
+  await daemon.reaches('pulses_total', 250);
+  expect(await daemon.metric('receiver_restarts_total')).toBe(0);
+});
+
 test('a sender outside ingest.allow is named, and cannot make a working station unready', async () => {
   const daemon = await rig.startDaemon({ ingest: { allow: ['127.0.0.2'], quietS: 600 } });
   (await senderTo(daemon, 'udp')).send(noiseAt(0));

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { RawIqSplitter } from '../../src/ingest/raw-iq-source.js';
+import { RawIqSplitter } from '../../src/ingest/raw-iq-splitter.js';
 import { START_US, TINY, bytesOf } from '../formats/made-files.js';
 
 test.each([
