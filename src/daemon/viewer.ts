@@ -5,6 +5,7 @@ import type { StationReport } from '../client/api.js';
 import { inMemory, validate } from '../config/load.js';
 import { section } from '../config/section.js';
 import { serviceKeys, type ServiceConfig } from '../config/service-schema.js';
+import { noPulses } from '../ingest/input-report.js';
 import { InputError } from '../radar/errors.js';
 import type { LinkStatus } from '../radar/station-status.js';
 import type { Link, Radar } from '../radar/station.js';
@@ -12,7 +13,6 @@ import { formatTime } from '../radar/time.js';
 import { ArchiveReader } from '../store/archive-reader.js';
 import { FolderInUse } from '../store/folder-lock.js';
 import { Service } from './service/service.js';
-import { registerProcessMetrics } from './station/station-metrics.js';
 import { VERSION } from './version.js';
 
 export interface ViewerOptions {
@@ -26,18 +26,7 @@ function idleLink(link: Link): LinkStatus {
     link,
     state: 'waiting',
     lagS: 0,
-    pulses: {
-      received: 0,
-      missing: 0,
-      late: 0,
-      repeated: 0,
-      corrupt: 0,
-      misshapen: 0,
-      wild: 0,
-      dropped: 0,
-      restarts: 0,
-      clockSteps: 0,
-    },
+    pulses: noPulses(),
     recentLossShare: 0,
     echoes: { accepted: 0, rejected: 0 },
     signal: { noisePower: [], channelStates: [], gapPulses: 0, nonFiniteValues: 0, shedCandidates: 0 },
@@ -59,7 +48,6 @@ function keepEverything(dataDir: string): ServiceConfig['retention'] {
 
 /** The dashboard and the API on an archive alone, with no receiver. */
 export class Viewer {
-  private readonly registry = new Registry();
   private readonly startTime = formatTime(Date.now() * 1000);
   private readonly service: Service;
   private radars: Radar[] = [];
@@ -72,13 +60,12 @@ export class Viewer {
     const config = validate(inMemory(given, 'the command line'), section(serviceKeys));
     this.service = new Service(
       { ...config, retention: keepEverything(dataDir) },
-      { role: 'archive', log, registry: this.registry, stations: () => this.stations() },
+      { role: 'archive', log, registry: new Registry(), stations: () => this.stations() },
     );
   }
 
   /** Resolves to the dashboard's address. */
   async start(): Promise<string> {
-    registerProcessMetrics(this.registry);
     const url = await this.service.start().catch((error: unknown) => {
       if (error instanceof FolderInUse) error.message += '; if that is a daemon, it serves this archive already';
       // The service names keys of a configuration, and there is none here.

@@ -2,14 +2,14 @@ import type { LinkStatus, PulseCounts } from '../radar/station-status.js';
 import type { Checkpoint } from './folder/checkpoint.js';
 import type { StampFault } from './order/stamp-check.js';
 
-/** How often a thread reports, and the unit in which it measures silence. */
+/** How often a thread looks at its inputs, and the unit in which it measures silence. */
 export const TICK_MS = 250;
 
 /** What the reader of a link's input knows. */
 export interface InputReport extends Omit<LinkStatus, 'link' | 'echoes' | 'signal' | 'calibration'> {
   /** The last thing that was wrong with the input, if no pulse has come since. */
   hint?: string;
-  /** With frames, how they were counted. */
+  /** If the hint is about frames, the count that they went into. */
   hintFault?: 'misshapen' | 'corrupt';
   /** What was wrong with the last frame of each of those kinds, whatever has come since. */
   lastDetails?: { misshapen?: string; corrupt?: string };
@@ -29,7 +29,7 @@ export interface InputReport extends Omit<LinkStatus, 'link' | 'echoes' | 'signa
 
 export type PulseFault = Exclude<keyof PulseCounts, 'received'>;
 
-/** With the words that are logged. */
+/** Each fault, with the words in which it is logged. */
 export const PULSE_FAULTS: Record<PulseFault, string> = {
   missing: 'pulses are missing',
   late: 'pulses came late',

@@ -14,18 +14,18 @@ import {
   type InputReport,
   type PulseFault,
 } from './input-report.js';
-import { RecentLoss } from './recent-loss.js';
+import { RecentShare } from './recent-share.js';
 
 /** A sender whose connection was cut has this long to come back before its stream counts as ended. */
 const RECONNECT_TICKS = 1000 / TICK_MS;
 
 /**
- * One stream's way from the sockets to the threads of its links: one link, or all that share its samples. Silence is
- * counted in ticks, not read off a clock: a process that was held up gets one tick for the whole stall, and reads its
- * sockets before the next.
+ * Takes one stream of pulses from the sockets, counts its faults, and queues it for its link, or for all links that
+ * share its samples. Silence is counted in ticks, not read off a clock: a process that was held up gets one tick for
+ * the whole stall, and reads its sockets before the next.
  */
 export class LinkInput {
-  /** Connections that wait for room on any of their links, and so bring nothing for this one either. */
+  /** How many of its connections are paused for a full queue, perhaps another link's. Their silence means nothing. */
   heldBack = 0;
   /** Kept up by a source whose pulses have no stamps. */
   wrongArrivalRateHz: number | undefined;
@@ -33,12 +33,11 @@ export class LinkInput {
   private readonly senders: SenderChoice;
   private readonly stamps: StampCheck;
   private readonly order: PulseOrder;
-  private readonly loss: RecentLoss;
-  /** Reckons pulses that overflowed as the other does those that are missing. */
-  private readonly overflow: RecentLoss;
+  private readonly loss: RecentShare;
+  private readonly overflow: RecentShare;
   private readonly frozen: FrozenSamples;
   private overflowed = 0;
-  /** The last judgement of the stamps, which outlasts their stream. */
+  /** What was last found wrong with the stamps. It is still reported after their stream has ended. */
   private stampFault: StampFault | undefined;
   private readonly quietTicks: number;
   private lastPulseUs = NaN;
@@ -46,7 +45,7 @@ export class LinkInput {
   private hintFault: InputReport['hintFault'];
   private readonly lastDetails: InputReport['lastDetails'] & object = {};
   private silentTicks = 0;
-  /** Until what is pending is finished; infinite if nothing is. */
+  /** Ticks of silence after which the stream counts as ended. Infinite while no stream is open. */
   private ticksLeft = Infinity;
 
   constructor(
@@ -58,8 +57,8 @@ export class LinkInput {
     private readonly reporter: IngestReporter,
   ) {
     this.quietTicks = Math.ceil((1000 * quietS) / TICK_MS);
-    this.loss = new RecentLoss(radar.link.prfHz);
-    this.overflow = new RecentLoss(radar.link.prfHz);
+    this.loss = new RecentShare(radar.link.prfHz);
+    this.overflow = new RecentShare(radar.link.prfHz);
     this.frozen = new FrozenSamples(radar.link.prfHz);
     this.order = new PulseOrder(radar, {
       pulse: (run) => this.pulse(run),
@@ -106,7 +105,7 @@ export class LinkInput {
     this.order.skip(frame);
   }
 
-  /** A run of one pulse, in its turn. */
+  /** Takes one whole pulse. Pulses must come in order. */
   pulse(run: CountedRun): void {
     if (run.overflow) this.overflowed++;
     this.frozen.add(run.samples);
@@ -159,15 +158,15 @@ export class LinkInput {
     for (const queue of this.queues) queue.tick();
   }
 
-  /** Of the link that has this queue. */
+  /** The report on the link that has this queue. */
   report(queue: LinkQueue): InputReport {
     const { counts, gpsLocked, hintFault, lastDetails, stampFault, overflowed } = this;
     const hint = hintFault && lastDetails[hintFault];
     const common = {
       pulses: counts,
       lagS: queue.lagS,
-      recentLossShare: this.loss.share(counts),
-      overflowShare: this.overflow.share({ received: counts.received - overflowed, missing: overflowed }),
+      recentLossShare: this.loss.of(counts.missing, counts.missing + counts.received),
+      overflowShare: this.overflow.of(overflowed, counts.received),
       measuredPrfHz: this.stamps.rateHz,
       wrongArrivalRateHz: this.wrongArrivalRateHz,
       isFrozen: this.frozen.isFrozen,

@@ -1,28 +1,17 @@
 import { randomInt } from 'node:crypto';
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Cut } from '../radar/cut.js';
 import type { Entry } from '../radar/echo-feed.js';
-import type { Echo } from '../radar/echo.js';
-import type { Provenance } from '../radar/settings.js';
 import type { Radar } from '../radar/station.js';
-import { parseTime } from '../radar/time.js';
 import { ArchiveReader } from './archive-reader.js';
 import { DamageError, connect, type Connection, type Mark } from './connection.js';
 import { Imports } from './imports.js';
 import { Ledger } from './ledger.js';
+import type { NewEntry } from './new-entry.js';
 import { PAGE_BYTES } from './raw-rows.js';
 import { IMPORTED, sweep, type Retention, type Sweep } from './retention.js';
 import { Runs } from './runs.js';
 import { ARCHIVE_FILE, migrate, schemaVersion } from './schema.js';
-
-export interface NewEntry extends Entry {
-  id: string;
-  timeUs: number;
-  heightM: number | undefined;
-  cut?: Cut | undefined;
-  provenance?: Provenance | undefined;
-}
 
 // FULL: an echo that was published has to survive a power cut too. The small cache leaves caching to the kernel.
 const SETTINGS = `PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -4096;
@@ -35,16 +24,6 @@ const CLOCK_SAVED_S = 600;
 
 function toBytes(values: Float32Array): Buffer {
   return Buffer.from(values.buffer, values.byteOffset, values.byteLength);
-}
-
-/** Undefined if the archive could never store this echo. */
-export function toEntry(echo: Echo, sequence: number, json: string): NewEntry | undefined {
-  const { id, station, link, kind, reason, accepted, heightM } = echo;
-  const timeUs = parseTime(echo.time);
-  const named = [id, station, kind, reason ?? ''].every((text) => typeof text === 'string');
-  const sound = named && Number.isInteger(link) && typeof accepted === 'boolean' && typeof (heightM ?? 0) === 'number';
-  if (!sound || Number.isNaN(timeUs)) return undefined;
-  return { sequence, id, station, link, kind, reason, accepted, timeUs, heightM, json };
 }
 
 /** Writes an archive. Whoever opens it holds the folder's lock. */

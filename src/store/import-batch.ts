@@ -4,8 +4,9 @@ import { InputError } from '../radar/errors.js';
 import { SAME_METEOR_US, hasMadeUpId, sameMeteor, sightingOf, stationKey } from '../radar/same-meteor.js';
 import type { Radar } from '../radar/station.js';
 import { parseTime } from '../radar/time.js';
-import { toEntry, type Archive } from './archive.js';
+import type { Archive } from './archive.js';
 import type { ImportBatch, ImportResult, ImportedLink } from './imports.js';
+import { toEntry } from './new-entry.js';
 
 /** One id at two times this near is one echo: a spreadsheet may have dropped the seconds. */
 const SAME_ID_US = 60e6;

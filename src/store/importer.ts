@@ -58,7 +58,7 @@ export class Importer {
     try {
       this.journal = Journal.open(this.folder);
       while (this.journal.salvage());
-      this.journal.archive.imports.spendMemory();
+      this.journal.archive.imports.useLargeCache();
     } catch (error) {
       if (!(error instanceof FolderInUse)) throw error;
     }

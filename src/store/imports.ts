@@ -43,8 +43,8 @@ const ROOM_BESIDE_JSON_BYTES = 140;
 export class Imports {
   constructor(private readonly connection: Connection) {}
 
-  /** For a process that only imports. Each insert keeps a journal of its own, which would otherwise go to a file. */
-  spendMemory(): void {
+  /** For a process that only imports. SQLite's journal of each statement then stays in memory too. */
+  useLargeCache(): void {
     this.connection.database.exec('PRAGMA temp_store = MEMORY; PRAGMA cache_size = -32768');
   }
 

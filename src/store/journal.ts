@@ -4,13 +4,15 @@ import type { Provenance } from '../radar/settings.js';
 import { runStart, type EchoFeed, type Entry, type Run } from '../radar/echo-feed.js';
 import type { Outcome } from '../radar/echo-filter.js';
 import { InputError, messageOf } from '../radar/errors.js';
-import { toEntry, type Archive, type NewEntry } from './archive.js';
+import type { Archive } from './archive.js';
 import { DataFolder } from './data-folder.js';
 import { importBatch } from './import-batch.js';
 import { watchInbox } from './import-inbox.js';
 import type { ImportBatch, ImportResult } from './imports.js';
+import { toEntry, type NewEntry } from './new-entry.js';
 import { newRun } from './runs.js';
 import { farBeyond } from './sequence-file.js';
+import { UnstoredEchoes } from './unstored-echoes.js';
 
 /** What becomes of an echo whose id is known: it replaces the older one always, only if it differs, or never. */
 export type Replace = 'always' | 'changed' | 'never';
@@ -52,9 +54,7 @@ export class Journal extends EventEmitter<JournalEvents> implements EchoFeed {
   /** Of echoes that were replaced before they were stored. */
   private unsavedWithdrawn: number[] = [];
   private newestLost: number;
-  /** In the order of their sequences. */
-  private readonly unstored = new Map<string, NewEntry>();
-  private unstoredVoltageBytes = 0;
+  private readonly unstored = new UnstoredEchoes();
   private unpublished: Entry[] = [];
   private isClosed = false;
   private retryAtMs = 0;
@@ -87,7 +87,7 @@ export class Journal extends EventEmitter<JournalEvents> implements EchoFeed {
     }
   }
 
-  /** Not to be kept: a damaged archive is replaced. */
+  /** Ask for it at each use, since a damaged archive is replaced. */
   get archive(): Archive {
     return this.folder.archive;
   }
@@ -112,15 +112,16 @@ export class Journal extends EventEmitter<JournalEvents> implements EchoFeed {
     const record = toEntry(echo, this.assigned + 1, json);
     // Such an echo could never be stored, and would hold up all after it.
     if (!record) throw new RangeError(`echo ${id} has no valid time, or lacks a field`);
-    const key = `${id} ${station}`;
+    const unstored = this.unstored.find(record);
     if (replace !== 'always') {
-      const known = this.unstored.get(key) ?? this.read((archive) => archive.find(id, station), undefined);
+      const known = unstored ?? this.read((archive) => archive.find(id, station), undefined);
       if (known && (replace === 'never' || known.json === json)) return false;
     }
-    const replaced = this.unstored.get(key);
-    if (replaced && this.unsavedWithdrawn.length < MAX_WAITING_ECHOES) this.unsavedWithdrawn.push(replaced.sequence);
-    this.release(key);
-    if (cut && this.unstoredVoltageBytes > MAX_WAITING_VOLTAGE_BYTES && !this.flush()) {
+    if (unstored) {
+      if (this.unsavedWithdrawn.length < MAX_WAITING_ECHOES) this.unsavedWithdrawn.push(unstored.sequence);
+      this.unstored.remove(unstored);
+    }
+    if (cut && this.unstored.voltageBytes > MAX_WAITING_VOLTAGE_BYTES && !this.flush()) {
       cut = undefined;
       this.lost.voltages++;
     }
@@ -128,8 +129,7 @@ export class Journal extends EventEmitter<JournalEvents> implements EchoFeed {
     const run = this.runs.at(-1)!;
     run.through = ++this.assigned;
     this.unsavedRuns.add(run);
-    this.unstored.set(key, entry);
-    this.unstoredVoltageBytes += cut?.voltages.byteLength ?? 0;
+    this.unstored.add(entry);
     if (this.unpublished.push(entry) === 1) setImmediate(() => this.unpublished.length > 0 && this.flush());
     return true;
   }
@@ -146,10 +146,10 @@ export class Journal extends EventEmitter<JournalEvents> implements EchoFeed {
       this.sequence = this.assigned;
       this.emit('entries', entries);
     }
-    for (const [key, { sequence }] of this.unstored) {
+    for (const oldest of this.unstored) {
       if (this.unstored.size <= MAX_WAITING_ECHOES) break;
-      this.release(key);
-      this.newestLost = sequence;
+      this.unstored.remove(oldest);
+      this.newestLost = oldest.sequence;
       this.lost.echoes++;
     }
     return this.unstored.size === 0;
@@ -169,7 +169,7 @@ export class Journal extends EventEmitter<JournalEvents> implements EchoFeed {
     return result;
   }
 
-  /** Leaves all sequences behind that may have been used before, `seen` among them. Those who resume are told of a gap. */
+  /** Goes on far beyond all sequences that may have been used, `seen` among them. Subscribers that resume are told of a gap. */
   leap(seen = 0): void {
     if (this.isClosed) return;
     if (this.unpublished.length > 0) this.flush();
@@ -203,7 +203,7 @@ export class Journal extends EventEmitter<JournalEvents> implements EchoFeed {
 
   since(after: number, limit: number): Entry[] {
     const entries = this.archive.publishedSince(after, limit);
-    for (const entry of this.unstored.values()) {
+    for (const entry of this.unstored) {
       if (entries.length === limit || entry.sequence > this.sequence) break;
       if (entry.sequence > after) entries.push(entry);
     }
@@ -289,8 +289,8 @@ export class Journal extends EventEmitter<JournalEvents> implements EchoFeed {
       if (!this.archive.isPrepared) this.archive.write(() => this.loadRuns());
       for (let first = 0; first < pending.length; first += ECHOES_PER_COMMIT) {
         const batch = pending.slice(first, first + ECHOES_PER_COMMIT);
-        this.commit(batch.map(([, entry]) => entry));
-        for (const [key] of batch) this.release(key);
+        this.commit(batch);
+        for (const entry of batch) this.unstored.remove(entry);
       }
       if (pending.length === 0 && this.unsavedRuns.size > 0) this.commit([]);
       this.unsavedRuns.clear();
@@ -306,10 +306,5 @@ export class Journal extends EventEmitter<JournalEvents> implements EchoFeed {
       }, RETRY_MS);
       if (this.problem !== messageOf(error)) this.emit('problem', (this.problem = messageOf(error)));
     }
-  }
-
-  private release(key: string): void {
-    this.unstoredVoltageBytes -= this.unstored.get(key)?.cut?.voltages.byteLength ?? 0;
-    this.unstored.delete(key);
   }
 }

@@ -8,7 +8,7 @@ import { HEADER_BYTES, frameBytes, writeFrame } from './frame.js';
 /** A connected socket that takes frames. */
 export interface FrameOutlet {
   readonly maxFrameBytes: number;
-  /** The receiver holds this sender back when it has enough. */
+  /** Whether the daemon can pause this sender, so that it may send as fast as it likes. */
   readonly heldBack: boolean;
   /** Returns false when it is time to `flush`. */
   add(frame: PulseFrame): boolean;

@@ -1,6 +1,6 @@
 import type { LinkStatus } from '../../radar/station-status.js';
 import { parseTime } from '../../radar/time.js';
-import { error, warning, type Finding } from './link-problems.js';
+import { error, warning, type Finding } from './findings.js';
 import type { LinkObservations, LinkSource } from './observations.js';
 import { span } from './words.js';
 

@@ -1,7 +1,7 @@
 import type { StampFault } from '../../ingest/order/stamp-check.js';
 import type { LinkStatus } from '../../radar/station-status.js';
 import type { Link } from '../../radar/station.js';
-import { error, warning, type Finding } from './link-problems.js';
+import { error, warning, type Finding } from './findings.js';
 import type { LatestFault, LinkObservations, LinkSource, Observations } from './observations.js';
 import { span } from './words.js';
 
@@ -17,7 +17,7 @@ const TIME_UNITS = [
 ];
 
 /** `hasCause` says that another problem tells why nothing comes. */
-function noPulses(
+function silenceProblem(
   { link, state, silentS = 0 }: LinkStatus,
   source: LinkSource | undefined,
   hasCause: boolean,
@@ -111,7 +111,7 @@ export function* inputProblems(
     const causes = seen ? [...unusableInput(status, seen)] : [];
     const isRefused = refusals.some((refusal) => refusal.ageS < LASTING_S && mayStarve(refusal, status, seen));
     yield* causes;
-    yield noPulses(status, seen?.source, causes.length > 0 || isRefused);
+    yield silenceProblem(status, seen?.source, causes.length > 0 || isRefused);
   }
 }
 
@@ -159,7 +159,7 @@ function describe({ fault, sender, link, detail }: LatestFault, seen: Observatio
 
 /**
  * The station's faults that belong to no link's stream. What was turned away is an error only while a link has no
- * pulses, so a stranger cannot make a working station unready.
+ * pulses, so stray packets cannot make a working station unready.
  */
 export function* stationFaultProblems(links: LinkStatus[], seen: Observations): Iterable<Finding> {
   for (const latest of seen.faults) {

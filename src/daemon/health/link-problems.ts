@@ -1,7 +1,7 @@
 import { signalProblems } from '../../config/signal-problems.js';
-import type { Problem } from '../../radar/problem.js';
 import { hasDrifted, noiseOffsetsDb, type LinkStatus } from '../../radar/station-status.js';
 import { valuesPerPulse, type Receiver } from '../../radar/station.js';
+import { error, warning, type Finding } from './findings.js';
 import type { LinkObservations } from './observations.js';
 import { percent, span } from './words.js';
 
@@ -24,16 +24,6 @@ const NO_ECHO_S = 1800;
 const NON_FINITE_SHARE = 1e-3;
 /** Sparks overflow fewer pulses than this, and the transmitter's own pulse overflows all that it is heard in. */
 const OVERFLOW_SHARE = { least: 0.01, most: 0.9 };
-
-export type Finding = Omit<Problem, 'link'>;
-
-export function warning(code: string, message: string, about: Pick<Problem, 'channel' | 'antenna'> = {}): Finding {
-  return { code, severity: 'warning', message, ...about };
-}
-
-export function error(code: string, message: string): Finding {
-  return { code, severity: 'error', message };
-}
 
 function* keepingUp({ link, recentLossShare, lagS, state }: LinkStatus, seen?: LinkObservations): Iterable<Finding> {
   if (recentLossShare >= LOSS_SHARE) {

@@ -1,5 +1,5 @@
 import type { ArchiveStatus, BrokerStatus, Delivery, Status } from '../../client/status.js';
-import { error, warning, type Finding } from './link-problems.js';
+import { error, warning, type Finding } from './findings.js';
 import { echoes, span } from './words.js';
 
 const DISK_FREE_SHARE = 0.1;

@@ -1,22 +1,18 @@
 import type { Logger } from 'pino';
 import { Counter, Registry } from 'prom-client';
-import type { Delivery, StationReport } from '../../client/api.js';
+import type { StationReport } from '../../client/api.js';
 import type { Echo } from '../../radar/echo.js';
 import type { BrokerOptions } from '../../transport/nats/broker.js';
 import { Intake } from '../../transport/nats/intake.js';
-import { RecentRise } from '../health/recent-rise.js';
 import { SILENT_STATION_S } from '../health/verdict.js';
-import { registerReadings, type Series } from '../metric-readings.js';
+import { registerHubMetrics } from '../metrics/hub-metrics.js';
+import { registerLinkMetrics } from '../metrics/link-metrics.js';
 import { Service } from '../service/service.js';
 import type { Storage } from '../service/storage.js';
-import { registerLinkMetrics } from '../station/link-metrics.js';
-import { registerProcessMetrics } from '../station/station-metrics.js';
+import { Deliveries } from './deliveries.js';
 import type { HubConfig } from './hub-config.js';
 import { HubSink, type HubListeners } from './hub-sink.js';
 import { Roster } from './roster.js';
-
-/** Nothing can bring back echoes that are gone, so they are a problem only for this long. */
-const GONE_MEMORY_S = 6 * 3600;
 
 /** Many stations as one network: a station's service, fed from JetStream instead of from pulses. */
 export class Hub {
@@ -30,7 +26,7 @@ export class Hub {
   private readonly startMs = performance.now();
   private readonly roster = new Roster();
   private readonly service: Service;
-  private deliveryOf: (station: string) => Delivery | undefined = () => undefined;
+  private deliveries: Deliveries | undefined;
 
   constructor(
     private readonly config: HubConfig,
@@ -48,7 +44,6 @@ export class Hub {
 
   /** Resolves to the dashboard's address. */
   async start(): Promise<string> {
-    registerProcessMetrics(this.registry);
     registerLinkMetrics(this.registry, () => this.roster.stations(), { byStation: true });
     const url = await this.service.start();
     this.log.info({ http: url }, 'listening');
@@ -60,7 +55,7 @@ export class Hub {
   }
 
   private stations(): StationReport[] {
-    return this.roster.stations().map((report) => ({ ...report, delivery: this.deliveryOf(report.receiver.name) }));
+    return this.roster.stations().map((report) => ({ ...report, delivery: this.deliveries?.of(report.receiver.name) }));
   }
 
   private unheard(): string[] {
@@ -79,8 +74,8 @@ export class Hub {
       onStatus: (status, ageMs) => {
         if (!this.roster.note(status, ageMs)) return options.log.warn({}, 'a report was ignored: too many stations');
         const { receiver, links } = status;
-        // This notes what was gone before the check that the report sets off.
-        this.deliveryOf(receiver.name);
+        // The count of lost echoes is noted before this report sets off a check, so that what the check finds is new.
+        this.deliveries?.of(receiver.name);
         storage.tryTo('describe a link', (archive) =>
           links.forEach(({ link }) => archive.describe({ receiver, link })),
         );
@@ -88,68 +83,8 @@ export class Hub {
     };
     const sink = new HubSink(this.config.nats, storage, listeners, options.log);
     const intake = new Intake(options, sink);
-    if (!sink.shared) {
-      const watched = new Map<string, { sinceMs: number; gone: RecentRise }>();
-      this.deliveryOf = (station) => {
-        const total = storage.tryTo('read its ledger', ({ ledger }) => ledger.total(station));
-        if (!total) return undefined;
-        const watch = watched.get(station) ?? { sinceMs: performance.now(), gone: new RecentRise(GONE_MEMORY_S) };
-        watched.set(station, watch);
-        const checkedMs = intake.checkedMs.get(station);
-        const uncheckedS = Math.round((performance.now() - (checkedMs ?? watch.sinceMs)) / 1000);
-        const newlyGone = watch.gone.note(total.gone);
-        return { ...total, ...(checkedMs && { checkedAgeS: uncheckedS }), uncheckedS, newlyGone };
-      };
-    }
-    const delivery =
-      (key: keyof Delivery) =>
-      (stations: StationReport[]): Series =>
-        stations.flatMap(({ receiver, delivery }): Series =>
-          delivery?.[key] === undefined ? [] : [[{ station: receiver.name }, delivery[key]]],
-        );
-    registerReadings(this.registry, () => this.service.status().stations, [
-      [
-        'station_ready',
-        '1 if the station reports, and says that it is ready.',
-        (stations) => stations.map(({ receiver, ready }) => [{ station: receiver.name }, Number(ready)]),
-        ['station'],
-      ],
-      [
-        'station_report_age_seconds',
-        "Time since the station's last report.",
-        (stations) => stations.map(({ receiver, reportAgeS = 0 }) => [{ station: receiver.name }, reportAgeS]),
-        ['station'],
-      ],
-      [
-        'station_missing_echoes',
-        'Echoes of the station that the hub lacks, and has yet to ask for.',
-        delivery('missing'),
-        ['station'],
-      ],
-      [
-        'station_gone_echoes',
-        'Echoes that never reached the hub, and that the station no longer has.',
-        delivery('gone'),
-        ['station'],
-      ],
-      [
-        'station_check_age_seconds',
-        'Time since the station was last found to have nothing that the hub lacks.',
-        delivery('checkedAgeS'),
-        ['station'],
-      ],
-      [
-        'fetched_echoes_total',
-        'Echoes that the broker did not bring, and that were fetched from their station.',
-        () => sink.fetched,
-      ],
-      [
-        'broker_lost_messages_total',
-        'Messages that could not be read, or that expired before the hub saw them.',
-        () => Object.entries(intake.lost).map(([cause, count]) => [{ cause }, count]),
-        ['cause'],
-      ],
-    ]);
+    if (!sink.shared) this.deliveries = new Deliveries(storage, intake);
+    registerHubMetrics(this.registry, () => this.service.status().stations, intake, sink);
     return intake;
   }
 }

@@ -20,14 +20,15 @@ import type { BrokerOptions } from '../../transport/nats/broker.js';
 import type { ServiceConfig } from '../../config/service-schema.js';
 import { archiveAnswers } from './archive-answers.js';
 import { brokerOptions, httpTls, httpToken } from './secrets.js';
-import { registerServiceMetrics } from './service-metrics.js';
 import { Storage } from './storage.js';
 import type { Observations } from '../health/observations.js';
 import { ProblemLog } from '../health/problem-log.js';
-import { registerProblemMetrics } from '../health/problem-metrics.js';
 import { RecentRise } from '../health/recent-rise.js';
 import { verdict, type StationFacts } from '../health/verdict.js';
 import { throttledLog } from '../log-throttle.js';
+import { registerProblemMetrics } from '../metrics/problem-metrics.js';
+import { registerProcessMetrics } from '../metrics/process-metrics.js';
+import { registerServiceMetrics } from '../metrics/service-metrics.js';
 import { VERSION } from '../version.js';
 
 /** A step of the computer's clock, or a removal of echoes for want of room, is a problem for this long. */
@@ -42,7 +43,7 @@ export interface BrokerPart {
   stop(): Promise<void>;
 }
 
-/** What a station, a hub or an archive hands to its service. An archive needs only the first three. */
+/** What a station, a hub or the viewer of an archive hands to its service. */
 export interface ServiceOwner {
   role: Status['role'];
   log: Logger;
@@ -59,7 +60,7 @@ export interface ServiceOwner {
   broker?(options: BrokerOptions, storage: Storage): BrokerPart;
 }
 
-/** All that stations and hubs share: the archive, HTTP, the stream and the way to the broker. */
+/** What all daemons share: the archive, HTTP, the stream and the connection to the broker. */
 export class Service {
   private storage: Storage | undefined;
   private broadcaster: Broadcaster | undefined;
@@ -75,7 +76,7 @@ export class Service {
     private readonly owner: ServiceOwner,
   ) {}
 
-  /** Not to be kept: a damaged archive is replaced. */
+  /** Ask for it at each use, since a damaged archive is replaced. */
   get archive(): ArchiveReader {
     return this.storage!.journal.archive;
   }
@@ -115,6 +116,7 @@ export class Service {
     const broker = (this.broker = nats && (owner.broker?.(nats, storage) ?? (await this.uplink(nats, storage))));
     registerServiceMetrics(owner.registry, storage, broadcaster, broker && (() => broker.status()));
     registerProblemMetrics(owner.registry, status);
+    registerProcessMetrics(owner.registry);
 
     const webFolder = fileURLToPath(new URL('../../../dist/web', import.meta.url));
     const allowedHosts = [host, ...config.http.allowedHosts];

@@ -9,7 +9,7 @@ import type { ArchiveReader } from '../../store/archive-reader.js';
 import { noPulses, type InputReport } from '../../ingest/input-report.js';
 import { LinkWatch } from '../health/link-watch.js';
 
-/** Threads report several times a second, so one that has not for this many of the main thread's seconds is stuck. */
+/** Threads report at least once a second, so one that has not for this many of the main thread's seconds is stuck. */
 const UNHEARD_S = 15;
 const RECALLED_ECHOES = 500;
 
@@ -21,7 +21,7 @@ export class LinkState {
   readonly echoes = { accepted: 0, rejected: 0 };
   signal: SignalStatus = { noisePower: [], channelStates: [], gapPulses: 0, nonFiniteValues: 0, shedCandidates: 0 };
   input: InputReport = { state: 'waiting', pulses: noPulses(), lagS: 0, recentLossShare: 0 };
-  /** In a row. */
+  /** How long the link has been stalled without a break. */
   stalledS = 0;
   private unheardS = 0;
   private clockOffsetS: number | undefined;
@@ -36,7 +36,7 @@ export class LinkState {
     this.source = { radar, settings };
   }
 
-  /** Gives the drift tracker a start, which a quiet sky would otherwise take an hour to. */
+  /** Hands the archive's newest echoes to the drift tracker, which would otherwise wait an hour for a quiet sky's. */
   recall(archive: ArchiveReader): void {
     const { receiver, link } = this.radar;
     const request = {

@@ -3,7 +3,7 @@ import { STATION_FAULTS, type StationFault } from '../../ingest/input-report.js'
 import { LogThrottle } from '../log-throttle.js';
 import type { FaultCount, FromThread } from './messages.js';
 
-/** A worker thread's line to the main thread. However fast faults come, it sends only so much about them. */
+/** Sends a worker thread's messages to the main thread. Faults are summed up, so that they cannot flood it. */
 export class Reporter {
   private readonly throttle = new LogThrottle((line) => this.send({ type: 'log', line }));
   private faults: Partial<Record<StationFault, FaultCount>> | undefined;

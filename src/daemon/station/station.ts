@@ -1,13 +1,13 @@
 import type { Logger } from 'pino';
-import type { Snapshot, SnapshotRequest } from '../../client/api.js';
 import type { Detection } from '../../radar/cut.js';
-import { InputError, messageOf } from '../../radar/errors.js';
+import { messageOf } from '../../radar/errors.js';
 import type { RangeTime } from '../../radar/signal-status.js';
 import { radarsOf, type Config } from '../../config/load.js';
 import type { DayFiles } from './day-files.js';
 import { StationWatch } from '../health/station-watch.js';
 import type { StationFacts } from '../health/verdict.js';
-import { registerReadings } from '../metric-readings.js';
+import { registerReadings } from '../metrics/readings.js';
+import { StationMetrics } from '../metrics/station-metrics.js';
 import { Service } from '../service/service.js';
 import { throttledLog } from '../log-throttle.js';
 import { VERSION } from '../version.js';
@@ -16,10 +16,9 @@ import { DriftSchedule } from './drift-schedule.js';
 import { LinkState } from './link-state.js';
 import type { StationFault } from '../../ingest/input-report.js';
 import type { Addresses } from '../../ingest/pulse-source.js';
-import { feederOf, sourceOf } from '../../ingest/sources.js';
+import { sourceOf } from '../../ingest/sources.js';
 import type { FromThread } from './messages.js';
-import { saveSnapshot } from './snapshots.js';
-import { StationMetrics, registerProcessMetrics } from './station-metrics.js';
+import { Snapshots } from './snapshots.js';
 import { StationThreads } from './station-threads.js';
 
 /** A thread that is stuck this long will not come back, and only a fresh start of the process can help. */
@@ -44,7 +43,6 @@ export class Station {
     this.throttled?.error({ err: error }, 'cannot estimate the drift'),
   );
   private checkpointing: Promise<void> = Promise.resolve();
-  private snapshotting = false;
 
   constructor(
     private readonly config: Config,
@@ -56,6 +54,7 @@ export class Station {
     this.watch = new StationWatch(config);
     this.metrics = new StationMetrics([...this.links.values()], () => this.status());
     this.threads = new StationThreads(config, { message: (message) => this.heard(message), died: this.giveUp });
+    const snapshots = new Snapshots(config, this.links, this.threads, log);
     this.service = new Service(config, {
       role: 'station',
       log,
@@ -66,13 +65,12 @@ export class Station {
         this.watchers.set(link, listener);
         this.threads.watch(link, listener !== undefined);
       },
-      snapshot: (request) => this.snapshot(request),
+      snapshot: (request) => snapshots.take(request),
     });
   }
 
   async start(): Promise<Addresses & { http: string }> {
     this.throttled = throttledLog(this.log);
-    registerProcessMetrics(this.metrics.registry);
     const http = await this.service.start();
     this.recall();
     const addresses = { http, ...(await this.threads.start((link) => this.checkpointOf(link))) };
@@ -83,7 +81,7 @@ export class Station {
     return addresses;
   }
 
-  /** From the sockets inwards, so that each part can hand on what it holds. */
+  /** The sockets stop first and the archive last, so that each part can hand on what it holds. */
   async stop(): Promise<void> {
     clearInterval(this.timer);
     try {
@@ -209,32 +207,5 @@ export class Station {
       .catch((error: unknown) => {
         this.throttled?.warn({ link, detail: messageOf(error) }, 'cannot write the checkpoint');
       });
-  }
-
-  private async snapshot({ link, seconds }: SnapshotRequest): Promise<Snapshot> {
-    const { snapshotS } = this.config.ingest;
-    if (link !== undefined && !this.links.has(link)) throw new InputError(`there is no link ${link}`);
-    if (seconds !== undefined && seconds > snapshotS) {
-      throw new InputError(`the station holds the last ${snapshotS} s; raise ingest.snapshotS for more`);
-    }
-    if (this.snapshotting) throw new InputError('another snapshot is being taken');
-    this.snapshotting = true;
-    try {
-      const files: string[] = [];
-      // Links that share their samples get one recording, which describes them all.
-      const saved = new Set<number>();
-      for (const [id, { radar, state }] of this.links) {
-        const feeder = feederOf(this.config.ingest, radar);
-        if (id !== (link ?? id) || state === 'stalled' || saved.has(feeder)) continue;
-        saved.add(feeder);
-        const runs = await this.threads.recentPulses(id, seconds ?? snapshotS);
-        if (runs.length > 0) files.push(saveSnapshot(this.config.dataDir, radar, runs));
-      }
-      if (files.length === 0) throw new InputError('there are no pulses to save');
-      this.log.info({ files }, 'saved a snapshot');
-      return { files };
-    } finally {
-      this.snapshotting = false;
-    }
   }
 }

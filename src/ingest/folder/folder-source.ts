@@ -5,7 +5,7 @@ import type { PulseProcessor, PulseSource, StoredContext } from '../pulse-source
 import type { Checkpoint } from './checkpoint.js';
 import { FolderCatalog } from './folder-catalog.js';
 import { FolderPass } from './folder-pass.js';
-import { RecentLoss } from '../recent-loss.js';
+import { RecentShare } from '../recent-share.js';
 import { firstOutside, withSpan, type Span } from './time-spans.js';
 
 /** Polling works on network file systems too, where change notices do not. */
@@ -26,7 +26,7 @@ class FolderFollower implements PulseSource {
   private done: Checkpoint;
   private readonly catalog: FolderCatalog;
   private readonly counts = noPulses();
-  private readonly loss: RecentLoss;
+  private readonly loss: RecentShare;
   private readonly slackUs: number;
   private live: FolderPass | undefined;
   private backlog: FolderPass | undefined;
@@ -47,7 +47,7 @@ class FolderFollower implements PulseSource {
     const { radar } = context.processor;
     this.folder = { ...context.ingest.folders.find(({ link }) => link === context.feeder)!, link: radar.link.id };
     this.catalog = new FolderCatalog(this.folder.path, radar, context.reporter);
-    this.loss = new RecentLoss(radar.link.prfHz);
+    this.loss = new RecentShare(radar.link.prfHz);
     this.slackUs = 0.75e6 / radar.link.prfHz;
     this.saved = this.tried = this.done = context.done;
   }
@@ -73,7 +73,7 @@ class FolderFollower implements PulseSource {
       state: !latest ? 'waiting' : silentS >= this.folder.quietS ? 'quiet' : 'flowing',
       pulses: counts,
       lagS: (performance.now() - this.caughtUpMs) / 1000,
-      recentLossShare: this.loss.share(counts),
+      recentLossShare: this.loss.of(counts.missing, counts.missing + counts.received),
       hint: catalog.problem ?? catalog.whyEmpty(),
       backlogS: this.unread.reduce((sum, [fromUs, toUs]) => sum + (toUs - fromUs) / 1e6, 0),
     };

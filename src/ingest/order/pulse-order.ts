@@ -18,9 +18,9 @@ const CONFIRM_PULSES = 16;
 const REPLAY_WINDOWS = 4;
 /** Held frames are dropped as wild once the stream has gone on by this many pulses since the first of them. */
 const DISMISS_PULSES = 8;
-/** This many pulses in a row that lack the same gates are the sender's shape, not the network's losses. */
+/** If this many pulses in a row lack the same number of gates, the sender has too few gates; no network does that. */
 const SHORT_PULSES = 32;
-/** No later frame confirms a dropped one, so it is believed only this far ahead. */
+/** The counter of a frame that is dropped for lack of room is never confirmed, so it is believed only this far ahead. */
 const MAX_SKIP_US = 10e6;
 
 export type OrderFault = Exclude<keyof PulseCounts, 'received' | 'corrupt' | 'dropped' | 'mistimed' | 'foreign'>;
@@ -52,9 +52,9 @@ export class PulseOrder {
   private readonly window: ReorderWindow;
   private readonly clock: CounterClock;
   private readonly run: CountedRun = { timeUs: 0, counter: 0, pulses: 1, samples: new Int16Array(0) };
-  /** The last frame that advanced the stream. It is ahead of the clock in knowing of a step. */
+  /** The last frame that advanced the stream. After a step of the clock, it has the new time before `clock` does. */
   private readonly newest: Stamp = { counter: 0, timeUs: NaN };
-  /** The link that it named. Links that share their samples have one stream, under any of their ids. */
+  /** The link id in that frame. Links that share their samples have one stream, under any of their ids. */
   private newestLink: number;
   /** Two groups at most, the older first, so that a wild frame does not cost the start of a new stream. */
   private readonly held: ResyncBuffer[] = [];

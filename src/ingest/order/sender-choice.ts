@@ -5,9 +5,9 @@ import { TICK_MS } from '../input-report.js';
 const STOPPED_TICKS = 1000 / TICK_MS;
 /** An old connection is read to its end sooner than this, not counting the time in which it was held back. */
 const PATIENCE_TICKS = 1500 / TICK_MS;
-/** What is left in a connection comes faster than a radar's pulses, and time counts for less while it does. */
+/** Pulses that come faster than `timesRealTime` are an old connection's backlog, which gets `patience` times as long. */
 const BACKLOG = { timesRealTime: 2, patience: 4 };
-/** Nor can it have more than this unread, in the buffers of two kernels. */
+/** An old connection cannot have more than this unread, in the buffers of the sender's kernel and of ours. */
 const PATIENCE_BYTES = 32 * 2 ** 20;
 /** A sender that is further ahead than this is not waiting for the stream to catch up with it. */
 const MOST_AHEAD_S = 60;
@@ -18,7 +18,7 @@ const MAX_WAITING = { frames: 65_536, bytes: 16 * 2 ** 20 };
 /** Further senders, such as one that takes a new port for each datagram, count as one. */
 const MAX_SENDERS = 64;
 const MANY_SENDERS = 'several more';
-/** Senders that repeat so many of each other's frames within a few seconds do not share the work. */
+/** Senders that repeat so many of each other's frames within a few seconds send the same pulses, not parts of one stream. */
 const OVERLAP = { frames: 32, keptPerTick: 0.9 };
 /** Fewer frames are strays, which are counted but name no second sender. */
 const NAMED = { frames: 16, ticks: 5000 / TICK_MS };
@@ -39,14 +39,14 @@ export interface ChosenStream {
 class Sender {
   /** Its frames are part of the stream. */
   followed = false;
-  /** It has lost to another, and so takes over only after a longer silence. */
+  /** Another sender was preferred to it, so it takes over only after a longer silence. */
   lost = false;
   /** It sends what another sends too. */
   duplicate = false;
   closed = false;
   idleTicks = 0;
   link = NaN;
-  /** What the followed senders have had since its frames began to wait. */
+  /** How long its frames have waited, and how much the followed senders have sent meanwhile. */
   waited = { ticks: 0, bytes: 0 };
   refused = 0;
   /** Copies, oldest first. */

@@ -87,7 +87,10 @@ export function addRoutes(app: FastifyInstance, backend: Backend, maxSubscribers
     documented('Saves the last raw pulses as SigMF on the station', ANSWERS.snapshot, QUERIES.snapshots),
     ({ query: { link, seconds } }, reply) => {
       beginLongRequest(reply);
-      return found(backend.snapshot, 'a hub has no pulses')({ link, seconds });
+      return found(
+        backend.snapshot,
+        `${backend.status().role === 'hub' ? 'a hub' : 'an archive'} has no pulses`,
+      )({ link, seconds });
     },
   );
 

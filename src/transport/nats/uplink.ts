@@ -173,14 +173,14 @@ export class Uplink {
       message.respond(JSON.stringify(answer));
     } catch (error) {
       this.options.log.warn({ cause: messageOf(error) }, "a hub's check could not be answered");
-      this.declineIfAsked(refusal, message);
+      if (!refusal) this.answerBusy(message);
     }
   }
 
   /** So that the hub does not wait a minute for nothing. */
-  private declineIfAsked(refusal: Error | null, message: Msg): void {
+  private answerBusy(message: Msg): void {
     try {
-      if (!refusal) message.respond(JSON.stringify({ state: 'unknown', busy: true, runs: [], pieces: [] }));
+      message.respond(JSON.stringify({ state: 'unknown', busy: true, runs: [], pieces: [] }));
     } catch {
       // The connection has closed.
     }

@@ -2,7 +2,7 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { WindAnswers } from '../../../src/daemon/service/wind-answers.js';
+import { Turns } from '../../../src/daemon/turns.js';
 import { formatTime } from '../../../src/radar/time.js';
 import { echoAt, range, scratchFolder } from '../../store/samples.js';
 import { startService } from './harness.js';
@@ -83,6 +83,7 @@ test('echoes from the future are counted, and do not move the default period', a
 test('a request that takes longer than a connection may be silent is answered', async () => {
   const { service, client } = await startService();
   service['server'].server.timeout = 100;
-  spy(WindAnswers.prototype, 'winds').mockImplementation(() => sleep(350, { winds: [] }));
-  expect(await client.winds()).toEqual({ winds: [] });
+  const work = spy(Turns.prototype, 'run').mockImplementation(() => sleep(350, []));
+  expect(await client.winds()).toMatchObject({ winds: [] });
+  expect(work).toHaveBeenCalled();
 });

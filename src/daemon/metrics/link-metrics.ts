@@ -2,7 +2,7 @@ import type { Registry } from 'prom-client';
 import type { LinkStatus } from '../../radar/station-status.js';
 import { parseTime } from '../../radar/time.js';
 import type { StationFacts } from '../health/verdict.js';
-import { registerReadings, type Reading } from '../metric-readings.js';
+import { registerReadings, type Reading } from './readings.js';
 
 type Value = number | boolean | null | undefined;
 /** The name after `specular_`, the help text, and the value, which is left out where it is not known. */

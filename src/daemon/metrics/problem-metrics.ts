@@ -1,7 +1,7 @@
 import type { Registry } from 'prom-client';
 import type { Problem } from '../../radar/problem.js';
-import { registerReadings, type Series } from '../metric-readings.js';
-import type { Verdict } from './verdict.js';
+import { registerReadings, type Series } from './readings.js';
+import type { Verdict } from '../health/verdict.js';
 
 const LABELS = ['code', 'severity', 'station', 'link', 'channel', 'antenna'] as const;
 

@@ -1,8 +1,8 @@
 import type { Registry } from 'prom-client';
 import type { Status } from '../../client/api.js';
 import type { Broadcaster } from '../../transport/http/broadcaster.js';
-import { registerReadings } from '../metric-readings.js';
-import type { Storage } from './storage.js';
+import { registerReadings } from './readings.js';
+import type { Storage } from '../service/storage.js';
 
 /** The metrics of the archive, the subscribers and the broker. */
 export function registerServiceMetrics(

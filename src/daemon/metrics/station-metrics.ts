@@ -1,19 +1,10 @@
-import { Counter, Registry, collectDefaultMetrics } from 'prom-client';
+import { Counter, Registry } from 'prom-client';
 import { REASONS, type Echo } from '../../radar/echo.js';
 import type { StationFacts } from '../health/verdict.js';
-import { registerReadings } from '../metric-readings.js';
+import { registerReadings } from './readings.js';
 import { registerLinkMetrics } from './link-metrics.js';
-import type { LinkState } from './link-state.js';
+import type { LinkState } from '../station/link-state.js';
 import { STATION_FAULTS, type StationFault } from '../../ingest/input-report.js';
-
-/** The default of 10 ms would wake the process more often than its pulses do. */
-const EVENT_LOOP_SAMPLE_MS = 1000;
-
-/** Registers what Node says of the process, less the gauges that are named like counters, which promtool refuses. */
-export function registerProcessMetrics(registry: Registry): void {
-  collectDefaultMetrics({ register: registry, eventLoopMonitoringPrecision: EVENT_LOOP_SAMPLE_MS });
-  for (const what of ['handles', 'requests', 'resources']) registry.removeSingleMetric(`nodejs_active_${what}_total`);
-}
 
 /** A station's Prometheus metrics. Counters start at zero, so that their first increase is seen as one. */
 export class StationMetrics {
