@@ -18,9 +18,12 @@ export class Bin {
     this.numbers.push(...pack(projection));
   }
 
+  get echoes(): number {
+    return this.numbers.length / PROJECTION_NUMBERS;
+  }
+
   projections(): Projection[] {
-    const length = this.numbers.length / PROJECTION_NUMBERS;
-    return Array.from({ length }, (_, row) => unpack(this.numbers, row * PROJECTION_NUMBERS));
+    return Array.from({ length: this.echoes }, (_, row) => unpack(this.numbers, row * PROJECTION_NUMBERS));
   }
 }
 

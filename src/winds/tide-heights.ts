@@ -1,7 +1,6 @@
-// Days of echoes fix a tide so well that it matters where in their bin they lie. Above the layer's peak most are low
-// in the bin, and more were measured too high than too low. A few hundred metres turn a tide by several errors.
 import { sumOver, type TideFit } from './tide-fit.js';
 import type { TideBin } from './tide-hours.js';
+import { trueHeightM } from './true-height.js';
 
 /** A neighbour with over three times a bin's own error would add more error than it takes away. */
 const MAX_VARIANCE_RATIO = 9;
@@ -11,11 +10,12 @@ function trueHeights(heights: Map<number, TideBin[]>, heightM: number, stepM: nu
   const count = (atM: number): number => sumOver(heights.get(atM) ?? [], ({ echoes }) => echoes);
   const mean = (of: (bin: TideBin) => number): number =>
     sumOver(heights.get(heightM)!, (bin) => bin.echoes * of(bin)) / count(heightM);
-  const [measuredM, errorVariance] = [mean((bin) => bin.meanHeightM), mean((bin) => bin.heightErrorVariance)];
-  const [below, above] = [count(heightM - stepM), count(heightM + stepM)];
-  // Tweedie's formula: the true heights lie uphill of the measured ones, by the variance times the slope of the log count.
-  const slopePerM = below > 0 && above > 0 ? Math.log(above / below) / (2 * stepM) : 0;
-  return [measuredM + errorVariance * slopePerM, errorVariance + stepM ** 2 / 12];
+  const measured = {
+    meanHeightM: mean((bin) => bin.meanHeightM),
+    heightErrorVariance: mean((bin) => bin.heightErrorVariance),
+  };
+  const meanM = trueHeightM(measured, count(heightM - stepM), count(heightM + stepM), stepM);
+  return [meanM, measured.heightErrorVariance + stepM ** 2 / 12];
 }
 
 /**

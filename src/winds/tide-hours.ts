@@ -6,6 +6,7 @@ import { Cholesky, innerProduct } from './cholesky.js';
 import { LinearWind } from './gradients.js';
 import type { Projection } from './projection.js';
 import { fitRobustly, gustShareOf, type Equations, type RobustFit, type Work } from './robust-fit.js';
+import { measuredHeightsOf, type MeasuredHeights } from './true-height.js';
 import { UNIFORM_WIND, minEchoes } from './wind-fit.js';
 
 export const HOUR_S = 3600;
@@ -31,7 +32,7 @@ const MIN_REDUCED_ECHOES = 2 * minEchoes(UNIFORM_WIND);
 const MIN_AXIS_SHARE = 1e-6;
 
 /** What the echoes of one hour and height say of the tides. */
-export interface TideBin {
+export interface TideBin extends MeasuredHeights {
   startUs: number;
   heightM: number;
   /** A row for each echo, or one for each horizontal axis if the bin was reduced. */
@@ -40,9 +41,6 @@ export interface TideBin {
   scatterMps?: number;
   echoes: number;
   outliers: number;
-  /** The means over its echoes. */
-  meanHeightM: number;
-  heightErrorVariance: number;
 }
 
 function factorsOf(timeUs: number, east: number, north: number): number[] {
@@ -97,16 +95,13 @@ function reduce(projections: Projection[], { design, unknowns }: Equations, fit:
 }
 
 function binOf(startUs: number, heightM: number, kept: Projection[], rows: number[]): TideBin {
-  const mean = (of: (each: Projection) => number): number =>
-    kept.reduce((sum, each) => sum + of(each), 0) / kept.length;
   return {
     startUs,
     heightM,
     rows: Float64Array.from(rows),
     echoes: kept.length,
     outliers: 0,
-    meanHeightM: mean(({ heightM }) => heightM),
-    heightErrorVariance: mean(({ heightErrorM }) => heightErrorM ** 2),
+    ...measuredHeightsOf(kept),
   };
 }
 

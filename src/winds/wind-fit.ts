@@ -2,6 +2,7 @@ import type { Bin } from './bins.js';
 import { Cholesky } from './cholesky.js';
 import type { Projection } from './projection.js';
 import { ANY_WIND_MPS, ECHOES_PER_UNKNOWN, Equations, fitRobustly, type RobustFit, type Work } from './robust-fit.js';
+import { measuredHeightsOf, trueHeightM } from './true-height.js';
 
 /** The weak axis must hold this share of the strong one's information. Echoes within ±17° of one line fall short. */
 const MIN_AXIS_RATIO = 0.03;
@@ -27,7 +28,9 @@ export function minEchoes({ priorsMps }: WindModel): number {
 }
 
 export interface BinFit extends Omit<RobustFit, 'weights'> {
+  /** The middle of the bin, and the height where its echoes lie on average. */
   heightM: number;
+  echoHeightM: number;
   covariance: Float64Array;
   /** The normal matrix of the echoes that were kept, all with the same weight. It depends on their geometry alone. */
   geometry: Float64Array;
@@ -58,26 +61,33 @@ function flawOf(model: WindModel, echoes: number, geometry: Float64Array): keyof
 }
 
 /** Fits a model to each of the bins of one time. Those that give no wind are left out, and counted in `absent`. */
-export function* fitBins(bins: Bin[], model: WindModel, absent: AbsentBins): Work<BinFit[]> {
-  const tried: { heightM: number; equations: Equations }[] = [];
+export function* fitBins(bins: Bin[], heightStepM: number, model: WindModel, absent: AbsentBins): Work<BinFit[]> {
+  const countAt = (heightM: number): number =>
+    bins.find((bin) => Math.abs(bin.heightM - heightM) < heightStepM / 2)?.echoes ?? 0;
+  const tried: { heightM: number; echoHeightM: number; equations: Equations }[] = [];
   for (const bin of bins) {
-    const equations = model.equationsOf(bin.projections());
+    const [{ heightM }, projections] = [bin, bin.projections()];
+    const equations = model.equationsOf(projections);
     if (equations.rows === 0) continue;
     const flaw = flawOf(model, equations.rows, equations.normal(new Float64Array(equations.rows).fill(1)).matrix);
     if (flaw) absent[flaw]++;
-    else tried.push({ heightM: bin.heightM, equations });
+    else {
+      const [below, above] = [countAt(heightM - heightStepM), countAt(heightM + heightStepM)];
+      const echoHeightM = trueHeightM(measuredHeightsOf(projections), below, above, heightStepM);
+      tried.push({ heightM, echoHeightM, equations });
+    }
     yield;
   }
   const fits = yield* fitRobustly(tried.map(({ equations }) => equations));
   return fits.flatMap(({ weights, ...fit }, index) => {
-    const { heightM, equations } = tried[index];
+    const { equations, ...heights } = tried[index];
     const kept = weights.map(Math.sign);
     const [echoes, geometry] = [kept.reduce((sum, one) => sum + one), equations.normal(kept).matrix];
     const covariance = Cholesky.ofSquare(fit.precision).inverse();
     // This leaves the gradients' doubt aside, so a centre far from the echoes widens the errors but loses no bin.
     const certain = axesOf(fit.precision)[0] > MAX_ERROR_MPS ** -2;
     const flaw = flawOf(model, echoes, geometry) ?? (certain ? undefined : 'largeError');
-    if (!flaw) return { ...fit, heightM, covariance, geometry, echoes, outliers: equations.rows - echoes };
+    if (!flaw) return { ...fit, ...heights, covariance, geometry, echoes, outliers: equations.rows - echoes };
     absent[flaw]++;
     return [];
   });

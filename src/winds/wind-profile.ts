@@ -12,6 +12,25 @@ const ROUGHNESS_FACTORS = Array.from({ length: 17 }, (_, step) => Math.SQRT2 ** 
 const MAX_BINS = 120;
 const SECOND_DIFFERENCE = [1, -2, 1];
 
+/**
+ * A bin measures the profile at the height of its echoes, which lies on the line to a neighbour's middle.
+ * Returns the index and the weight of each bin in that value.
+ */
+function interpolation(bins: BinFit[], bin: number, stepM: number): [bin: number, weight: number][] {
+  const { heightM, echoHeightM } = bins[bin];
+  // Height errors of several bins would carry the echoes out of their own, which a straight line does not describe.
+  const offset = Math.max(-0.5, Math.min(0.5, (echoHeightM - heightM) / stepM));
+  const side = (offset < 0 ? [-1, 1] : [1, -1]).find(
+    (side) => Math.abs(bins[bin + side]?.heightM - heightM) < 1.5 * stepM,
+  );
+  return side === undefined
+    ? [[bin, 1]]
+    : [
+        [bin, 1 - offset * side],
+        [bin + side, offset * side],
+      ];
+}
+
 /** The normal equations of all unknowns of all bins, to which a penalty on each unknown's bends is added. */
 class Profile {
   readonly unknowns: number;
@@ -22,17 +41,24 @@ class Profile {
   constructor(
     bins: BinFit[],
     private readonly middles: number[],
+    stepM: number,
   ) {
     const unknowns = (this.unknowns = bins[0].values.length);
     this.measured = new BandMatrix(bins.length * unknowns, 2 * unknowns);
     this.right = new Float64Array(this.measured.size);
     bins.forEach(({ values, precision }, bin) => {
-      for (let i = 0, first = bin * unknowns; i < unknowns; i++) {
-        for (let j = 0; j < unknowns; j++) {
-          this.right[first + i] += precision[i * unknowns + j] * values[j];
-          if (j <= i) this.measured.add(first + i, first + j, precision[i * unknowns + j]);
+      const terms = interpolation(bins, bin, stepM);
+      precision.forEach((element, at) => {
+        const [i, j] = [Math.floor(at / unknowns), at % unknowns];
+        for (const [rowBin, rowWeight] of terms) {
+          const row = rowBin * unknowns + i;
+          this.right[row] += rowWeight * element * values[j];
+          for (const [columnBin, columnWeight] of terms) {
+            const column = columnBin * unknowns + j;
+            if (column <= row) this.measured.add(row, column, rowWeight * columnWeight * element);
+          }
         }
-      }
+      });
     });
   }
 
@@ -85,7 +111,7 @@ export function smoothProfile(bins: BinFit[], heightStepM: number): BinFit[] {
     (bin) => bin > 0 && bin < bins.length - 1 && bins[bin + 1].heightM - bins[bin - 1].heightM < 2.5 * heightStepM,
   );
   if (middles.length === 0 || bins.length > MAX_BINS) return bins;
-  const profile = new Profile(bins, middles);
+  const profile = new Profile(bins, middles, heightStepM);
   const trials = ROUGHNESS_FACTORS.map((factor) => factor * LEAST_CURVATURE_PER_M_S * heightStepM ** 2);
   /** The two components of the wind share a roughness, and the gradients another. */
   const roughnesses = (windMps: number, gradientMps: number): number[] =>

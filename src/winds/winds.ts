@@ -39,7 +39,7 @@ export class WindSolver {
   *profile({ startUs, bins }: Step): Work<Wind[]> {
     const { stepS, heightStepM, smoothing } = this.settings;
     const time = formatTime(startUs + stepS * 5e5);
-    const fits = yield* fitBins(bins, this.linear ?? UNIFORM_WIND, this.absent);
+    const fits = yield* fitBins(bins, heightStepM, this.linear ?? UNIFORM_WIND, this.absent);
     return (smoothing ? smoothProfile(fits, heightStepM) : fits).map((fit, index) => ({
       time,
       heightM: fit.heightM,

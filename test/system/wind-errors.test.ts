@@ -24,6 +24,20 @@ describe('a network', () => {
   });
 });
 
+describe('winds', () => {
+  it("belong to the middle of their bin, and have honest errors, in shear on the layer's flank", () => {
+    const eastMps = (heightM: number) => (heightM - 90_000) / 100;
+    const wind: Sky['wind'] = ({ heightM }) => [eastMps(heightM), 0];
+    const heightsM = (random: Random) => random.normal(90_000, 3000);
+    const sky = tidalSky({ count: 40_000, hours: 30, wind, gustMps: 10, heightsM, heightErrorM: 1000 });
+    const offs = solveWinds(sky)
+      .filter(({ heightM }) => heightM === 93_000 || heightM === 95_000)
+      .map((each) => (each.eastMps - eastMps(each.heightM)) / each.eastErrorMps);
+    expect(offs).toHaveLength(60);
+    expect(Math.hypot(...offs) / Math.sqrt(60)).toSatisfy((rms: number) => rms > 0.7 && rms < 1.4);
+  });
+});
+
 describe('tides', () => {
   it("belong to the middle of their bin, on the layer's flank too", () => {
     // The peak comes a quarter of an hour earlier for each kilometre.
