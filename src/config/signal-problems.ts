@@ -94,18 +94,24 @@ function signProblem({ conjugate }: Link, { signFits }: SignalStatus): Finding |
   );
 }
 
+/** What to write if pulses leave `lateS` later than configured. The key depends on who cuts the samples into pulses. */
+export function timingAdvice({ pulseOffsetS = 0, firstGateDelayS }: Link, lateS: number, continuous = false): string {
+  const offset = `pulseOffsetS: ${plainNumber(pulseOffsetS + lateS)}`;
+  if (continuous) return `Write ${offset}.`;
+  return (
+    `For a continuous stream, write ${offset}; with Specular's GNU Radio sink, write that too, and give the flowgraph's ` +
+    'pulse_offset_s the same value. For other frames, or samples that are already cut into pulses, write ' +
+    `firstGateDelayS: ${plainNumber(firstGateDelayS - lateS)} instead.`
+  );
+}
+
 function timingProblem(radar: Radar, signal: SignalStatus, continuous: boolean): Finding | undefined {
   const lateS = timingErrorS(radar, signal);
   if (lateS === undefined) return undefined;
-  const { pulseOffsetS = 0, firstGateDelayS } = radar.link;
   const { monostatic } = new LinkGeometry(radar);
   const seen = `${monostatic ? 'the transmitted pulse' : 'the direct wave'} comes ${plainNumber(Math.abs(lateS) * 1e6)} µs`;
   const harm = `every path is ${(Math.abs(lateS * SPEED_OF_LIGHT_MPS) / 1000).toFixed(1)} km too ${lateS > 0 ? 'long' : 'short'}`;
-  const offset = `pulseOffsetS: ${plainNumber(pulseOffsetS + lateS)}`;
-  const advice = continuous
-    ? `Write ${offset}.`
-    : `For a continuous stream, write ${offset}; for frames, or samples that are already cut into pulses, write ` +
-      `firstGateDelayS: ${plainNumber(firstGateDelayS - lateS)} instead.`;
+  const advice = timingAdvice(radar.link, lateS, continuous);
   const otherwise = monostatic ? '' : ' A wrong place of the transmitter looks the same.';
   return error('pulse_offset', `: ${seen} ${lateS > 0 ? 'late' : 'early'}, so ${harm}. ${advice}${otherwise}`);
 }

@@ -1,5 +1,5 @@
 // The keys that turn gates and phases into heights, each searched for the value that puts the meteors into their layer.
-import { plainNumber } from '../../config/signal-problems.js';
+import { plainNumber, timingAdvice } from '../../config/signal-problems.js';
 import { LinkGeometry, toAngles } from '../../radar/geometry.js';
 import { SPEED_OF_LIGHT_MPS, aliasPathM, type Radar } from '../../radar/station.js';
 import type { Suspect } from './array-suspects.js';
@@ -49,8 +49,7 @@ export function wrongDelay(radar: Radar, likelihood: Likelihood): Suspect {
     cost: Math.abs(lateS) < LEAST_CHANGE.delayS ? Infinity : Math.log(2 * steps),
     text:
       `The meteors' heights show that the pulses leave about ${Math.round(Math.abs(lateS) * 1e6)} µs ${lateS > 0 ? 'later' : 'earlier'} ` +
-      `than configured. For a continuous stream, write pulseOffsetS: ${plainNumber((link.pulseOffsetS ?? 0) + lateS)}; for frames, or ` +
-      `samples that are already cut into pulses, write firstGateDelayS: ${plainNumber(best.link.firstGateDelayS)} instead. ${ROUGH}`,
+      `than configured. ${timingAdvice(link, lateS)} ${ROUGH}`,
     radar: best,
   };
 }
