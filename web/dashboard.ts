@@ -141,8 +141,10 @@ export class Dashboard {
     if (!document.hidden) {
       this.masthead.update(this.route);
       this.health.update();
-      // Without a receiver, only trouble with the archive itself is worth the room.
-      this.health.element.hidden = this.live.status.role === 'archive' && this.health.level() === 'ok';
+      // Without a receiver, the banner is worth its room only if the archive is empty or in trouble.
+      const { status } = this.live;
+      this.health.element.hidden =
+        status.role === 'archive' && !!status.archive.newestTime && this.health.level() === 'ok';
       this.dateBar.update(this.route, this.date);
       void this.live.loadLinks();
       this.view?.update();

@@ -31,6 +31,7 @@ export const REASON_NAMES: Record<Reason, string> = {
   height_out_of_range: 'Height out of range',
   wrong_code: 'Wrong code offset',
   ambiguous: 'Ambiguous place',
+  repeat: 'Repeated row',
 };
 
 export function verdictOf(echo: Echo): string {

@@ -5,9 +5,17 @@ import { dateTime, HOUR_S, secondsOf } from './format.js';
 import type { Route, Scope } from './route.js';
 import { switchTheme } from './theme.js';
 
-export function titleOf({ status }: Live): string {
-  if (status.role === 'archive' && status.stations.length !== 1) return 'Archive';
-  return status.role === 'hub' ? 'Network' : (status.stations.at(0)?.receiver.name ?? 'Station');
+/** Those that report, and in an archive also those that only its echoes name. */
+function stationNames(live: Live): string[] {
+  const { role, stations } = live.status;
+  if (role !== 'archive') return stations.map(({ receiver }) => receiver.name);
+  return [...new Set(live.knownLinks().map(({ station }) => station))];
+}
+
+export function titleOf(live: Live): string {
+  const [{ role }, names] = [live.status, stationNames(live)];
+  if (role === 'archive') return (names.length === 1 && names[0]) || 'Archive';
+  return role === 'hub' ? 'Network' : (names.at(0) ?? 'Station');
 }
 
 /** The top of the page: whose it is, its views, the choice of link, and the time. */
@@ -58,7 +66,7 @@ export function masthead(live: Live): { element: HTMLElement; update(route: Rout
       echoes: 'Echoes',
       winds: 'Winds',
       calibration: 'Calibration',
-      stations: status.role === 'hub' || status.stations.length > 1 ? 'Stations' : 'Station',
+      stations: status.role === 'hub' || stationNames(live).length > 1 ? 'Stations' : 'Station',
     };
     const current = route.view === 'echo' ? 'echoes' : route.view;
     fill(

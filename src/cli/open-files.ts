@@ -57,11 +57,16 @@ export function fail(message: string): void {
   process.exitCode = 1;
 }
 
-/** The same for a caught error. Anything but a fault in the input is thrown on. */
-export function failInput(path: string, error: unknown): void {
+/** The message of a fault in the input. Any other error is thrown on. */
+export function inputFault(path: string, error: unknown): string {
   const named = fileError(path, error);
   if (!(named instanceof InputError)) throw named;
-  fail(named.message);
+  return named.message;
+}
+
+/** Does what `fail` does, for an error that was caught. */
+export function failInput(path: string, error: unknown): void {
+  fail(inputFault(path, error));
 }
 
 /** Puts the files of each folder in its place. */

@@ -24,6 +24,11 @@ export function integerOption(min = -Infinity, max = Infinity): (text: string) =
 /** A link's id, as a pulse frame can hold it. */
 export const linkOption = integerOption(0, 65_535);
 
+/** So many times real time, or `max` for no limit. */
+export function speedOption(text: string): number {
+  return text === 'max' ? Infinity : numberOption(0.001)(text);
+}
+
 /** Unix microseconds of an RFC 3339 time. The zone, which is then UTC, the seconds or the whole clock may be left out. */
 export function timeOption(text: string): number {
   const unixUs = ['', 'Z', ':00Z', 'T00:00:00Z']

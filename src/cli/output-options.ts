@@ -18,10 +18,16 @@ export interface OutputOptions {
 
 /** The options of every command that writes echoes. */
 export function addOutputOptions(command: Command): Command {
+  return addFileOptions(command.option('--all', 'add the rejected echoes'), ECHO_FORMATS);
+}
+
+/** The options of every command whose results can go to a file, in one of some formats. */
+export function addFileOptions(command: Command, formats: readonly string[]): Command {
   return command
-    .option('--all', 'add the rejected echoes')
     .addOption(
-      new Option('--format <format>', "(default: by the output's extension, else jsonl)").choices(ECHO_FORMATS),
+      new Option('--format <format>', "what to write (default: by the output's extension, else jsonl)").choices(
+        formats,
+      ),
     )
     .option(
       '--output <file>',
@@ -32,13 +38,16 @@ export function addOutputOptions(command: Command): Command {
 /** Endings that name no other format, and dates and numbers, under which people keep JSON lines. */
 const PLAIN_ENDING = /^(|txt|text|json|ndjson|log|out|dat|tmp|temp|part|new|\d.*)$/;
 
-function isGzipped({ output = '' }: OutputOptions): boolean {
-  return /\.gz$/i.test(output);
+const GZIPPED = /\.gz$/i;
+
+/** The extension that names a file's format: in lower case, and before any `.gz`. */
+export function extensionOf(path: string): string {
+  return extname(path.replace(GZIPPED, '')).slice(1).toLowerCase();
 }
 
 /** Refuses a name that promises another format, unless `--format` says that it is meant. */
 export function formatOf({ format, output = '' }: OutputOptions): EchoFormat {
-  const ending = extname(output.replace(/\.gz$/i, '')).slice(1).toLowerCase();
+  const ending = extensionOf(output);
   const chosen = format ?? ECHO_FORMATS.find((name) => [name, FILE_TYPES[name].extension].includes(ending));
   if (chosen) return chosen;
   if (PLAIN_ENDING.test(ending) || statSync(output, { throwIfNoEntry: false })?.isFile() === false) return 'jsonl';
@@ -60,16 +69,23 @@ export function protectInputs(inputs: (string | undefined)[], { output }: Output
   }
 }
 
+/** An exit, unlike death by a signal, removes the files that are not whole yet. */
+export function exitOnSignals(): void {
+  process.once('SIGINT', () => process.exit(130)).once('SIGTERM', () => process.exit(143));
+}
+
+/** Writes a file that appears only when it is whole, and gzips it if its name ends in `.gz`. */
+export function writeOutputFile(path: string, chunks: AsyncIterable<string | Uint8Array>): Promise<void> {
+  exitOnSignals();
+  return writeWholeFile(path, GZIPPED.test(path) ? gzipped(chunks) : chunks);
+}
+
 /** Writes echoes to standard output, or to the file of `--output`. */
 export async function outputEchoes(echoes: Echoes, radars: Radar[], options: OutputOptions): Promise<void> {
   const format = formatOf(options);
   checkFormat(format, radars);
   const chunks = encodeEchoes(format, echoes, { ...(await writeContext(format, radars)), warn });
-  if (options.output !== undefined && options.output !== '-') {
-    // An exit, unlike death by signal, removes the unfinished file.
-    process.once('SIGINT', () => process.exit(130)).once('SIGTERM', () => process.exit(143));
-    return writeWholeFile(options.output, isGzipped(options) ? gzipped(chunks) : chunks);
-  }
+  if (options.output !== undefined && options.output !== '-') return writeOutputFile(options.output, chunks);
   if (format === 'hdf5' && process.stdout.isTTY) throw new InputError('HDF5 is not text; give --output');
   await writeToStdout(chunks);
 }

@@ -13,8 +13,14 @@ function encodingOption(label: string): string {
 export function addTableOptions(command: Command): Command {
   const byRows = '(default: as its rows show)';
   return command
-    .addOption(new Option('--date-order <order>', `of day, month and year in a table ${byRows}`).choices(DATE_ORDERS))
-    .addOption(new Option('--decimal-mark <mark>', `of the numbers in a table ${byRows}`).choices(DECIMAL_MARKS))
+    .addOption(
+      new Option('--date-order <order>', `the order of day, month and year in a table ${byRows}`).choices(DATE_ORDERS),
+    )
+    .addOption(
+      new Option('--decimal-mark <mark>', `the decimal mark of the numbers in a table ${byRows}`).choices(
+        DECIMAL_MARKS,
+      ),
+    )
     .option('--encoding <name>', 'the code page of text that is not Unicode (default: Latin-1)', encodingOption);
 }
 

@@ -1,23 +1,23 @@
 // What the commands `winds` and `tides` share: gathering the echoes, and writing the result.
 import { accessSync, constants, existsSync } from 'node:fs';
-import { dirname, extname } from 'node:path';
-import { Option, type Command } from 'commander';
+import { dirname } from 'node:path';
+import type { Command } from 'commander';
 import { writeToStdout } from '../daemon/echo-export.js';
 import { Turns } from '../daemon/turns.js';
 import { VERSION } from '../daemon/version.js';
 import { fileError } from '../formats/file-bytes.js';
-import { gzipped, writeWholeFile } from '../formats/whole-file.js';
-import { ScratchFile } from '../formats/winds/scratch-file.js';
+import { ScratchNumbers } from '../formats/winds/scratch-numbers.js';
 import type { Line, Table } from '../formats/winds/tables.js';
 import { WIND_FILE_TYPES, WIND_FORMATS, encodeLines, type WindFormat } from '../formats/winds/write-winds.js';
 import { InputError } from '../radar/errors.js';
 import type { BinSizes, Step } from '../winds/bins.js';
+import { NETWORK_REACH_M } from '../winds/centre.js';
 import { GatheredEchoes } from '../winds/gathered-echoes.js';
 import { DEFAULT_WINDS } from '../winds/winds.js';
 import { integerOption } from './options.js';
-import { protectInputs } from './output-options.js';
+import { addFileOptions, extensionOf, protectInputs, writeOutputFile } from './output-options.js';
 import { Progress, note } from './progress.js';
-import { addSourceOptions, forEachEcho, type SourceOptions } from './select-echoes.js';
+import { addSourceOptions, forEachEcho, type SourceOptions } from './echo-sources.js';
 
 export interface ProductOptions extends SourceOptions {
   heightStepM: number;
@@ -36,23 +36,20 @@ export interface Product {
 
 /** Names under which other programs expect a format that we do not write. */
 const FOREIGN_EXTENSIONS = /^(xls.?|ods|numbers|h(df)?5?|mat|npy|npz|parquet|grib2?|mpd|png|svg|pdf|zip|xz|bz2)$/;
-const GZIPPED = /\.gz$/i;
 
 export function addProductOptions(command: Command): Command {
-  return addSourceOptions(command)
-    .option('--height-step-m <metres>', 'the depth of a bin', integerOption(100), DEFAULT_WINDS.heightStepM)
-    .addOption(
-      new Option('--format <format>', "(default: by the output's extension, else jsonl)").choices(WIND_FORMATS),
-    )
-    .option(
-      '--output <file>',
-      'write to a file, which appears only when it is whole; .gz packs it (default: standard output)',
-    );
+  addSourceOptions(command).option(
+    '--height-step-m <metres>',
+    'the depth of a bin',
+    integerOption(100),
+    DEFAULT_WINDS.heightStepM,
+  );
+  return addFileOptions(command, WIND_FORMATS);
 }
 
 /** A file's name never promises another format than the one it holds. */
 function formatOf({ format, output = '' }: ProductOptions): WindFormat {
-  const extension = extname(output.replace(GZIPPED, '')).slice(1).toLowerCase();
+  const extension = extensionOf(output);
   const named = WIND_FORMATS.find((name) => WIND_FILE_TYPES[name].extensions.includes(extension));
   if (named && format && named !== format) {
     throw new InputError(`${output}: its name says ${named}, but --format says ${format}`);
@@ -81,18 +78,25 @@ function checkOutput(paths: string[], { output, config }: ProductOptions, format
   return output;
 }
 
-function report(product: Product, { counts }: GatheredEchoes, lines: number): void {
-  const { usable, unusable, byAngles, repeats, sidelobes } = counts;
+function report(product: Product, echoes: GatheredEchoes, lines: number): void {
+  const { usable, unusable, byAngles, repeats, rejectedRepeats } = echoes.counts;
   const remarks = [
     `${lines} ${product.name}${lines === 1 ? '' : 's'} from ${usable - repeats} accepted echoes`,
-    repeats + sidelobes > 0 && `${repeats + sidelobes} more repeat another record of their meteor, and were left out.`,
+    repeats + rejectedRepeats > 0 &&
+      `${repeats + rejectedRepeats} more repeat another record of their meteor, and were left out.`,
     unusable > 0 &&
       `${unusable} more were left out. An echo needs heightM, and either braggRadPerM with dopplerHz, or azimuthDeg and ` +
         'zenithDeg with radialVelocityMps. On a bistatic link, angles also need pathM and --config.',
     byAngles > 0 &&
       `${byAngles} echoes have no Bragg vector, so it was taken from their angles. ` +
         'A link that is not described is taken as monostatic.',
-    usable + unusable === 0 && 'The input holds no accepted echo, or none within --from, --to, --station and --link.',
+    echoes.elsewhere() > 0 &&
+      `${echoes.elsewhere()} of the echoes lie over ${NETWORK_REACH_M / 1000} km from the others, in another wind. ` +
+        'Solve each network apart, or choose one site with --station.',
+    // A file that could not be read has had its own message.
+    usable + unusable === 0 &&
+      !process.exitCode &&
+      'The input holds no accepted echo, or none within --from, --to, --station and --link.',
     ...product.remarks(lines === 0 && usable > 0),
   ];
   for (const remark of remarks) if (remark) note(remark);
@@ -102,7 +106,7 @@ function report(product: Product, { counts }: GatheredEchoes, lines: number): vo
 export async function writeProduct(paths: string[], options: ProductOptions, product: Product): Promise<void> {
   const format = formatOf(options);
   const output = checkOutput(paths, options, format);
-  const scratch = new ScratchFile();
+  const scratch = new ScratchNumbers();
   const echoes = new GatheredEchoes(scratch);
 
   function* steps(): Generator<Step> {
@@ -128,10 +132,7 @@ export async function writeProduct(paths: string[], options: ProductOptions, pro
     const outcome = options.data === undefined ? 'all' : 'accepted';
     await forEachEcho(paths, options, { outcome }, (echo, radars) => echoes.add(echo, radars));
     const chunks = encodeLines(format, product.table, new Turns().each(lines()), `Specular ${VERSION}`);
-    if (!output) return await writeToStdout(chunks);
-    // An exit, unlike death by signal, removes the unfinished file.
-    process.once('SIGINT', () => process.exit(130)).once('SIGTERM', () => process.exit(143));
-    await writeWholeFile(output, GZIPPED.test(output) ? gzipped(chunks) : chunks);
+    await (output ? writeOutputFile(output, chunks) : writeToStdout(chunks));
   } finally {
     scratch.close();
   }

@@ -7,7 +7,7 @@ import { chipsOf, codesOf, waveformOf } from '../radar/waveform.js';
 import type { KeyPath, Problem } from './conform.js';
 import { section } from './section.js';
 
-export const MAX_CHIPS = 16_384;
+const MAX_CHIPS = 16_384;
 const MAX_CYCLE = 256;
 /** Sending times listening antennas. The time that a fit takes grows with the cube of this. */
 const MAX_ANTENNA_PAIRS = 64;

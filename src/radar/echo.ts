@@ -30,6 +30,7 @@ export const REASONS = {
   height_out_of_range: 'No range alias puts it, or many of the echoes before it, at meteor heights.',
   wrong_code: 'Strong echoes show that the code or codeOffset is wrong, which moves the range.',
   ambiguous: 'More than one direction or range alias fits it.',
+  repeat: 'Its file lists the same meteor in a stronger row too.',
 } as const;
 export type Reason = keyof typeof REASONS;
 

@@ -150,7 +150,8 @@ export function* simulateDays(radars: Radar[], given: Partial<Days> = {}): Gener
         .toString(16)
         .padStart(8, '0');
     return {
-      id: hex() + hex(),
+      // An id of 16 digits would pass for one that the reader of a file made up.
+      id: hex() + hex() + index.toString(16).padStart(4, '0'),
       station: radars[index].receiver.name,
       link: radars[index].link.id,
       time: formatTime(timeUs),

@@ -14,8 +14,8 @@ export class GatheredEchoes {
     byAngles: 0,
     /** The accepted ones that lack a height, a direction or a velocity. */
     unusable: 0,
-    /** Those that were already rejected as a stronger echo's copy in another gate. */
-    sidelobes: 0,
+    /** Those that were already rejected as repeats by the reader of their file. */
+    rejectedRepeats: 0,
     /** How many have been put into bins so far, and at the end how many of them repeated an earlier one. */
     binned: 0,
     repeats: 0,
@@ -35,7 +35,7 @@ export class GatheredEchoes {
   }
 
   add(echo: Echo, radars?: readonly Radar[]): void {
-    if (echo.kind === 'sidelobe' && !echo.accepted) this.counts.sidelobes++;
+    if (echo.reason === 'repeat') this.counts.rejectedRepeats++;
     if (!echo.accepted) return;
     const record = recordOf(echo, radars);
     this.counts[record ? 'usable' : 'unusable']++;
@@ -48,6 +48,11 @@ export class GatheredEchoes {
   /** The middle of the links. */
   centre(): Centre | undefined {
     return this.finder.centre();
+  }
+
+  /** How many echoes lie too far from those links to be in the same wind. */
+  elsewhere(): number {
+    return this.finder.elsewhere();
   }
 
   *steps(sizes: BinSizes): Generator<Step> {

@@ -181,7 +181,10 @@ describe.each(METHODS)('method %s', (method) => {
 });
 
 it('has a situation for every reason', () => {
-  expect(new Set(CASES.map(([verdict]) => verdict))).toEqual(new Set(['accepted', ...Object.keys(REASONS)]));
+  // Only the reader of MPD files finds repeats.
+  expect(new Set([...CASES.map(([verdict]) => verdict), 'repeat'])).toEqual(
+    new Set(['accepted', ...Object.keys(REASONS)]),
+  );
 });
 
 it('calls none of many noise candidates a meteor, and nearly all of them weak', () => {

@@ -136,6 +136,36 @@ describe('the dashboard of an archive', () => {
     expect(complaints).toEqual([]);
   });
 
+  it('says that it is empty, and then tells apart stations on different continents', async () => {
+    const south = { ...NETWORK[0], receiver: { ...NETWORK[0].receiver, name: 'South', latitudeDeg: -54 } };
+    const described = { ...stationStatus('South'), receiver: south.receiver };
+    const { url, service } = await startService({}, { role: 'archive', stations: () => [described] });
+    const { page, region, shows, go, complaints } = await open(url);
+    await shows('Health', /This is an archive[^]*It has no echoes yet/);
+
+    for (const [radar, echoesPerDay] of [
+      [NETWORK[0], 8000],
+      [south, 400],
+    ] as const) {
+      for (const echo of simulateDays([radar], { ...SKY, days: 0.1, echoesPerDay })) {
+        const azimuthDeg = radar === south ? echo.azimuthDeg : undefined;
+        service.publish({ echo: { ...echo, id: echo.id + echo.station, azimuthDeg } }, { ...PROVENANCE, radar });
+      }
+    }
+    service.flush();
+    await page.reload();
+    await shows('Sky', /\d{3} meteors; only \d\d have azimuthDeg/);
+    expect(await page.getByRole('heading', { level: 1 }).innerText()).toBe('Archive');
+    expect(await region('Health').isVisible()).toBe(false);
+    await go('Stations');
+    await shows('Channels', /Channel\s+East/);
+    expect(await page.locator('main').innerText()).not.toMatch(/Running for|Noise/);
+    await page.goto(`${url}/#/winds/map`);
+    await shows('Wind map', /Centre\s+5\d\.\d+° N/);
+    expect(await page.getByRole('alert').innerText()).toMatch(/too far apart/);
+    expect(complaints).toEqual([]);
+  });
+
   it('explains why one radar gives no vorticity, and what bare echoes lack', async () => {
     const { url, publish } = await startArchive([NETWORK[0]], 0.25, 8000);
     const { page, shows, complaints } = await open(`${url}/#/winds/map`);

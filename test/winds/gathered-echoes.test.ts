@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { ScratchFile } from '../../src/formats/winds/scratch-file.js';
+import { ScratchNumbers } from '../../src/formats/winds/scratch-numbers.js';
 import type { Echo } from '../../src/radar/echo.js';
 import { formatTime, parseTime } from '../../src/radar/time.js';
 import { RADARS } from '../../src/sim/radars.js';
@@ -18,7 +18,7 @@ it('records come back whole and in the order of time, through any number of runs
   const records = ECHOES.map((echo, index) => recordOf({ ...echo, station: `s${index % 3}`, link: index % 2 })!);
   fc.assert(
     fc.property(fc.shuffledSubarray(records, { minLength: 1 }), fc.integer({ min: 1, max: 70 }), (shuffled, run) => {
-      const scratch = new ScratchFile();
+      const scratch = new ScratchNumbers();
       onTestFinished(() => scratch.close());
       const order = new TimeOrder(scratch, run);
       for (const record of shuffled) order.add(record);
@@ -78,4 +78,11 @@ describe('an echo without a Bragg vector', () => {
     const placed = recordOf({ ...anglesOnly(echo), latitudeDeg: undefined }, [RADARS.standard, RADARS.bistatic]);
     expect(placed!.projection).toMatchObject({ east, north, latitudeDeg });
   });
+});
+
+it('tells of a station on another continent, whose echoes do not move the centre', () => {
+  const far = skyOf({ sites: [[-54, -68]], wind: () => [0, 0], count: 20 });
+  const gathered = GatheredEchoes.of([...far, ...ECHOES]);
+  expect(gathered.centre()).toEqual(GatheredEchoes.of(ECHOES).centre());
+  expect([gathered.elsewhere(), GatheredEchoes.of(ECHOES).elsewhere()]).toEqual([20, 0]);
 });

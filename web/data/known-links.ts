@@ -1,4 +1,7 @@
 import type { ArchivedLink, Radar, Status } from '../../src/client/index.js';
+import { add, norm, toEcef } from '../../src/radar/wgs84.js';
+import type { Centre } from '../../src/radar/wind.js';
+import { NETWORK_REACH_M } from '../../src/winds/centre.js';
 import { fixed } from '../format.js';
 import type { Scope } from '../route.js';
 
@@ -27,6 +30,11 @@ export function knownLinks(status: Status, archived: ArchivedLink[]): KnownLink[
 
 export function inScope(links: KnownLink[], scope: Scope): KnownLink[] {
   return links.filter(({ station, link }) => (scope.station ?? station) === station && (scope.link ?? link) === link);
+}
+
+/** Whether two places are near enough to belong to one network. */
+export function areNear(a: Centre, b: Centre): boolean {
+  return norm(add(toEcef({ ...a, heightM: 0 }), toEcef({ ...b, heightM: 0 }), -1)) < NETWORK_REACH_M;
 }
 
 export function radarName({ receiver, link }: Radar): string {

@@ -95,6 +95,13 @@ export function sendersPanel(page: Page): Part {
   return planPanel(page, 'Sending antennas', ({ link }) => link.transmitter?.antennas);
 }
 
+export function listenerTable(receiver: Radar['receiver']): HTMLElement {
+  const rows = receiver.antennas.map((antenna, channel) => ({ ...antenna, name: listenerName(receiver, channel) }));
+  // These are the table's only columns, so a phone shows them too.
+  const places = PLACE_COLUMNS.map((column) => ({ ...column, class: undefined }));
+  return table<(typeof rows)[number]>([{ title: 'Channel', class: 'text', cell: ({ name }) => name }, ...places], rows);
+}
+
 export function senderTable({ transmitter }: Link): HTMLElement | undefined {
   const rows = transmitter?.antennas?.map((antenna, sender) => ({ ...antenna, sender }));
   return (

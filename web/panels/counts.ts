@@ -170,7 +170,7 @@ export function countPanels(page: Page): [Part, Part] {
     title: 'Reasons for rejection',
     class: 'rejections',
     body: [list],
-    legend: [key('model', 'Not an underdense trail'), key('rejected', 'Not well measured')],
+    legend: [key('model', 'Not an underdense trail'), key('rejected', 'Rejected trail')],
     rows: () => rejections(counts).map(({ reason, kind, echoes }) => ({ reason, kind, echoes })),
     update() {
       const rows = rejectionRows(page, rejections(counts));

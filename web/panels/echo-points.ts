@@ -1,7 +1,7 @@
 import type { Echo } from '../../src/client/index.js';
 import { pick, type Row } from '../data/csv.js';
 import type { Child } from '../dom.js';
-import { clock, dateTime, KIND_NAMES, optional, verdictOf } from '../format.js';
+import { clock, dateTime, fixed, KIND_NAMES, optional, verdictOf } from '../format.js';
 import { Chart, type ChartSpec } from '../plot/chart.js';
 import { shareOf, VIRIDIS, type ColourScale } from '../plot/colour-maps.js';
 import type { Pen, Point, Target } from '../plot/pen.js';
@@ -60,9 +60,13 @@ export function echoPlot(page: Page, title: string, fields: (keyof Echo)[], spec
     update() {
       const meteors = page.meteors();
       chart.draw(meteors);
-      const isLacking = !meteors.echoes.some((echo) => fields.every((field) => echo[field] !== undefined));
-      const lacking = isLacking && `These echoes do not have ${fields.join(' and ')}.`;
-      return { note: meteors.note, empty: meteors.whyEmpty ?? lacking };
+      const { echoes, note, whyEmpty } = meteors;
+      const plotted = echoes.filter((echo) => fields.every((field) => echo[field] !== undefined)).length;
+      const names = fields.join(' and ');
+      return {
+        note: plotted > 0 && plotted < echoes.length ? `${note}; only ${fixed(plotted)} have ${names}` : note,
+        empty: whyEmpty ?? (plotted === 0 && `These echoes do not have ${names}.`),
+      };
     },
   });
 }

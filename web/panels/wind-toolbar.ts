@@ -1,4 +1,5 @@
 import type { SpecularClient } from '../../src/client/index.js';
+import { areNear } from '../data/known-links.js';
 import type { Polled } from '../data/polled.js';
 import { h } from '../dom.js';
 import { DAY_S, dateTime, secondsOf } from '../format.js';
@@ -33,6 +34,18 @@ export function windFiles(request: (client: SpecularClient, format: 'csv' | 'net
   return { CSV: (client) => request(client, 'csv'), NetCDF: (client) => request(client, 'netcdf') };
 }
 
+/** An archive may hold radars on different continents, and one fit to them all means nothing. */
+function mixesNetworks({ live, date }: Page): boolean {
+  const sites = live
+    .linksInScope()
+    .filter(
+      ({ oldestTime = '', newestTime = '' }) =>
+        !date || (secondsOf(oldestTime) < date.toS && secondsOf(newestTime) >= date.fromS),
+    )
+    .flatMap(({ radar }) => radar?.receiver ?? []);
+  return sites.some((site) => !areNear(site, sites[0]));
+}
+
 /** Above each of the winds' views: the way to the others, its own choices, how far it has come, and its files. */
 export function windToolbar<Answer extends { to: string }>(
   page: Page,
@@ -47,16 +60,19 @@ export function windToolbar<Answer extends { to: string }>(
     h('a', { href: route.to(path), 'aria-current': path === current && 'page' }, text),
   );
   const progress = h('span', { class: 'period', role: 'status' });
+  const mixed = h('strong', { role: 'alert' }, 'These stations are too far apart to share a wind. Choose one above.');
   const element = h(
     'div',
     { class: 'toolbar' },
     h('div', { class: 'products', role: 'group', 'aria-label': 'Wind products' }, ...links),
     ...controls.map((control) => control.element),
+    mixed,
     progress,
     downloads(page, caption, files),
   );
   const update = (): void => {
     for (const control of controls) control.update();
+    mixed.hidden = !mixesNetworks(page);
     const part = source.isComplete || source.problem ? undefined : source.read();
     progress.textContent = part ? `Solved up to ${dateTime(secondsOf(part.to) - DAY_S).slice(0, 10)}…` : '';
   };

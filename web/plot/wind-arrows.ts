@@ -17,7 +17,7 @@ export function centreOfWind({ centreLatitudeDeg, centreLongitudeDeg }: Wind): P
 }
 
 /** The wind at some kilometres east and north of the centre, less that at the centre. Absent gradients add nothing. */
-export function departureMps(wind: Wind, [eastKm, northKm]: Point): Point {
+function departureMps(wind: Wind, [eastKm, northKm]: Point): Point {
   const { duDxPerS = 0, duDyPerS = 0, dvDxPerS = 0, dvDyPerS = 0 } = wind;
   return [1000 * (duDxPerS * eastKm + duDyPerS * northKm), 1000 * (dvDxPerS * eastKm + dvDyPerS * northKm)];
 }

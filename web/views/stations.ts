@@ -6,7 +6,14 @@ import { channelNoise } from '../data/health.js';
 import { linkName, linksOf, type StationLink } from '../data/links.js';
 import { facts, h, table, type Child } from '../dom.js';
 import { bytes, coordinates, dateTime, duration, fixed, optional, secondsOf, signed } from '../format.js';
-import { listenerName, listenersPanel, PLACE_COLUMNS, sendersPanel, senderTable } from '../panels/antennas.js';
+import {
+  listenerName,
+  listenersPanel,
+  listenerTable,
+  PLACE_COLUMNS,
+  sendersPanel,
+  senderTable,
+} from '../panels/antennas.js';
 import { backgroundFacts } from '../panels/background.js';
 import { lamp } from '../panels/health.js';
 import { linkHealthPanel } from '../panels/link-health.js';
@@ -30,7 +37,18 @@ const COUNT_NAMES: Record<keyof PulseCounts, string> = {
 
 const utc = (time: string | undefined): string | undefined => time && `${dateTime(time)} UTC`;
 
-function radarFacts({ link, station, lastPulseTime }: StationLink): HTMLElement {
+/** What only a running station can say of itself. */
+function runningFacts({ station, lastPulseTime }: StationLink): [string, string | undefined][] {
+  return [
+    ['Newest pulse', utc(lastPulseTime)],
+    ['Running for', duration(secondsOf(station.time) - secondsOf(station.startTime))],
+    ['Last report', station.reportAgeS === undefined ? undefined : `${duration(station.reportAgeS)} ago`],
+    ['Version', station.version],
+  ];
+}
+
+function radarFacts(shown: StationLink, isLive: boolean): HTMLElement {
+  const { link, station } = shown;
   return facts([
     ['Receiver', coordinates(station.receiver)],
     ['Transmitter', link.transmitter ? coordinates(link.transmitter) : 'at the receiver'],
@@ -40,10 +58,7 @@ function radarFacts({ link, station, lastPulseTime }: StationLink): HTMLElement 
     ['Gates', `${link.gates} of ${fixed(link.gateSpacingS * 1e6, 1)} µs`],
     ['Path covered', `${fixed(gatePathM(link, 0) / 1000)} to ${fixed(gatePathM(link, link.gates) / 1000)} km`],
     ['Code', describeWaveform(link)],
-    ['Newest pulse', utc(lastPulseTime)],
-    ['Running for', duration(secondsOf(station.time) - secondsOf(station.startTime))],
-    ['Last report', station.reportAgeS === undefined ? undefined : `${duration(station.reportAgeS)} ago`],
-    ['Version', station.version],
+    ...(isLive ? runningFacts(shown) : []),
   ]);
 }
 
@@ -120,10 +135,20 @@ export function stations(page: Page): Part {
     shownIf(isLive, linkHealthPanel(page)),
     shownIf(isLive, textPanel('Clutter and interference', 'background', ofLink(backgroundFacts))),
     shownIf(isLive, textPanel('Timing', 'background', ofLink(timingFacts))),
-    textPanel('Radar', 'third', ofLink(radarFacts)),
+    textPanel(
+      'Radar',
+      'third',
+      ofLink((link) => radarFacts(link, isLive())),
+    ),
     shownIf(isLive, textPanel('Input since the daemon started', 'third', ofLink(inputFacts))),
     textPanel('Archive', 'third', archive),
-    textPanel('Noise by channel', 'channels', ofLink(channelTable)),
+    isLive()
+      ? textPanel('Noise by channel', 'channels', ofLink(channelTable))
+      : textPanel(
+          'Channels',
+          'channels',
+          ofLink(({ station }) => listenerTable(station.receiver)),
+        ),
     listenersPanel(page),
     shownIf(
       hasSenders,

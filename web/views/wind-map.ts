@@ -2,6 +2,7 @@ import type { Wind, Winds } from '../../src/client/index.js';
 import { LinkGeometry } from '../../src/radar/geometry.js';
 import { pick } from '../data/csv.js';
 import { asQuery, type Span } from '../data/dates.js';
+import { areNear } from '../data/known-links.js';
 import type { Live } from '../data/live.js';
 import type { Polled } from '../data/polled.js';
 import { centreOf, windSource } from '../data/wind-sources.js';
@@ -151,9 +152,11 @@ function mapPanel(page: Page, source: Polled<Winds>, choice: Choice): Part {
       wind = choice.wind;
       kinds.update();
       if (wind) show(wind);
-      const radars = live.linksInScope().flatMap(({ radar }) => radar ?? []);
-      const centre = radars.length === 0 && wind && centreOfWind(wind);
-      map.draw(`${JSON.stringify(wind)} ${arrows}`, radars, centre ? [centre] : []);
+      const [links, centre] = [live.linksInScope(), wind && centreOfWind(wind)];
+      const radars = links.flatMap(({ radar }) => (radar && (!centre || areNear(radar.receiver, centre)) ? radar : []));
+      // Where some sites are not known, the known ones alone might leave the arrows off the map.
+      const others = centre && radars.length < Math.max(1, links.length) ? [centre] : [];
+      map.draw(`${JSON.stringify(wind)} ${arrows}`, radars, others);
       return { note: wind && placeOf(wind), empty: whyNoWinds(source) };
     },
   });

@@ -4,8 +4,8 @@ import { plainNumber } from '../../config/signal-problems.js';
 import { openRecording, recognise } from '../../formats/recordings/open-recording.js';
 import { findParts } from '../../formats/recordings/sigmf/sigmf-files.js';
 import type { Link, Radar } from '../../radar/station.js';
+import { inputFault } from '../open-files.js';
 import { withLink, type Correction } from './finding.js';
-import { inputFault } from './link-files.js';
 
 /** The keys that a file can state. A snapshot states those of the configuration that it was made with, right or wrong. */
 export type Described = Partial<Pick<Link, 'frequencyHz' | 'prfHz' | 'gates' | 'gateSpacingS'>>;

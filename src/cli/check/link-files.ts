@@ -1,9 +1,8 @@
 import { realpathSync } from 'node:fs';
-import { fileError } from '../../formats/file-bytes.js';
 import { openRecording } from '../../formats/recordings/open-recording.js';
 import type { OpenOptions, Recording } from '../../formats/recordings/recording.js';
-import { InputError } from '../../radar/errors.js';
 import type { Radar } from '../../radar/station.js';
+import { inputFault } from '../open-files.js';
 
 export interface Opened {
   /** In the order of their times. */
@@ -11,13 +10,6 @@ export interface Opened {
   warnings: Set<string>;
   /** Why some files, or parts of them, cannot be read. */
   failures: Set<string>;
-}
-
-/** The message of a fault in the input. Anything else is thrown on. */
-export function inputFault(path: string, error: unknown): string {
-  const named = fileError(path, error);
-  if (!(named instanceof InputError)) throw named;
-  return named.message;
 }
 
 /** Opens files as those of one radar, in the order given, until they hold so many seconds. */

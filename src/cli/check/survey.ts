@@ -10,7 +10,8 @@ import { antennaPairs, type Radar } from '../../radar/station.js';
 import { EchoPipeline } from '../../stream/echo-pipeline.js';
 import { Progress } from '../progress.js';
 import { ClipCounter } from './clip-counter.js';
-import { inputFault, type Opened } from './link-files.js';
+import { inputFault } from '../open-files.js';
+import type { Opened } from './link-files.js';
 
 /** More trails than this change no verdict, so the reading stops there. */
 const ENOUGH_TRAILS = 400;

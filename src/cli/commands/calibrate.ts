@@ -3,7 +3,7 @@ import { radarOf } from '../../formats/echoes/echo-io.js';
 import { Calibrator } from '../../calibration/calibration.js';
 import { InputError } from '../../radar/errors.js';
 import type { Radar } from '../../radar/station.js';
-import { addSourceOptions, forEachEcho, type SourceOptions } from '../select-echoes.js';
+import { addSourceOptions, forEachEcho, type SourceOptions } from '../echo-sources.js';
 import { fail } from '../open-files.js';
 import { examples } from '../options.js';
 import { Progress, warn } from '../progress.js';

@@ -2,7 +2,7 @@ import { Command } from 'commander';
 import { InputError } from '../../radar/errors.js';
 import { summariseLink } from '../link-summary.js';
 import { loadConfig, radarsOf } from '../../config/load.js';
-import { examples, integerOption, numberOption } from '../options.js';
+import { examples, linkOption, numberOption } from '../options.js';
 import { warn } from '../progress.js';
 
 /** A real sky gives the 50 meteors that a calibration needs in about this long. */
@@ -16,7 +16,7 @@ interface Options {
 }
 
 export const command = new Command('check')
-  .summary('validate a configuration, and hold it against real samples')
+  .summary('validate a configuration, and compare it with real samples')
   .description(
     "Validates a station's configuration, and prints each link's wavelength, range, aliases, Doppler span, waveform and arrays. " +
       'With --recording, it also says what the samples show to be wrong with the configuration or the cables, and ' +
@@ -24,8 +24,8 @@ export const command = new Command('check')
   )
   .argument('[file]', 'the configuration')
   .option('--config <file>', 'the same, as the other commands take it')
-  .option('--recording <file...>', 'recordings or Digital RF folders to hold it against')
-  .option('--link <id>', 'which of the configured links the recordings hold', integerOption(0))
+  .option('--recording <file...>', 'recordings or Digital RF folders to compare it with')
+  .option('--link <id>', 'which of the configured links the recordings hold', linkOption)
   .option('--seconds <count>', 'read at most this much of the recordings', numberOption(1), DEFAULT_SECONDS)
   .addHelpText(
     'after',

@@ -94,7 +94,9 @@ function evaluate(options: Options): void {
 
 export const command = new Command('evaluate')
   .summary('score the detection methods on simulated scenes')
-  .description('Score the detection methods against the truth of simulated scenes.')
+  .description(
+    'Runs the detection methods on simulated scenes, and prints tables of how their echoes compare with the truth.',
+  )
   .addOption(
     new Option('--radar <names...>', 'built-in radars; all but simo and mimo unless given').choices(
       Object.keys(RADARS),

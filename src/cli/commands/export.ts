@@ -5,7 +5,7 @@ import type { Selection } from '../../store/echo-pages.js';
 import { ARCHIVE_FILE } from '../../store/schema.js';
 import { inTurns } from '../../daemon/echo-export.js';
 import { addOutputOptions, outputEchoes, protectInputs, type OutputOptions } from '../output-options.js';
-import { addChoiceOptions, choiceInArchive, type ChoiceOptions } from '../choose-echoes.js';
+import { addChoiceOptions, choiceInArchive, type ChoiceOptions } from '../choice-options.js';
 import { examples } from '../options.js';
 import { Progress } from '../progress.js';
 

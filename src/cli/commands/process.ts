@@ -4,7 +4,7 @@ import type { Echo, Reason } from '../../radar/echo.js';
 import { InputError } from '../../radar/errors.js';
 import { METHODS, type Method } from '../../radar/settings.js';
 import { addOutputOptions, formatOf, outputEchoes, protectInputs, type OutputOptions } from '../output-options.js';
-import { inputEchoes } from '../select-echoes.js';
+import { inputEchoes } from '../echo-sources.js';
 import { addInputOptions, openInputs, type InputOptions } from '../open-files.js';
 import { examples, integerOption } from '../options.js';
 import { Progress, note } from '../progress.js';
@@ -52,14 +52,13 @@ async function run(paths: string[], options: Options): Promise<void> {
   // Detection shows its own progress.
   const progress = recordings.length === 0 ? new Progress('echoes read') : undefined;
   let read = 0;
-  let [accepted, repeats] = [0, 0];
+  let accepted = 0;
   const rejected = new Map<Reason | undefined, number>();
   async function* chosen(): AsyncGenerator<Echo> {
     for await (const echo of inputEchoes(inputs, options)) {
       progress?.update(++read);
       if (echo.accepted) accepted++;
       else rejected.set(echo.reason, (rejected.get(echo.reason) ?? 0) + 1);
-      if (FROM_MPD in echo && echo.kind === 'sidelobe') repeats++;
       // A day file that is written back keeps its rejected rows.
       if (echo.accepted || options.all || (toMpd && FROM_MPD in echo)) yield echo;
     }
@@ -71,8 +70,11 @@ async function run(paths: string[], options: Options): Promise<void> {
   await outputEchoes(chosen(), inputs.echoFiles.length > 0 ? [...radars, ...inputs.radars] : radars, options);
 
   note(`${accepted} accepted, ${[...rejected.values()].reduce((sum, count) => sum + count, 0)} rejected`);
-  if (repeats > 0)
-    note(`${repeats} of the rejected are rows that repeat a meteor; its strongest row is the accepted one.`);
+  if (rejected.has('repeat')) {
+    note(
+      `${rejected.get('repeat')} of the rejected are rows that repeat a meteor; its strongest row is the accepted one.`,
+    );
+  }
   if (accepted === 0 && rejected.has('no_interferometer') && !options.all) {
     note(
       `The antennas cannot give a direction, so ${rejected.get('no_interferometer')} meteors were not accepted; --all prints them.`,

@@ -1,10 +1,10 @@
 import { Command } from 'commander';
 import { InputError } from '../../radar/errors.js';
-import { ArchiveReader } from '../../store/archive-reader.js';
+import type { ArchiveReader } from '../../store/archive-reader.js';
 import type { Position, Selection } from '../../store/echo-pages.js';
-import { Journal } from '../../store/journal.js';
 import { writeToStdout } from '../../daemon/echo-export.js';
-import { addChoiceOptions, choiceInArchive, type ChoiceOptions } from '../choose-echoes.js';
+import { addChoiceOptions, choiceInArchive, type ChoiceOptions } from '../choice-options.js';
+import { withArchive } from '../open-archive.js';
 import { examples } from '../options.js';
 
 interface Options extends ChoiceOptions {
@@ -34,28 +34,23 @@ function* pages(
 async function run({ data, write, ...options }: Options): Promise<void> {
   if ((options.from ?? options.to) === undefined) throw new InputError('say which echoes with --from, --to or both');
   const choice = await choiceInArchive(data, options);
-  // Opened for reading first, so that a mistyped folder is an error rather than a new archive.
-  const reader = ArchiveReader.open(data);
-  if (write) reader.close();
-  const journal = write ? Journal.open(data) : undefined;
   let count = 0;
-  try {
-    while (journal?.salvage());
-    await writeToStdout(
-      pages(journal?.archive ?? reader, choice, (sequences) => {
+  await withArchive(data, write, (archive, journal) =>
+    writeToStdout(
+      pages(archive, choice, (sequences) => {
         journal?.archive.remove(sequences);
         count += sequences.length;
       }),
-    );
-  } finally {
-    (journal ?? reader).close();
-  }
+    ),
+  );
   console.error(write ? `${count} echoes were removed.` : `${count} echoes would be removed; add --write to do so.`);
 }
 
 export const command = addChoiceOptions(new Command('remove'))
-  .summary('remove the echoes of a period from an archive, such as those of a wrong clock')
-  .description('Prints the echoes of a period as JSON lines, rejected ones too. With --write, it also removes them.')
+  .summary('remove the echoes of a period from an archive')
+  .description(
+    'Prints the echoes of a period as JSON lines, rejected ones too. With --write, it also removes them. Use it for echoes that a wrong clock has stamped.',
+  )
   .requiredOption('--data <dir>', "the station's or hub's data folder")
   .option('--write', 'remove them, with their voltages; the daemon has to be stopped')
   .addHelpText(

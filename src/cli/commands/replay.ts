@@ -4,16 +4,12 @@ import { readStream, type Stream } from '../../formats/recordings/streams.js';
 import { expectSignal } from '../../formats/recordings/usable-pulses.js';
 import { parseDestination, sendPulses } from '../../transport/send-pulses.js';
 import { addInputOptions, fail, failInput, openInputs, type InputOptions } from '../open-files.js';
-import { examples, numberOption } from '../options.js';
+import { examples, speedOption } from '../options.js';
 import { Progress } from '../progress.js';
 
 interface Options extends InputOptions {
   to: string;
   speed: number;
-}
-
-function speedOption(text: string): number {
-  return text === 'max' ? Infinity : numberOption(0.01)(text);
 }
 
 function hasSignal(recording: Recording): boolean {
@@ -74,7 +70,7 @@ export const command = addInputOptions(
     .description('Sends recordings to a daemon as a receiver would, with their own time stamps.')
     .argument('<file...>', 'SigMF, SKiYMET event (CEV) or raw (UD3) files, or a Digital RF folder')
     .requiredOption('--to <url>', 'tcp://HOST:PORT or udp://HOST:PORT')
-    .option('--speed <n|max>', 'times real time, or as fast as the daemon takes it', speedOption, 1),
+    .option('--speed <n|max>', 'times real time, or max for as fast as the daemon takes it', speedOption, 1),
 )
   .addHelpText(
     'after',

@@ -9,9 +9,9 @@ import { RADARS, type RadarName } from '../../sim/radars.js';
 import { DEFAULT_SCENE, SCENES, type SceneName } from '../../sim/scene.js';
 import { Simulator } from '../../sim/simulator.js';
 import { parseDestination, sendPulses } from '../../transport/send-pulses.js';
-import { protectInputs } from '../output-options.js';
+import { exitOnSignals, protectInputs } from '../output-options.js';
 import { openInputs } from '../open-files.js';
-import { examples, integerOption, numberOption, timeOption } from '../options.js';
+import { examples, integerOption, linkOption, numberOption, speedOption, timeOption } from '../options.js';
 import { Progress } from '../progress.js';
 
 interface Options {
@@ -46,8 +46,7 @@ async function toFile(simulator: Simulator, output: string, options: Options): P
   const stem = writer.metaPath.replace(/\.sigmf-meta$/, '');
   const [configPath, truthPath] = [`${stem}.station.json`, `${stem}.truth.jsonl`];
   protectInputs([options.config], { output: configPath });
-  // An exit, unlike death by signal, removes the unfinished file.
-  process.once('SIGINT', () => process.exit(130)).once('SIGTERM', () => process.exit(143));
+  exitOnSignals();
 
   const progress = new Progress('simulating', totalPulses);
   let pulses = 0;
@@ -120,7 +119,7 @@ export const command = new Command('simulate')
   .addOption(new Option('--scene <name>', 'what is in the sky').choices(Object.keys(SCENES)).default('cluttered'))
   .addOption(new Option('--radar <name>', 'a built-in radar').choices(Object.keys(RADARS)).default('standard'))
   .addOption(new Option('--config <file>', 'simulate the links of this station instead').conflicts('radar'))
-  .option('--link <id>', 'only this one of the configured links', integerOption(0))
+  .option('--link <id>', 'only this one of the configured links', linkOption)
   .option(
     '--seconds <n>',
     `the length (default: ${FILE_SECONDS} for a file, endless for a daemon)`,
@@ -134,7 +133,7 @@ export const command = new Command('simulate')
   )
   .addOption(
     new Option('--speed <n|max>', 'times real time, for a daemon (default: 1)')
-      .argParser((text) => (text === 'max' ? Infinity : numberOption(0.001)(text)))
+      .argParser(speedOption)
       .conflicts('output'),
   )
   .addHelpText(

@@ -1,8 +1,9 @@
 import { Command, Option } from 'commander';
-import { ApiError, SpecularClient, type Gap, type StreamQuery } from '../../client/index.js';
+import { ApiError, type Gap, type StreamQuery } from '../../client/index.js';
 import { KINDS } from '../../radar/echo.js';
 import { InputError } from '../../radar/errors.js';
-import { examples, integerOption } from '../options.js';
+import { USUAL_ADDRESS, clientFor, tokenHint } from '../daemon-address.js';
+import { examples, integerOption, linkOption } from '../options.js';
 import { note, warn } from '../progress.js';
 
 interface Options extends Pick<StreamQuery, 'after' | 'station' | 'link' | 'kind'> {
@@ -18,10 +19,7 @@ function describeGap({ after, through, cause }: Gap): string {
 }
 
 async function tail(address: string, { all, events, ...query }: Options): Promise<void> {
-  const url = address.includes('://') ? address.replace(/^ws/, 'http') : `http://${address}`;
-  if (!/^https?:/.test(url) || !URL.canParse(url)) throw new InputError('expected an address such as http://HOST:PORT');
-  const { origin } = new URL(url);
-  const client = new SpecularClient(url, { token: process.env.SPECULAR_TOKEN });
+  const { client, origin } = clientFor(address);
 
   await new Promise((_, reject) => {
     const subscription = client.subscribe(
@@ -41,8 +39,7 @@ async function tail(address: string, { all, events, ...query }: Options): Promis
       )) as Error | undefined;
       if (error instanceof ApiError && error.status < 500) {
         subscription.close();
-        const hint = error.status === 401 ? '; set SPECULAR_TOKEN' : '';
-        return reject(new InputError(`${origin} refused: ${error.message}${hint}`));
+        return reject(new InputError(`${origin} refused: ${error.message}${tokenHint(error)}`));
       }
       const cause = error?.cause instanceof Error ? ` (${error.cause.message})` : '';
       note(`not connected to ${origin}${cause}; trying again`);
@@ -56,11 +53,11 @@ export const command = new Command('tail')
     'Prints accepted echoes as JSON lines. It reconnects by itself, with nothing missed or repeated. ' +
       'A token is read from SPECULAR_TOKEN.',
   )
-  .argument('[url]', 'the station or the hub', 'http://127.0.0.1:8080')
+  .argument('[url]', 'the station or the hub', USUAL_ADDRESS)
   .option('--after <sequence>', 'first print what was published after this; 0 for all that is stored', integerOption(0))
   .option('--all', 'print rejected echoes too')
   .option('--station <name>', 'only this station')
-  .option('--link <id>', 'only this link', integerOption(0, 65_535))
+  .option('--link <id>', 'only this link', linkOption)
   .addOption(new Option('--kind <kind>', 'only this kind').choices(KINDS))
   .option('--events', 'print {"sequence", "echo"}, so that a later run can go on with --after')
   .addHelpText(

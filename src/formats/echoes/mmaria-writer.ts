@@ -1,7 +1,4 @@
 import { createReadStream } from 'node:fs';
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { InputError } from '../../radar/errors.js';
 import type { Radar } from '../../radar/station.js';
@@ -9,6 +6,7 @@ import { parseTime } from '../../radar/time.js';
 import { TRANSMITTER, plainWord, radarOf, type Echoes, type FileEcho, type WriteContext } from './echo-io.js';
 import { withHdf5, type File } from '../hdf5.js';
 import { TEXT_COLUMNS, addRow, echoesOf, emptyTable, numberColumns, type MmariaTable } from './mmaria-table.js';
+import { ScratchFile } from './scratch-file.js';
 
 /** The file is put together in memory, at about 400 bytes an echo. A large network's day has a tenth of this. */
 const MAX_ECHOES = 2_000_000;
@@ -35,9 +33,8 @@ export async function* encodeMmaria(echoes: Echoes, context: WriteContext): Asyn
   }
   const winds = await windDatasets(table, context);
 
-  const folder = await mkdtemp(join(tmpdir(), 'specular-'));
+  const { path, remove } = new ScratchFile();
   try {
-    const path = join(folder, 'echoes.h5');
     withHdf5(path, 'w', (file) => {
       const rows = table.t.length;
       for (const [name, { units, width }] of numberColumns) {
@@ -48,7 +45,7 @@ export async function* encodeMmaria(echoes: Echoes, context: WriteContext): Asyn
     });
     yield* createReadStream(path) as AsyncIterable<Buffer>;
   } finally {
-    await rm(folder, { recursive: true, force: true });
+    remove();
   }
 }
 

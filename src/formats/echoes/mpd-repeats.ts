@@ -38,7 +38,7 @@ export class MpdRepeats {
     for (const other of waiting) {
       if (!sighting || !other.sighting || !sameMeteor(sighting, other.sighting)) continue;
       const weaker = strengthOf(echo) > strengthOf(other.echo) ? other.echo : echo;
-      if (weaker.accepted) Object.assign(weaker, { kind: 'sidelobe', accepted: false, reason: 'not_underdense' });
+      if (weaker.accepted) Object.assign(weaker, { accepted: false, reason: 'repeat' });
     }
     waiting.push({ echo, timeUs, sighting });
   }

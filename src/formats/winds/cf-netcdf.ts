@@ -1,7 +1,7 @@
 import { InputError } from '../../radar/errors.js';
 import { parseTime } from '../../radar/time.js';
 import { encodeHead, encodeValues, type Attributes, type Layout, type Variable } from './classic-netcdf.js';
-import { ScratchFile } from './scratch-file.js';
+import { ScratchNumbers } from './scratch-numbers.js';
 import { valueOf, type Line, type Quantity, type Table } from './tables.js';
 
 /** Gaps are filled with missing values, so that plots show them. A longer one than this, as after a wrong clock, is not. */
@@ -131,7 +131,7 @@ class TimeRecord {
  * settles, so the lines wait in a scratch file.
  */
 export async function* encodeNetcdf(table: Table, lines: AsyncIterable<Line>, source: string): AsyncGenerator<Buffer> {
-  const [columns, scratch, found] = [columnsOf(table), new ScratchFile(), new Set<number>()];
+  const [columns, scratch, found] = [columnsOf(table), new ScratchNumbers(), new Set<number>()];
   const row = new Float64Array(KEYS + columns.length);
   try {
     let [rows, times] = [0, 0];

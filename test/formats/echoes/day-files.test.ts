@@ -24,12 +24,12 @@ describe('MPD', () => {
     });
     const text = await mpd([gate(-9, 8, 0), other, gate(0, 25, -40_000), gate(6, 11, 30_000), gate(0, 25, -40_000)]);
     const { echoes } = await read(text);
-    expect(echoes.map(({ accepted, kind }) => accepted || kind)).toEqual([
-      'sidelobe',
+    expect(echoes.map(({ accepted, reason }) => accepted || reason)).toEqual([
+      'repeat',
       true,
       true,
-      'sidelobe',
-      'sidelobe',
+      'repeat',
+      'repeat',
     ]);
     expect(await mpd(echoes)).toBe(text);
   });

@@ -9,7 +9,7 @@ function bytesOf(numbers: Float64Array): Uint8Array {
 }
 
 /** Numbers that wait on the disk. The file loses its name as soon as it is made, so not even a crash leaves it behind. */
-export class ScratchFile {
+export class ScratchNumbers {
   private descriptor: number | undefined;
 
   append(numbers: Float64Array): void {

@@ -7,7 +7,7 @@ import { DEFAULT_DETECTION, type Method } from '../radar/settings.js';
 import type { Radar } from '../radar/station.js';
 import { parseTime } from '../radar/time.js';
 import { detectRecordings } from './batch/detect-recordings.js';
-import { KnownLinks, addChoiceOptions, periodOf, type ChoiceOptions } from './choose-echoes.js';
+import { KnownLinks, addChoiceOptions, periodOf, type ChoiceOptions } from './choice-options.js';
 import { addInputOptions, fail, failInput, openInputs, type InputOptions, type Inputs } from './open-files.js';
 import { Progress, warn } from './progress.js';
 import { addTableOptions } from './table-options.js';
