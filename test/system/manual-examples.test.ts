@@ -75,7 +75,7 @@ const READERS: Record<string, Reader> = {
       expect(fileIn(terminal, 'echoes.jsonl')).toContain('"heightM"');
     },
   },
-  'docs/calibration.md': {
+  'docs/check.md': {
     after(_, resultOf) {
       expect(resultOf('--recording').stdout).toMatch(/CHANGE.*conjugate: false.*status 1/s);
       expect(JSON.parse(resultOf('specular calibrate').stdout).phaseOffsetsDeg).toHaveLength(5);
