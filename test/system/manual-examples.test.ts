@@ -53,8 +53,6 @@ const READERS: Record<string, Reader> = {
     },
   },
   'docs/architecture.md': {
-    // This one has placeholders for another release's build.
-    retype: (text) => (text === 'node test/release/keep.js FOLDER NAME' ? 'true' : text),
     after: (_, resultOf) => expect(resultOf('EchoPipeline').stdout).toMatch(ECHO_LINE),
   },
   'docs/archive.md': {
