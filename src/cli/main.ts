@@ -8,13 +8,13 @@ import { VERSION } from '../daemon/version.js';
 // inlining that takes a tenth off a run, since the hot loops call nothing.
 setFlagsFromString('--max-inlined-bytecode-size-cumulative=300');
 
-/** By their headings in the help. Each is a module in `commands/` that exports its `command`. */
-const COMMANDS = {
-  'Run a station:': ['demo', 'init', 'check', 'serve', 'hub', 'tail', 'snapshot'],
-  'Work on recordings:': ['process', 'calibrate', 'replay'],
-  'Work on echoes:': ['winds', 'tides', 'import', 'export', 'reidentify', 'remove'],
-  'Simulate:': ['simulate', 'evaluate'],
-};
+/** In the order of the help: a station, recordings, echoes, the simulator. Each is a module in `commands/`. */
+const COMMANDS = [
+  ...['demo', 'init', 'check', 'serve', 'hub', 'tail', 'snapshot'],
+  ...['process', 'calibrate', 'replay'],
+  ...['winds', 'tides', 'import', 'export', 'reidentify', 'remove'],
+  ...['simulate', 'evaluate'],
+];
 
 const program = new Command('specular')
   .description('Detects and identifies specular meteor echoes in the pulses of a meteor radar.')
@@ -23,12 +23,9 @@ const program = new Command('specular')
 
 // Only the command that was asked for is loaded, so that none pays for the others' dependencies.
 const asked = process.argv[2];
-const known = Object.values(COMMANDS).flat().includes(asked);
-for (const [heading, names] of Object.entries(COMMANDS)) {
-  for (const name of known ? names.filter((each) => each === asked) : names) {
-    const { command } = (await import(new URL(`commands/${name}.js`, import.meta.url).href)) as { command: Command };
-    program.addCommand(command.copyInheritedSettings(program).helpGroup(heading));
-  }
+for (const name of COMMANDS.includes(asked) ? [asked] : COMMANDS) {
+  const { command } = (await import(new URL(`commands/${name}.js`, import.meta.url).href)) as { command: Command };
+  program.addCommand(command.copyInheritedSettings(program));
 }
 
 // A reader such as `head` may close the pipe when it has seen enough.
