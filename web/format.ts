@@ -114,3 +114,11 @@ export function dateTime(time: string | number, to: keyof typeof LENGTH_TO = 'se
 export function clock(time: string | number, to?: keyof typeof LENGTH_TO): string {
   return dateTime(time, to).slice(11);
 }
+
+/** The label of a tick on a time axis. One between whole seconds has none, since it would repeat its neighbour's. */
+export function timeTick(unixS: number, stepS: number): string {
+  if (stepS < MINUTE_S) return Math.round(1000 * unixS) % 1000 === 0 ? clock(unixS) : '';
+  return unixS % DAY_S === 0
+    ? new Date(1000 * unixS).toUTCString().slice(5, 11).replace(/^0/, '')
+    : clock(unixS, 'minute');
+}

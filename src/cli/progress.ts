@@ -44,6 +44,15 @@ export class Progress {
     lineShown = true;
   }
 
+  /** Runs work that yields after each of its steps, and shows their count. */
+  run<Result>(work: Iterator<unknown, Result>): Result {
+    for (let steps = 1; ; steps++) {
+      const step = work.next();
+      if (step.done) return step.value;
+      this.update(steps);
+    }
+  }
+
   finish(summary?: string): void {
     clearLine();
     if (summary) note(summary);

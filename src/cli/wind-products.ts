@@ -38,13 +38,8 @@ export interface Product {
 const FOREIGN_EXTENSIONS = /^(xls.?|ods|numbers|h(df)?5?|mat|npy|npz|parquet|grib2?|mpd|png|svg|pdf|zip|xz|bz2)$/;
 
 export function addProductOptions(command: Command): Command {
-  addSourceOptions(command).option(
-    '--height-step-m <metres>',
-    'the depth of a bin',
-    integerOption(100),
-    DEFAULT_WINDS.heightStepM,
-  );
-  return addFileOptions(command, WIND_FORMATS);
+  command.option('--height-step-m <metres>', 'the depth of a bin', integerOption(100), DEFAULT_WINDS.heightStepM);
+  return addSourceOptions(addFileOptions(command, WIND_FORMATS));
 }
 
 /** A file's name never promises another format than the one it holds. */

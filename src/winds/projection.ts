@@ -9,7 +9,7 @@ export const EARTH_RADIUS_M = 6_371_000;
 /** A path that differs by more than this share from twice the range of the meteor is that of a bistatic link. */
 const MONOSTATIC_PATH_SHARE = 0.05;
 
-/** One echo's view of the wind. */
+/** What one echo measures of the wind: its projection on the Bragg vector. */
 export interface Projection {
   timeUs: number;
   heightM: number;

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { bytes, coordinates, dateTime, fixed, measured, optional, signed } from '../../web/format.js';
+import { bytes, coordinates, dateTime, fixed, measured, optional, signed, timeTick } from '../../web/format.js';
 import { Route } from '../../web/route.js';
 
 it('writes numbers with their sign, and leaves out what was not measured', () => {
@@ -20,4 +20,8 @@ it('carries any station name and echo id through the address', () => {
   const [station, id] = ['Kühlungsborn & ?#/+%', 'a/b?c+d&%'];
   const route = new Route(new Route(new Route('').with({ station, link: 0 })).toEcho(id));
   expect([route.view, route.id, route.scope]).toEqual(['echo', id, { station, link: 0 }]);
+});
+
+it('labels each second of a time axis once', () => {
+  expect([5, 5.5, 6].map((unixS) => timeTick(unixS, 0.5))).toEqual(['00:00:05', '', '00:00:06']);
 });

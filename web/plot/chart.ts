@@ -1,6 +1,6 @@
 import uPlot from 'uplot';
 import { h } from '../dom.js';
-import { clock, DAY_S, fixed, MINUTE_S } from '../format.js';
+import { fixed, timeTick } from '../format.js';
 import { ink } from '../theme.js';
 import { FONT_FAMILY, Pen, type Point, type Target } from './pen.js';
 
@@ -173,11 +173,4 @@ function widthOf(numbers: string[] | null): number {
 
 function decimalsOf(value: number): number {
   return String(Number(value.toPrecision(6))).split('.')[1]?.length ?? 0;
-}
-
-function timeTick(unixS: number, stepS: number): string {
-  if (stepS < MINUTE_S) return clock(unixS);
-  return unixS % DAY_S === 0
-    ? new Date(1000 * unixS).toUTCString().slice(5, 11).replace(/^0/, '')
-    : clock(unixS, 'minute');
 }

@@ -91,7 +91,7 @@ function findPeriod(recordings: Recording[]): number | undefined {
   return undefined;
 }
 
-/** Holds `prfHz`, or the gates of samples that are cut into pulses, against the period with which the samples repeat. */
+/** Compares `prfHz`, or the gates of samples that are cut into pulses, with the period with which the samples repeat. */
 export async function checkPeriod(radar: Radar, recordings: Recording[]): Promise<Finding | Correction> {
   const { link } = radar;
   const rateHz = recordings[0].sampleRateHz;
@@ -133,10 +133,7 @@ export async function checkPeriod(radar: Radar, recordings: Recording[]): Promis
   }
   const period = rounded(found / cycle);
   const seen = `The pulses repeat every ${plainNumber(Number(period.toFixed(2)))} samples, and not every ${plainNumber(Number(configured.toFixed(2)))}.`;
-  const streams = rateHz !== undefined || gatesFillPeriod(link);
-  const prfHz = Number(
-    (streams ? (rateHz ?? link.prfHz * link.gates) / period : (link.prfHz * link.gates) / period).toPrecision(6),
-  );
+  const prfHz = Number(((rateHz ?? link.prfHz * link.gates) / period).toPrecision(6));
   const gates = rateHz && !gatesFillPeriod(link) ? Math.min(link.gates, Math.floor(period)) : Math.floor(period);
   const keys = [`prfHz: ${prfHz}`, ...(gates === link.gates ? [] : [`gates: ${gates}`])];
   return { topic: TOPIC, text: `${seen} Write ${keys.join(' and ')}.`, radar: withLink(radar, { prfHz, gates }) };

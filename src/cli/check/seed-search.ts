@@ -9,7 +9,7 @@ import { withLink, type Correction } from './finding.js';
 
 /** Limit: the seeds that are tried. The SIMONe transmitters' are under 5,000. */
 const SEEDS = 10_000;
-/** Derived: the peak of one wrong code stays under this many times its median power, and that of all the seeds under that. */
+/** Derived: the most that chance gives as a correlation's peak over its median, for one wrong code and among all seeds. */
 const CONTRAST = { one: 40, all: 80 };
 /** Limit: frequency offsets are tried up to this many times the rate of the periods, in steps of half that rate. */
 const MOST_OFFSET_PERIODS = 30;

@@ -20,7 +20,7 @@ import { wrongDelay, wrongIntegrations, wrongScale, wrongTransmitter } from './r
 import type { Survey } from './survey.js';
 
 /** With fewer meteors, a wrong array fits too many of them by chance. */
-export const LEAST_METEORS = 8;
+const LEAST_METEORS = 8;
 /** The middle of the meteor layer lies at one of these heights, depending on the frequency, the season and the hour. */
 const LAYERS_M = [86_000, 89_000, 92_000, 95_000];
 /** A description explains the meteors if this share of them fits it. A right one fits over nine in ten. */
@@ -35,11 +35,10 @@ const SYMMETRY_WORDS = 'The meteors fit this just as well:';
 async function calibrate(radar: Radar, trails: Echo[], progress: Progress): Promise<Calibration | string> {
   const calibrator = new Calibrator(radar, trails.length);
   for (const echo of trails) calibrator.add(echo);
-  const work = calibrator.solve();
-  let slice = work.next();
-  for (let step = 0; !slice.done; slice = work.next()) progress.update(++step);
+  const result = progress.run(calibrator.solve());
+  // Signals are noticed only between turns of the event loop.
   await setImmediate();
-  return 'problem' in slice.value ? slice.value.problem : slice.value;
+  return 'problem' in result ? result.problem : result;
 }
 
 function isOff({

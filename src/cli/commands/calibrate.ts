@@ -14,11 +14,8 @@ const MAX_ECHOES = 10_000;
 function solveAndPrint({ receiver, link }: Radar, calibrator: Calibrator): void {
   const name = `${receiver.name}, link ${link.id}`;
   const progress = new Progress(`fitting ${name}, step`);
-  const work = calibrator.solve();
-  let slice = work.next();
-  for (let step = 0; !slice.done; slice = work.next()) progress.update(++step);
+  const result = progress.run(calibrator.solve());
   progress.finish();
-  const result = slice.value;
   if ('problem' in result) return fail(`${name}: ${result.problem}`);
   const { unsolved, absent, ...calibration } = result;
   process.stdout.write(`${JSON.stringify({ ...calibration, station: receiver.name, link: link.id })}\n`);

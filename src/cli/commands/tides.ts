@@ -33,7 +33,7 @@ function writeTides(paths: string[], options: ProductOptions & { windowDays: num
   });
 }
 
-export const command = addProductOptions(new Command('tides'))
+export const command = new Command('tides')
   .summary('fit the tides of 24, 12 and 8 hours')
   .description(
     'Fits the tides of 24, 12 and 8 hours, and the mean wind, to the echoes of each window of days and each height. ' +
@@ -54,3 +54,4 @@ export const command = addProductOptions(new Command('tides'))
     ),
   )
   .action(writeTides);
+addProductOptions(command);

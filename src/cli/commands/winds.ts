@@ -35,9 +35,9 @@ function remarksOf({ absent, linear }: WindSolver, nothing: boolean): (string | 
     absent.fewEchoes > 0 &&
       `A bin needs ${minEchoes(linear ?? UNIFORM_WIND)} echoes from different sides. ` +
         'Try a larger --step-s or --height-step-m.',
-    absent.oneDirection > 0 && `In ${absent.oneDirection} of the bins, the echoes lie along one line or near the zenith.`,
-    absent.largeError > 0 &&
-      `In ${absent.largeError} of the bins, the wind is uncertain by over ${MAX_ERROR_MPS} m/s.`,
+    absent.oneDirection > 0 &&
+      `In ${absent.oneDirection} of the bins, the echoes lie along one line or near the zenith.`,
+    absent.largeError > 0 && `In ${absent.largeError} of the bins, the wind is uncertain by over ${MAX_ERROR_MPS} m/s.`,
   ];
 }
 
@@ -62,10 +62,10 @@ async function writeWinds(paths: string[], options: Options): Promise<void> {
   });
 }
 
-export const command = addProductOptions(new Command('winds'))
+export const command = new Command('winds')
   .summary('solve winds, and their gradients, by time and height')
   .description('Solves the mean east and north wind by time and height from all links together.')
-  .option('--step-s <seconds>', 'the length of a bin', integerOption(60), DEFAULT_WINDS.stepS)
+  .option('--step-s <seconds>', 'the duration of a bin', integerOption(60), DEFAULT_WINDS.stepS)
   .option('--no-smoothing', 'keep the heights independent of each other, at the price of larger errors')
   .option('--gradients', 'add the horizontal gradients, the divergence and the vorticity')
   .option('--centre <lat,lon>', 'where the wind is given with --gradients (default: amid the links)', centreOption)
@@ -79,3 +79,4 @@ export const command = addProductOptions(new Command('winds'))
     ),
   )
   .action(writeWinds);
+addProductOptions(command);

@@ -18,7 +18,7 @@ export async function* readEchoes(path: string, options: ReadOptions): AsyncGene
   for await (const echoes of readEchoBatches(path, options)) for (const echo of echoes) yield echo;
 }
 
-/** The same some hundreds at a time, which is quicker. */
+/** Gives the echoes of `readEchoes` some hundreds at a time, which is quicker. */
 export async function* readEchoBatches(path: string, options: ReadOptions): Batches {
   const name = path === '-' ? 'standard input' : path;
   try {

@@ -31,7 +31,7 @@ export function findStretches(meta: SigmfMeta, data: Extent, link: Link, warn: (
   let index = 0;
   /** What a pulse's counter is ahead of its place among the indexed samples. */
   let counterLead = 0;
-  let offBeat = 0;
+  let misaligned = 0;
   let indexOrigin: number | undefined;
   let position = data.position + captures[0].sampleStart * sampleBytes;
   let open: (Stretch & { index: number }) | undefined;
@@ -47,7 +47,8 @@ export function findStretches(meta: SigmfMeta, data: Extent, link: Link, warn: (
     const countedUs = timeOf(index, anchor, link);
     const statedUs = capture.timeUs ?? countedUs;
     const stepped = Math.abs(statedUs - countedUs) >= 0.5e6 / link.prfHz;
-    if (stepped && capture.globalIndex === undefined && indexAt(statedUs, index, anchor, link) % gates !== 0) offBeat++;
+    if (stepped && capture.globalIndex === undefined && indexAt(statedUs, index, anchor, link) % gates !== 0)
+      misaligned++;
     if (stepped) anchor = anchorAt(index, statedUs, link);
     const leadBefore = counterLead;
     if (capture.counter !== undefined) counterLead = capture.counter - Math.ceil(index / gates);
@@ -94,7 +95,10 @@ export function findStretches(meta: SigmfMeta, data: Extent, link: Link, warn: (
       break;
     }
   }
-  if (offBeat > 0) warn(`${offBeat} captures start off the earlier pulses' beat; they are taken to start at gate 0`);
+  if (misaligned > 0)
+    warn(
+      `${misaligned} captures do not start a whole number of periods after the earlier pulses; they are taken to start at gate 0`,
+    );
   return stretches.filter(({ pulses }) => pulses > 0);
 }
 
@@ -109,7 +113,7 @@ function anchorAt(index: number, timeUs: number, { gates, gateSpacingS }: Link):
   return { index: index - gate, timeUs: timeUs - gate * gateSpacingS * 1e6 };
 }
 
-/** The sample at a time, given that the transmitter kept its rhythm through a gap. */
+/** The sample at a time, given that the transmitter kept its pulse rate through a gap. */
 function indexAt(timeUs: number, expected: number, anchor: Anchor, link: Link): number {
   const gateUs = link.gateSpacingS * 1e6;
   // Times are often written in whole milliseconds, which cannot show a gap shorter than that.
