@@ -5,8 +5,8 @@ export interface Centre {
 }
 
 /**
- * How the wind changes across the sky of the links. `u` and `x` are eastward and `v` and `y` northward. What the
- * geometry cannot tell is absent: one monostatic radar gives neither the vorticity, nor `duDy` and `dvDx`.
+ * How the wind changes across the sky of the links. `u` and `x` are eastward and `v` and `y` northward, as
+ * at the centre. What the geometry cannot tell is absent: one monostatic radar gives neither the vorticity, nor `duDy` and `dvDx`.
  */
 export interface WindGradients {
   centreLatitudeDeg?: number;

@@ -1,4 +1,4 @@
-import { LocalAxes, RAD_PER_DEG } from '../radar/wgs84.js';
+import { LocalAxes } from '../radar/wgs84.js';
 import type { Centre, WindGradients } from '../radar/wind.js';
 import { Cholesky, innerProduct, varianceOfSum } from './cholesky.js';
 import { EARTH_RADIUS_M, type Projection } from './projection.js';
@@ -18,6 +18,15 @@ const MAX_ERROR_PER_S = 1e-4;
 const MIN_LEVER_M = 3000;
 /** Beyond this, no wind is linear in the distance. */
 export const MAX_DISTANCE_M = 1_000_000;
+/** Each result as a sum of the unknowns. In the centre's fixed axes, the sphere adds no terms to the last two. */
+const SUMS = [
+  ['duDx', [0, 0, 1, 0, 0, 0]],
+  ['duDy', [0, 0, 0, 1, 0, 0]],
+  ['dvDx', [0, 0, 0, 0, 1, 0]],
+  ['dvDy', [0, 0, 0, 0, 0, 1]],
+  ['divergence', [0, 0, 1, 0, 0, 1]],
+  ['vorticity', [0, 0, 0, -1, 1, 0]],
+] as const;
 
 /**
  * A wind that changes linearly with the distance from a centre. East and north turn from place to place, most of all
@@ -58,25 +67,14 @@ export class LinearWind implements WindModel {
   /** What a bin's own echoes can tell, with the values and errors of `smoothed`. */
   gradientsOf(own: BinFit, smoothed: BinFit): WindGradients {
     const { latitudeDeg, longitudeDeg } = this.centre;
-    // The meridians converge, so east and north turn by this angle along a span towards the east.
-    const turn = (Math.tan(latitudeDeg * RAD_PER_DEG) * SPAN_M) / (EARTH_RADIUS_M + own.heightM);
-    const sums = [
-      ['duDx', [0, turn, 1, 0, 0, 0]],
-      ['duDy', [0, 0, 0, 1, 0, 0]],
-      ['dvDx', [-turn, 0, 0, 0, 1, 0]],
-      ['dvDy', [0, 0, 0, 0, 0, 1]],
-      ['divergence', [0, 0, 1, 0, 0, 1]],
-      ['vorticity', [0, 0, 0, -1, 1, 0]],
-    ] as const;
     // A lever of a tenth of the least is added to every unknown, so that the matrix can be inverted.
     const leastLever = own.echoes * (MIN_LEVER_M / SPAN_M) ** 2;
     const perLever = Cholesky.ofSquare(own.geometry.map((sum, at) => sum + (at % 7 ? 0 : leastLever / 100))).inverse();
 
     const gradients: WindGradients = { centreLatitudeDeg: latitudeDeg, centreLongitudeDeg: longitudeDeg };
-    for (const [name, weights] of sums) {
-      const slopes = [0, 0, ...weights.slice(2)];
-      const terms = innerProduct(slopes, slopes);
-      const seen = varianceOfSum(slopes, perLever) * leastLever < terms;
+    for (const [name, weights] of SUMS) {
+      const terms = innerProduct(weights, weights);
+      const seen = varianceOfSum(weights, perLever) * leastLever < terms;
       if (!seen || !(varianceOfSum(weights, own.covariance) < terms * (MAX_ERROR_PER_S * SPAN_M) ** 2)) continue;
       gradients[`${name}PerS`] = perSecond(innerProduct(weights, smoothed.values));
       gradients[`${name}ErrorPerS`] = perSecond(Math.sqrt(varianceOfSum(weights, smoothed.covariance))) || 1e-8;

@@ -27,9 +27,14 @@ describe('a network', () => {
       ...{ eastMps: expect.closeTo(30, 0), northMps: expect.closeTo(-20, 0) },
       ...{ centreLatitudeDeg: centre[0], centreLongitudeDeg: centre[1] },
       ...Object.fromEntries(Object.entries(SLOPES).map(([name, perS]) => [name, near(perS)])),
+      // The sky's slopes are those of the local east and north components, whose axes turn along the way east.
+      duDxPerS: near(SLOPES.duDxPerS + 20 * turnPerM),
+      dvDxPerS: near(SLOPES.dvDxPerS + 30 * turnPerM),
       divergencePerS: near(6e-5 + 20 * turnPerM),
       vorticityPerS: near(14e-5 + 30 * turnPerM),
     });
+    expect(wind.divergencePerS).toBeCloseTo(wind.duDxPerS + wind.dvDyPerS, 7);
+    expect(wind.vorticityPerS).toBeCloseTo(wind.dvDxPerS - wind.duDyPerS, 7);
   });
 
   it.each<[Place]>([[[78, 16]], [[-89.5, 0]]])('at %j sees a flow straight over the pole as just that', (centre) => {
