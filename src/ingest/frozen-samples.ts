@@ -20,10 +20,10 @@ export class FrozenSamples {
   }
 
   /** Takes each pulse. */
-  add({ buffer, byteOffset, byteLength }: Samples): void {
+  add(samples: Samples): void {
     const turn = this.pulses++ % this.everyPulses;
     if (turn > 1) return;
-    const bytes = new Uint8Array(buffer, byteOffset, byteLength);
+    const bytes = new Uint8Array(samples.buffer, samples.byteOffset, samples.byteLength);
     if (turn === 0) this.earlier = Buffer.from(bytes);
     else this.equalPairs = this.earlier.equals(bytes) ? this.equalPairs + 1 : 0;
   }

@@ -37,8 +37,10 @@ export class LinkQueue {
   private readonly spare: ArrayBuffer[] = [];
   /** When the first pulse of each batch in the queue arrived, oldest first. */
   private readonly queuedMs: number[] = [];
-  private bytes: Uint8Array<ArrayBuffer> | undefined;
+  /** The batch that is being filled, as either type of sample. */
+  private open: { int16: Int16Array<ArrayBuffer>; float32: Float32Array } | undefined;
   private runs: (Omit<PulseRun, 'samples'> & { start: number; float: boolean })[] = [];
+  /** In bytes. */
   private filled = 0;
   private pulses = 0;
   private openedMs = 0;
@@ -88,15 +90,16 @@ export class LinkQueue {
 
   /** Copies a run of one pulse. */
   push({ timeUs, counter, samples, gpsLocked, overflow }: CountedRun): void {
-    const bytes = this.bytes ?? this.open();
+    const { int16, float32 } = this.open ?? this.begin();
     const float = samples instanceof Float32Array;
     const last = this.runs.at(-1);
     const alike = last?.float === float && last.gpsLocked === gpsLocked && last.overflow === overflow;
     const next = last?.counter === counter - (last?.pulses ?? 0);
     if (alike && next && Math.abs(last.timeUs + last.pulses * this.periodUs - timeUs) < 1) last.pulses++;
     else this.runs.push({ timeUs, counter, pulses: 1, gpsLocked, overflow, start: this.filled, float });
-    bytes.set(new Uint8Array(samples.buffer, samples.byteOffset, samples.byteLength), this.filled);
-    this.filled += samples.byteLength;
+    if (float) float32.set(samples, this.filled / 4);
+    else int16.set(samples, this.filled / 2);
+    this.filled += samples.length * (float ? 4 : 2);
     if (++this.pulses === this.batchPulses) this.send(false);
   }
 
@@ -108,20 +111,21 @@ export class LinkQueue {
   /** Sends a batch that a pause of the sender has left unfinished, and counts how long the thread has returned none. */
   tick(): void {
     if (this.queued > 0) this.stuckTicks++;
-    if (this.bytes && performance.now() - this.openedMs > 1500 * BATCH_S) this.send(false);
+    if (this.open && performance.now() - this.openedMs > 1500 * BATCH_S) this.send(false);
   }
 
   finish(): void {
     this.send(true);
   }
 
-  private open(): Uint8Array<ArrayBuffer> {
+  private begin(): NonNullable<LinkQueue['open']> {
     this.openedMs = performance.now();
-    return (this.bytes = new Uint8Array(this.spare.pop() ?? new ArrayBuffer(this.batchBytes)));
+    const buffer = this.spare.pop() ?? new ArrayBuffer(this.batchBytes);
+    return (this.open = { int16: new Int16Array(buffer), float32: new Float32Array(buffer) });
   }
 
   private send(finish: boolean): void {
-    const { buffer } = this.bytes ?? this.open();
+    const { buffer } = (this.open ?? this.begin()).int16;
     const runs = this.runs.map(({ start, float, ...run }) => {
       const values = run.pulses * valuesPerPulse(this.radar);
       return {
@@ -132,7 +136,7 @@ export class LinkQueue {
     this.port.postMessage({ buffer, runs, finish } satisfies Batch, [buffer]);
     this.queuedMs.push(this.openedMs);
     this.full ||= this.queued >= this.limit;
-    this.bytes = undefined;
+    this.open = undefined;
     this.runs = [];
     this.filled = this.pulses = 0;
   }

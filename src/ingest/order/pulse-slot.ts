@@ -38,20 +38,30 @@ export class PulseSlot {
     this.overflow = false;
     this.valueBytes = frame.valueBytes;
     this.gatesHeld = 0;
-    this.held.fill(0);
   }
 
   /** Returns false if the frame brings no gate that is not held already. */
   add(frame: PulseFrame): boolean {
-    const end = frame.firstGate + frame.gates;
-    let fresh = frame.gates;
-    if (this.gatesHeld > 0) for (let gate = frame.firstGate; gate < end; gate++) fresh -= this.held[gate];
+    // Most frames are whole pulses, which need no note of each gate.
+    const fresh = frame.gates === this.held.length ? frame.gates - this.gatesHeld : this.hold(frame);
     if (fresh === 0) return false;
-    this.held.fill(1, frame.firstGate, end);
     this.gatesHeld += fresh;
     this.bytes.set(frame.samples, frame.firstGate * frame.channels * 2 * frame.valueBytes);
     if (frame.gpsLocked === false) this.gpsLocked = false;
     this.overflow ||= frame.overflow;
     return true;
+  }
+
+  /** Notes the gates of a part of the pulse, and returns how many of them are new. */
+  private hold({ firstGate, gates }: PulseFrame): number {
+    if (this.whole) return 0;
+    const { held } = this;
+    if (this.gatesHeld === 0) held.fill(0);
+    let fresh = gates;
+    for (let gate = firstGate; gate < firstGate + gates; gate++) {
+      fresh -= held[gate];
+      held[gate] = 1;
+    }
+    return fresh;
   }
 }
