@@ -3,13 +3,9 @@ import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
 import { createServer, type AddressInfo, type Socket } from 'node:net';
 import { formatAddress, type Address } from './address.js';
+import { freeChunk } from './free-chunk.js';
+import { ReadPace } from './read-pace.js';
 
-/**
- * After a read that emptied a TCP socket, bytes are left to gather in it, since waking a thread costs more than
- * handling many pulses. The kernel enlarges its buffer to suit what is read in one go, so the rest starts short and
- * grows slowly. It ends before more than `bytes` have gathered, a tenth of the largest buffer that Linux gives.
- */
-const REST = { leastMs: 10, mostMs: 200, growth: 1.25, bytes: 600_000 };
 /** On closing, a UDP socket is read this much longer. */
 const UDP_GRACE_MS = 50;
 /** Node reads at most this much at a time, so a shorter read has emptied the socket. */
@@ -39,7 +35,7 @@ export interface Listener {
 
 /** What reads one connection. */
 export interface ByteReader {
-  /** The sender is held back until the promise, if there is one, resolves. */
+  /** The chunk is valid only during the call. The sender is held back until the promise, if there is one, resolves. */
   take(chunk: Buffer): Promise<unknown> | undefined;
   /** All that has come has been taken, and the socket now rests. */
   emptied(): void;
@@ -86,8 +82,7 @@ export async function listenTcp(
 
 function read(socket: Socket, reader: ByteReader): void {
   let waking = false;
-  let restMs = REST.leastMs;
-  let bytesAtRest = 0;
+  const pace = new ReadPace();
   const wake = (): void => {
     // What Node had read before the pause took hold says nothing about whether the socket is empty now.
     waking = true;
@@ -95,16 +90,15 @@ function read(socket: Socket, reader: ByteReader): void {
     waking = false;
   };
   const rest = (): void => {
-    const growth = Math.min(REST.growth, REST.bytes / (socket.bytesRead - bytesAtRest));
-    restMs = Math.min(REST.mostMs, Math.max(REST.leastMs, Math.round(growth * restMs)));
-    bytesAtRest = socket.bytesRead;
-    setTimeout(wake, restMs);
+    setTimeout(wake, pace.restMs(socket.bytesRead, performance.now()));
     reader.emptied();
   };
   socket.on('data', (chunk: Buffer) => {
     const room = reader.take(chunk);
+    const isEmptied = chunk.length < FULL_READ_BYTES && !waking;
+    freeChunk(chunk);
     if (room) void room.then(wake);
-    else if (chunk.length < FULL_READ_BYTES && !waking) rest();
+    else if (isEmptied) rest();
     else return;
     socket.pause();
   });

@@ -6,5 +6,5 @@ if (workerData?.settings) {
   const never = new Int32Array(new SharedArrayBuffer(4));
   setInterval(() => {
     while (existsSync(process.env.HOLD)) Atomics.wait(never, 0, 0, 20);
-  }, 5).unref();
+  }, 50).unref();
 }

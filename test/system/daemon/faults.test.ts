@@ -4,6 +4,7 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { ArchiveReader } from '../../../src/store/archive-reader.js';
 import { parseAddress } from '../../../src/transport/address.js';
 import { parseDestination, sendPulses } from '../../../src/transport/send-pulses.js';
 import * as rig from '../../daemon/station/daemon.js';
@@ -113,7 +114,9 @@ describe('the network', () => {
     await daemon.reaches('pulses_missing_total', 4341);
     daemon.child.kill();
     await daemon.exit;
-    expect(await (await rig.startDaemon({}, daemon.folder)).echoes()).toEqual([]);
+    const archive = ArchiveReader.open(daemon.dataDir);
+    onTestFinished(() => archive.close());
+    expect([...archive.echoes({ outcome: 'accepted' })]).toEqual([]);
   });
 });
 
