@@ -1,6 +1,7 @@
-import { TICK_MS, type InputReport } from './input-report.js';
+import { PULSE_FAULTS, TICK_MS, type InputReport, type PulseFault } from './input-report.js';
 
 const ROUTINE_TICKS = 1000 / TICK_MS;
+const FAULTS = Object.keys(PULSE_FAULTS) as PulseFault[];
 
 /** Spares the main thread most of a link's reports. One with news goes at once, and the others once a second. */
 export class ReportPace {
@@ -11,7 +12,7 @@ export class ReportPace {
   /** Takes the report of each tick. */
   isDue({ state, pulses, gpsLocked, isFrozen, hint, stampFault, secondSender }: InputReport): boolean {
     const isMoving = pulses.received !== this.received;
-    const faults = Object.values(pulses).reduce((sum: number, count: number) => sum + count, -pulses.received);
+    const faults = FAULTS.map((fault) => pulses[fault]);
     const news = [state, isMoving, faults, gpsLocked, isFrozen, hint, stampFault?.kind, secondSender?.other].join();
     this.received = pulses.received;
     if (news === this.news && ++this.ticks < ROUTINE_TICKS) return false;
