@@ -122,7 +122,7 @@ export async function checkPeriod(radar: Radar, recordings: Recording[]): Promis
   const repeats = Math.round(found / configured);
   // A pair of codes repeats after two pulses, also where only one of them is configured.
   if ([1, 2, cycle].includes(repeats) && Math.abs(found / repeats - configured) < AGREEING.samples) {
-    const seen = `The samples repeat every ${plainNumber(Number(found.toFixed(1)))}`;
+    const seen = `The stream repeats every ${plainNumber(Number(found.toFixed(1)))} samples`;
     if (rateHz || gatesFillPeriod(link))
       return { verdict: 'right', topic: TOPIC, text: `${seen}, which fits prfHz: ${link.prfHz}.` };
     return {

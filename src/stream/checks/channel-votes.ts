@@ -12,6 +12,10 @@ export type Vote = EchoFault | 'sound' | undefined;
 const NEEDED = { slipped: 2, conjugated: 2, deaf: 4, sound: 2 };
 /** Limit: a suspicion that nothing confirms is dropped after this long. */
 const SUSPECTED_S = 30;
+/** Limit: votes that are nearer in time than this may come from one echo that has two records, and count once. */
+const SAME_ECHO_S = 0.3;
+/** Derived: a slip by so many whole pulses turns a usual echo by about 10°, and a second meteor in its gate can mimic it. */
+const HARMLESS_PULSES = 2;
 
 /** Two echoes may differ by a pulse or two in the slip that they show, and by more in a long one. */
 function areAlike(a: EchoFault, b: EchoFault): boolean {
@@ -33,11 +37,19 @@ export class ChannelVotes {
     return this.firm ? this.held?.kind : undefined;
   }
 
+  /** Whether the channel is to be left out. A suspicion is enough, unless the fault would do less harm than that. */
+  get doubted(): boolean {
+    const { held } = this;
+    const slight = held?.kind === 'slipped' && held.gates === 0 && Math.abs(held.pulses) <= HARMLESS_PULSES;
+    return held !== undefined && (this.firm || !slight);
+  }
+
   add(vote: Vote, timeS: number): void {
     const { held } = this;
     if (vote === 'sound') {
       if (!this.firm || ++this.cleared >= NEEDED.sound) this.clear();
     } else if (vote) {
+      if (held && Math.abs(timeS - this.lastS) < SAME_ECHO_S) return;
       this.cleared = 0;
       this.lastS = timeS;
       // A slipped or conjugated channel seems deaf to an echo that is too weak or too late to be found in it.

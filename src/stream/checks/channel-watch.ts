@@ -35,7 +35,7 @@ export class ChannelWatch {
 
   /** Whether a listener has a fault, or is suspected of one. */
   isDoubted(listener: number): boolean {
-    return this.faults[listener] !== undefined || this.votes[listener].held !== undefined;
+    return this.faults[listener] !== undefined || this.votes[listener].doubted;
   }
 
   /** Whether echoes have to be looked at, to confirm or to clear a fault. */

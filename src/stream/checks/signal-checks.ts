@@ -154,7 +154,9 @@ export class SignalChecks {
     }
 
     if (!ghost) {
-      if (isTrail(echo) && (due || this.sign.eager)) this.sign.add(echo, cut);
+      // What `thesis` rejects is mostly clutter, whose phase turns either way.
+      const rises = echo.method === 'thesis' ? echo.accepted : isTrail(echo);
+      if (rises && (due || this.sign.eager)) this.sign.add(echo, cut);
       this.undecoded.add(echo);
       this.sky.add(echo);
     }

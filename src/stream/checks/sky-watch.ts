@@ -30,14 +30,17 @@ export class SkyWatch {
   /** Page's cumulative sum, of the log odds that the link is faulty. The verdict stands until it is back at 0. */
   private logOdds = 0;
   private faulty = false;
-  /** Detection limits that cut into the meteor layer reject sound trails, or move them to other lobes. */
+  /**
+   * Detection limits that cut into the meteor layer reject sound trails, or move them to other lobes. And `thesis` takes
+   * a real site's clutter for trails, which fit no plane wave on a sound link either.
+   */
   private readonly judges: boolean;
 
   constructor(
     private readonly receiver: Receiver,
-    { minHeightM, maxHeightM }: DetectionSettings,
+    { method, minHeightM, maxHeightM }: DetectionSettings,
   ) {
-    this.judges = minHeightM <= HEIGHTS_M.bottom && maxHeightM >= HEIGHTS_M.top;
+    this.judges = method === 'matched' && minHeightM <= HEIGHTS_M.bottom && maxHeightM >= HEIGHTS_M.top;
   }
 
   add({ kind, reason, heightM = NaN, features = {}, channels = [] }: Echo): void {
