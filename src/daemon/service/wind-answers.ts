@@ -62,7 +62,9 @@ class WindAnswers {
     const centre = givenCentre(query) ?? (gradients ? await turns.run(steps.centre(fromUs, toUs)) : undefined);
     const versions = await turns.run(steps.versions(fromUs, toUs));
     if (gradients && !centre && versions.length > 0) {
-      throw new InputError('gradients need the latitude and longitude of the echoes, and those of this period have none');
+      throw new InputError(
+        'gradients need the latitude and longitude of the echoes, and those of this period have none',
+      );
     }
 
     const solver = new WindSolver({ ...DEFAULT_WINDS, stepS, heightStepM, centre });
