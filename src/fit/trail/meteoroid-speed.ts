@@ -21,8 +21,6 @@ const MOST_MISFIT = 2;
 const LEAST_TEMPERING = 2;
 /** Tuned on simulated trails: with less power than this over the noise of a sample, the ringing is hardly ever told. */
 const LEAST_POWER = 40;
-/** Derived: beyond this many Fresnel units a sample, the ringing turns by more than a cycle in each from the first zone on. */
-const MOST_FRESNEL_RATE = 1.2;
 /** Limit: a speed that is less certain than this share of itself is not given. */
 const MOST_ERROR = 0.1;
 
@@ -81,7 +79,7 @@ export function meteoroidSpeed(trail: Trail, geometry: LinkGeometry, position: P
   const best = fitTrail(data, fits.reduce((a, b) => (b.logPosterior > a.logPosterior ? b : a)).humps);
   const [{ fresnelRate, logRateError }] = best.humps;
   const misfit = riseMisfit(data, best);
-  if (!(misfit.value < MOST_MISFIT * misfit.error && fresnelRate < MOST_FRESNEL_RATE)) return undefined;
+  if (!(misfit.value < MOST_MISFIT * misfit.error)) return undefined;
 
   // Another speed that fits nearly as well widens the error, and a misfit makes "nearly" wider.
   const tempering = LEAST_TEMPERING + Math.max(misfit.value, 0);
