@@ -1,5 +1,5 @@
 import Database from 'better-sqlite3';
-import { InputError } from '../radar/errors.js';
+import { InputError, messageOf } from '../radar/errors.js';
 
 /** The named numbers that an archive keeps beside its echoes. They start at 0, and most are sequences. */
 export type Mark =
@@ -126,6 +126,12 @@ export function connect(
     return connection;
   } catch (error) {
     database?.close();
+    if (/Could not locate the bindings file|NODE_MODULE_VERSION/.test(messageOf(error))) {
+      throw new InputError(
+        'SQLite is not built for this Node, because its install script did not run or Node has changed since. In a ' +
+          'checkout, run "npm rebuild better-sqlite3". Otherwise install again, with --allow-scripts=better-sqlite3.',
+      );
+    }
     if (!(error instanceof Database.SqliteError)) throw error;
     const message = `cannot open ${path}: ${error.message}`;
     throw isDamage(error) ? new DamageError(message) : new InputError(message);
