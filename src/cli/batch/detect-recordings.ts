@@ -19,6 +19,8 @@ const TURN_MS = 50;
 const MOST_DEFAULT_THREADS = 8;
 /** Less than this is done before a thread has started and warmed up. */
 const LEAST_THREADED_S = 4 * WARM_UP_S;
+/** Each thread compiles the code anew, so with less than this, one thread is quicker than several. */
+const WORTH_THREADS_S = { matched: 300, thesis: 900 };
 /** A small young generation frees the cuts' buffers soon, which saves some tens of megabytes a thread. */
 const resourceLimits = { maxYoungGenerationSizeMb: 6 };
 
@@ -77,9 +79,11 @@ function warnOfFaults({ radar, recordings }: Stream, slices: SliceFaults[]): voi
 export async function* detectRecordings(
   streams: Stream[],
   settings: DetectionSettings,
-  mostThreads = Math.min(availableParallelism(), MOST_DEFAULT_THREADS),
+  mostThreads?: number,
 ): AsyncGenerator<Echo> {
   const totalS = streams.reduce((sum, stream) => sum + secondsOf(stream), 0);
+  mostThreads ??=
+    totalS < WORTH_THREADS_S[settings.method] ? 1 : Math.min(availableParallelism(), MOST_DEFAULT_THREADS);
   const threads = totalS < LEAST_THREADED_S ? 1 : mostThreads;
   const work = streams.flatMap((stream) => sliceStream(stream, threads).map((slice) => ({ stream, slice })));
   const workers = work

@@ -20,7 +20,11 @@ export const command = new Command('process')
   )
   .argument('<file...>', 'recordings, files of echoes (gzipped or not), or folders of either')
   .addOption(new Option('--method <method>', 'the detector (default: as configured, else matched)').choices(METHODS))
-  .option('--threads <count>', 'the echoes do not depend on it (default: the cores, up to 8)', integerOption(1, 256))
+  .option(
+    '--threads <count>',
+    'how many to search with (default: the cores, up to 8, for a long recording)',
+    integerOption(1, 256),
+  )
   .addHelpText(
     'after',
     examples(
