@@ -31,7 +31,7 @@ const TILES: [tile: string, codes: RegExp][] = [
   ['Lag', /^(lag|candidates_shed)$/],
   ['Count rate', /^(no_echoes|count_rate_low)$/],
   ['Noise', /^(channel_|noise_jump|no_working_channel|converter_overflow|samples_)/],
-  ['Calibration', /^(calibration_drift|phases_misfit|meteor_phases|meteor_heights)$/],
+  ['Calibration', /^(calibration_drift|calibration_misfit|meteor_phases|meteor_heights)$/],
 ];
 
 /** What the first tile says in place of the link's state. */

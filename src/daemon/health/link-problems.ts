@@ -94,7 +94,7 @@ function* noise({ link, signal }: LinkStatus, seen?: LinkObservations): Iterable
 }
 
 function* phases({ link, calibration }: LinkStatus, seen?: LinkObservations): Iterable<Finding> {
-  if (seen?.phaseMisfit) yield warning('phases_misfit', `Link ${link.id}: ${seen.phaseMisfit}`);
+  if (seen?.phaseMisfit) yield warning('calibration_misfit', `Link ${link.id}: ${seen.phaseMisfit}`);
   const ends = [
     ['channel', 'channel', calibration?.driftDeg, calibration?.errorDeg],
     ['antenna', 'sending antenna', calibration?.transmitterDriftDeg, calibration?.transmitterErrorDeg],

@@ -32,7 +32,7 @@ describe('a station', () => {
     [drift(-14, 6), {}, ''],
     [drift(8, 1), {}, ''],
     [{}, { input: { wrongArrivalRateHz: 500 } }, 'wrong_pulse_rate'],
-    [{}, { phaseMisfit: 'no offsets make…' }, 'phases_misfit'],
+    [{}, { phaseMisfit: 'no offsets make…' }, 'calibration_misfit'],
     [{}, { sinceEchoS: 2000 }, 'no_echoes'],
     [{}, { hourlyEchoes: { now: 40, yesterday: 100 } }, 'count_rate_low'],
     [{}, { hourlyEchoes: { now: 5, yesterday: 30 } }, ''],
