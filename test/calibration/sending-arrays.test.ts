@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 import { antennaPhases } from '../../src/calibration/antenna-phases.js';
 import { Calibrator, type Calibration } from '../../src/calibration/calibration.js';
 import { loadConfig, radarsOf } from '../../src/config/load.js';
-import { registerLinkMetrics } from '../../src/daemon/station/link-metrics.js';
+import { registerLinkMetrics } from '../../src/daemon/metrics/link-metrics.js';
 import { LinkState } from '../../src/daemon/station/link-state.js';
 import { LinkGeometry, toDirection } from '../../src/radar/geometry.js';
 import { gatePathM, type Radar } from '../../src/radar/station.js';

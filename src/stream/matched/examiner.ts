@@ -79,7 +79,12 @@ export class Examiner {
 
   /** What a candidate is, with known echoes and its gate's background taken out. Undefined if nothing is left of it. */
   private identifyAlone(cut: Cut, onset: Onset, firstRow: number): Found | undefined {
-    const probe = { row: onset.row, gate: onset.gate, cyclesPerRow: onset.cyclesPerRow, decayRows: onset.shape.decayRows };
+    const probe = {
+      row: onset.row,
+      gate: onset.gate,
+      cyclesPerRow: onset.cyclesPerRow,
+      decayRows: onset.shape.decayRows,
+    };
     let background = this.setBackground(cut, probe);
     if (!background || energy(seedAmplitudes(cut)) >= this.detector.threshold) {
       if (!this.known.peel(cut, firstRow, this.detector.threshold)) return undefined;

@@ -101,7 +101,8 @@ export class MatchedStage implements Stage {
     const { examiner, budget } = this;
     while (onsets.length > 0) {
       for (const onset of onsets.splice(0, budget.allowed || onsets.length).sort(this.candidates.fitOrder)) {
-        if (!examiner.passesOver(onset) && budget.spend()) examiner.examine(onset, Math.max(onset.row - this.contextRows, 0));
+        if (!examiner.passesOver(onset) && budget.spend())
+          examiner.examine(onset, Math.max(onset.row - this.contextRows, 0));
       }
     }
   }
