@@ -26,6 +26,7 @@ export type Packing = keyof typeof SIGNATURES;
 /** Enough to unpack a header from, and little enough that it cannot swell beyond some megabytes. */
 const PEEK_BYTES = 8192;
 const CHUNK_BYTES = 1 << 20;
+const MOST_MESSAGE_CHARACTERS = 1000;
 /** Unpacking stops before it fills the disk, which a station's archive may share. */
 const MOST_OF_FREE_SPACE = 0.8;
 /** Worker threads inherit the temporary folder under this key, and find their files already unpacked. */
@@ -132,10 +133,10 @@ async function* gunzip(path: string, warn: (message: string) => void): AsyncGene
 async function* unxz(path: string): AsyncGenerator<Buffer, void> {
   const child = spawn('xz', ['-dc', '--', path], { stdio: ['ignore', 'pipe', 'pipe'] });
   let said = '';
-  child.stderr.on('data', (text) => (said ||= String(text).trim()));
+  child.stderr.on('data', (text) => (said = (said + String(text)).slice(0, MOST_MESSAGE_CHARACTERS)));
   const problem = new Promise<string | undefined>((resolve) => {
     child.on('error', () => resolve('that needs the program xz; install it, or unpack the file elsewhere'));
-    child.on('close', (status) => resolve(status === 0 ? undefined : said || 'xz failed'));
+    child.on('close', (status) => resolve(status === 0 ? undefined : said.trim() || 'xz failed'));
   });
   try {
     yield* child.stdout;
