@@ -17,7 +17,7 @@ import {
   written,
 } from '../../formats/made-files.js';
 import { scratchFolder } from '../../store/samples.js';
-import { METEORS, RADAR, configOf, sceneOf, specular } from './run-specular.js';
+import { METEORS, RADAR, configOf, sceneOf, specular } from '../../cli/commands/run-specular.js';
 
 const SAMPLES = sceneOf();
 const FIVE = { 'core:num_channels': 5 };
