@@ -1,6 +1,7 @@
 import FFT from 'fft.js';
 import type { Chips } from '../../radar/waveform.js';
 import { address, type Arena } from '../arena.js';
+import { bitReversed, fourierTables } from '../fourier-tables.js';
 
 /** Derived: the kernels transform this many periods at once, one in each lane of a vector. */
 export const BATCH_PERIODS = 4;
@@ -33,8 +34,7 @@ export class PeriodCorrelator {
   private readonly codeSpectra: Float32Array[];
   private readonly spectra: Float32Array;
   private readonly work: Float32Array;
-  private readonly twiddles: Float32Array;
-  private readonly order: Uint32Array;
+  private readonly tables: { twiddles: number; order: number };
   private readonly shape: Uint32Array;
 
   constructor(
@@ -52,14 +52,8 @@ export class PeriodCorrelator {
     this.work = arena.floats(2 * BATCH_PERIODS * points);
     this.shape = arena.integers(6);
     this.shape.set([points, segments, hop, length, stride, 2 * listeners * stride]);
-    this.twiddles = arena.floats(2 * points);
-    this.order = arena.integers(points);
-    const reversed = new Uint32Array(points);
-    for (let k = 0; k < points; k++) {
-      this.twiddles.set([Math.cos((2 * Math.PI * k) / points), -Math.sin((2 * Math.PI * k) / points)], 2 * k);
-      reversed[k] = (reversed[k >> 1] >> 1) | (k & 1 ? points >> 1 : 0);
-      this.order[k] = 8 * BATCH_PERIODS * reversed[k];
-    }
+    this.tables = fourierTables(arena, points, 8 * BATCH_PERIODS);
+    const reversed = Array.from({ length: points }, (_, point) => bitReversed(point, points));
 
     const fft = new FFT(points);
     const [padded, spectrum] = [new Float64Array(2 * points), new Float64Array(2 * points)];
@@ -85,8 +79,7 @@ export class PeriodCorrelator {
     const { codeSpectra, gates } = this;
     const spectra = address(this.spectra);
     const work = address(this.work);
-    const twiddles = address(this.twiddles);
-    const order = address(this.order);
+    const { twiddles, order } = this.tables;
     const shape = address(this.shape);
     this.energies.fill(0);
     for (let listener = 0; listener < listeners; listener++) {
