@@ -37,7 +37,8 @@ export class LinkInput {
   private readonly overflow: RecentShare;
   private readonly frozen: FrozenSamples;
   private overflowed = 0;
-  /** What was last found wrong with the stamps. It is still reported after their stream has ended. */
+  /** What the stamps last showed: their rate, and what was wrong with them. Both outlast the end of their stream. */
+  private measuredPrfHz: number | undefined;
   private stampFault: StampFault | undefined;
   private readonly quietTicks: number;
   private lastPulseUs = NaN;
@@ -167,7 +168,7 @@ export class LinkInput {
       lagS: queue.lagS,
       recentLossShare: this.loss.of(counts.missing, counts.missing + counts.received),
       overflowShare: this.overflow.of(overflowed, counts.received),
-      measuredPrfHz: this.stamps.rateHz,
+      measuredPrfHz: this.measuredPrfHz,
       wrongArrivalRateHz: this.wrongArrivalRateHz,
       isFrozen: this.frozen.isFrozen,
       secondSender: this.senders.second,
@@ -188,7 +189,10 @@ export class LinkInput {
     const { stamps, counts } = this;
     const wasSound = !stamps.fault;
     if (frame.firstGate === 0) stamps.add(frame);
-    if (stamps.hasJudged) this.stampFault = stamps.fault;
+    if (stamps.hasJudged) {
+      this.measuredPrfHz = stamps.rateHz;
+      this.stampFault = stamps.fault;
+    }
     if (stamps.fault) {
       // Echoes would get wrong ranges and Doppler shifts from these pulses, so none is passed on.
       this.fault('mistimed', 1 + this.order.abandonHeld());

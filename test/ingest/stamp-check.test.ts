@@ -10,9 +10,9 @@ const uniform = fc
 function feed(frames, prfHz = 625) {
   const rig = testInput(prfHz);
   for (const frame of frames) rig.input.frame(frame);
-  const { measuredPrfHz } = rig.report();
   rig.input.finish();
-  return { ...rig, measuredPrfHz, fault: rig.report().stampFault };
+  const { measuredPrfHz, stampFault } = rig.report();
+  return { ...rig, measuredPrfHz, fault: stampFault };
 }
 
 test.each([
