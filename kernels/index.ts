@@ -5,3 +5,5 @@ export { correlateSpectra, periodSpectra, project, storeGates, subtractRamped, s
 export { differentiate, innerProduct, overlap, scaleSeries, scanTones, subtractSeries } from './series';
 export { turnSeries, writeBend, writeHump } from './trail';
 export { gateSpectrum } from './carrier';
+export { findRank } from './rank';
+export { highPassColumn } from './sea';

@@ -39,6 +39,8 @@ export interface Kernels {
   writeBend(out: number, count: number, bend: number): void;
   turnSeries(out: number, series: number, turns: number, count: number): void;
   countOver(values: number, count: number, level: number): number;
+  highPassColumn(out: number, raw: number, state: number, columns: number): void;
+  findRank(values: number, count: number, rank: number): void;
   gateSpectrum(out: number, firstGate: number, weights: number, line: number): void;
   colourQuad(out: number, laneBytes: number, rows: number, groups: number, matrix: number, listeners: number): void;
   followQuad(state: number, rows: number, weights: number, count: number, channels: number, pole: number): void;
@@ -100,6 +102,11 @@ export class Arena {
       );
     }
     return this.buffer.byteLength === 0 ? new Float32Array(length) : new Float32Array(this.buffer, at, length);
+  }
+
+  doubles(length: number): Float64Array {
+    const { buffer, byteOffset } = this.floats(2 * length);
+    return new Float64Array(buffer, byteOffset, length);
   }
 
   integers(length: number): Uint32Array {

@@ -4,7 +4,7 @@ import { codeResponse } from '../../src/dsp/decode/code.js';
 import { leastSquares } from '../../src/dsp/statistics/least-squares.js';
 import { noiseQuantile } from '../../src/dsp/statistics/noise-law.js';
 import { RADARS } from '../../src/sim/radars.js';
-import { median } from '../../src/dsp/statistics/median.js';
+import { lowerThird, median } from '../../src/dsp/statistics/median.js';
 import { SlidingMedian } from '../../src/dsp/statistics/sliding-median.js';
 import { SlidingQuantiles } from '../../src/dsp/statistics/sliding-quantiles.js';
 
@@ -23,6 +23,19 @@ describe('against exact batch values', () => {
     fc.assert(
       fc.property(fc.array(withTies, { maxLength: 200, size: 'max' }), (values) => {
         expect(median(Float64Array.from([...values, 1e9]), values.length)).toBe(batchMedian(values));
+      }),
+      SEEDED,
+    );
+  });
+
+  it('floats have the same median and lower third in the kernel as sorting gives them', () => {
+    const float = fc.oneof(withTies, fc.float({ noNaN: true }));
+    fc.assert(
+      fc.property(fc.array(float, { minLength: 1, maxLength: 200, size: 'max' }), (values) => {
+        const sorted = Float32Array.from(values).sort();
+        const given = () => Float32Array.from([...values, -1e9, 1e9]);
+        expect(median(given(), values.length) + 0).toBe(batchMedian([...sorted]) + 0);
+        expect(lowerThird(given(), values.length) + 0).toBe(sorted[Math.floor(values.length / 3)] + 0);
       }),
       SEEDED,
     );

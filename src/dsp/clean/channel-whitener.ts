@@ -37,7 +37,7 @@ export class ChannelWhitener implements Noise {
   private readonly sums: Float32Array;
   private readonly rowWeights: Float32Array;
   private readonly gatePowers: Float32Array;
-  private readonly ranked: Float64Array;
+  private readonly ranked: Float32Array;
   /** Each block's covariance, and its power over the noise: NaN if it has none. */
   private readonly history: Matrix[];
   private readonly blockPowers: Float64Array;
@@ -61,7 +61,7 @@ export class ChannelWhitener implements Noise {
     this.blockPowers = new Float64Array(this.history.length).fill(NaN);
     this.quietGates = new Uint8Array(wholeGates).fill(1);
     this.gatePowers = new Float32Array(wholeGates);
-    this.ranked = new Float64Array(Math.max(wholeGates, this.history.length));
+    this.ranked = new Float32Array(Math.max(wholeGates, this.history.length));
   }
 
   get liveChannels(): number {
