@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { Arena, address } from '../../src/dsp/arena.js';
+import { HighPass } from '../../src/dsp/clean/high-pass.js';
 import { BATCH_PERIODS, PeriodCorrelator } from '../../src/dsp/decode/period-correlator.js';
 import { fourierTables } from '../../src/dsp/fourier-tables.js';
 import { transform } from '../../src/dsp/statistics/covariance.js';
@@ -253,4 +254,35 @@ describe('for a continuous wave, against its plain twin,', () => {
       energies.map((energy) => energy / 100),
     );
   });
+});
+
+it('highPassColumn gives what the plain filter gives, from block to block, and holds the last value in a gap', () => {
+  const [rows, channels, stride, blocks] = [8, 3, 4, 3];
+  const highPass = new HighPass(0.02);
+  const taps = arena.doubles(highPass.taps.length);
+  taps.set(highPass.taps);
+  const presence = arena.floats(rows).fill(0.5).fill(0, 3, 5);
+  const shape = {
+    taps: taps.byteOffset,
+    sections: 3,
+    presence: address(presence),
+    rows,
+    channels,
+    planeBytes: 4 * stride,
+  };
+  const [columns, state] = [arena.record(shape), arena.doubles(2 * channels * 7)];
+  const [raw, out] = [noise(blocks * rows * 2 * channels * stride), arena.floats(blocks * rows * 2 * channels)];
+  for (let at = 0; at < out.length; at += rows * 2 * channels) {
+    kernels.highPassColumn(address(out, at), address(raw, at * stride + 1), state.byteOffset, columns);
+  }
+  for (let channel = 0; channel < channels; channel++) {
+    const seriesOf = (valueAt) =>
+      Float64Array.from({ length: 2 * blocks * rows }, (_, at) => valueAt(at >> 1, 2 * channel + (at & 1)));
+    const held = (row) => (presence[row % rows] > 0 ? row : held(row - 1));
+    const given = seriesOf((row, plane) => raw[(2 * channels * held(row) + plane) * stride + 1]);
+    expectClose(
+      seriesOf((row, plane) => out[2 * channels * row + plane]),
+      highPass.apply(given, 1),
+    );
+  }
 });

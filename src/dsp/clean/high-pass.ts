@@ -1,15 +1,12 @@
-import { copyOf, doubles } from '../slab.js';
+import { copyOf } from '../slab.js';
 
 /** Tuned on simulated sea clutter: a Chebyshev filter of the second kind, which passes from 2.4 times its stop band on. */
 const DESIGN = { sections: 3, stopDb: 72 };
 
-/** Derived: the numbers that one real series needs to remember. */
-export const HIGH_PASS_STATE = 2 * DESIGN.sections;
-
 /** Takes a band around zero Doppler shift out of a series of rows. The cleaning and the fit share it. */
 export class HighPass {
   /** [section][b0, b1, a1, a2], where b2 is b0. */
-  private readonly taps = new Float64Array(4 * DESIGN.sections);
+  readonly taps = new Float64Array(4 * DESIGN.sections);
 
   /** The stop band reaches from zero to `stopCycles` a sample, on either side. */
   constructor(stopCycles: number) {
@@ -30,42 +27,40 @@ export class HighPass {
     }
   }
 
-  /** Sets a state to what a value that had always been there would have left. */
-  settle(value: number, state: Float64Array, at: number): void {
+  /** What each section remembers, two numbers each, of a value of 1 that has always been there. */
+  settled(): number[] {
     const { taps } = this;
-    for (let tap = 0; tap < taps.length; tap += 4, at += 2) {
+    const state: number[] = [];
+    for (let tap = 0, value = 1; tap < taps.length; tap += 4) {
       const out = (value * (2 * taps[tap] + taps[tap + 1])) / (1 + taps[tap + 2] + taps[tap + 3]);
-      state[at] = out - taps[tap] * value;
-      state[at + 1] = taps[tap] * value - taps[tap + 3] * out;
+      state.push(out - taps[tap] * value, taps[tap] * value - taps[tap + 3] * out);
       value = out;
     }
-  }
-
-  /** Filters every `step`-th value from `first` on, in place. The state starts at index `at`. */
-  run(values: Float64Array, first: number, step: number, state: Float64Array, at: number): void {
-    for (let tap = 0; tap < this.taps.length; tap += 4, at += 2) {
-      const b0 = this.taps[tap];
-      const b1 = this.taps[tap + 1];
-      const a1 = this.taps[tap + 2];
-      const a2 = this.taps[tap + 3];
-      let next = state[at];
-      let later = state[at + 1];
-      for (let n = first; n < values.length; n += step) {
-        const out = b0 * values[n] + next;
-        next = b1 * values[n] - a1 * out + later;
-        later = b0 * values[n] - a2 * out;
-        values[n] = out;
-      }
-      state[at] = next;
-      state[at + 1] = later;
-    }
+    return state;
   }
 
   /** Filters a `share` of a complex series that starts from silence, in place. */
   apply(series: Float64Array, share: number): Float64Array {
     const filtered = copyOf(series);
-    for (let part = 0; part < 2; part++) this.run(filtered, part, 2, doubles(HIGH_PASS_STATE), 0);
+    for (let tap = 0; tap < this.taps.length; tap += 4) this.section(filtered, tap);
     for (let at = 0; at < series.length; at++) series[at] += share * (filtered[at] - series[at]);
     return series;
+  }
+
+  private section(series: Float64Array, tap: number): void {
+    const b0 = this.taps[tap];
+    const b1 = this.taps[tap + 1];
+    const a1 = this.taps[tap + 2];
+    const a2 = this.taps[tap + 3];
+    for (let at = 0, nextRe = 0, nextIm = 0, laterRe = 0, laterIm = 0; at < series.length; at += 2) {
+      const re = b0 * series[at] + nextRe;
+      const im = b0 * series[at + 1] + nextIm;
+      nextRe = b1 * series[at] - a1 * re + laterRe;
+      nextIm = b1 * series[at + 1] - a1 * im + laterIm;
+      laterRe = b0 * series[at] - a2 * re;
+      laterIm = b0 * series[at + 1] - a2 * im;
+      series[at] = re;
+      series[at + 1] = im;
+    }
   }
 }

@@ -1,6 +1,7 @@
+import { address, type Arena } from '../arena.js';
 import { BLOCK_ROWS, blocksIn, type Block, type BlockLayout } from '../decode/block.js';
 import type { Noise } from '../statistics/noise-tracker.js';
-import { HIGH_PASS_STATE, HighPass } from './high-pass.js';
+import { HighPass } from './high-pass.js';
 
 /** Cited: standard gravity. */
 const GRAVITY_MPS2 = 9.81;
@@ -27,44 +28,57 @@ export class SeaClutter {
   readonly filtered: Uint8Array;
   /** For each column, 1 while the filter runs, at work or on trial. */
   readonly running: Uint8Array;
-  private readonly highPass: HighPass;
-  /** [column][plane][state] */
+  /** The address of the kernel's `Columns`, and the presence of the rows that it names. */
+  private readonly columns: number;
+  private readonly presence: Float32Array;
+  /** [column][channel][number][I, Q]: what the kernel remembers, and the same for a value of 1 that was always there. */
   private readonly states: Float64Array;
-  /** [column][plane]: the last value that came, which stands in for those of a gap. */
-  private readonly latest: Float32Array;
+  private readonly settled: number[];
   /** [column][block]: 1 if filtering helped. */
   private readonly helped: Uint8Array;
   /** For each column, the row from which it has been filtered. */
   private readonly since: Float64Array;
-  /** [column][plane][row]: the last block after the filter. */
+  /** [column][row][plane]: the last block after the filter. */
   private readonly passed: Float32Array;
-  private readonly series = new Float64Array(BLOCK_ROWS);
   private readonly planes: number;
   private readonly blocks: number;
   private readonly trialBlocks: number;
   private next = 0;
 
   constructor(
+    private readonly arena: Arena,
     private readonly layout: BlockLayout,
     wavelengthM: number,
   ) {
     const { rawColumns, channels, rowRateHz } = layout;
     this.stopHz = (1 + CURRENT_SHARE) * Math.sqrt(GRAVITY_MPS2 / (Math.PI * wavelengthM));
-    this.highPass = new HighPass(this.stopHz / rowRateHz);
+    const highPass = new HighPass(this.stopHz / rowRateHz);
+    const taps = arena.doubles(highPass.taps.length);
+    taps.set(highPass.taps);
+    this.settled = [1, ...highPass.settled()];
+    this.presence = arena.floats(BLOCK_ROWS);
+    this.columns = arena.record({
+      taps: taps.byteOffset,
+      sections: taps.length / 4,
+      presence: address(this.presence),
+      rows: BLOCK_ROWS,
+      channels,
+      planeBytes: 4 * layout.stride,
+    });
     this.blocks = blocksIn(layout, WINDOW.seconds);
     this.trialBlocks = blocksIn(layout, LEAST_TRIAL_S);
     this.filtered = new Uint8Array(rawColumns);
     this.running = new Uint8Array(rawColumns);
     this.helped = new Uint8Array(rawColumns * this.blocks);
-    this.latest = new Float32Array(rawColumns * 2 * channels);
-    this.states = new Float64Array(this.latest.length * HIGH_PASS_STATE);
     this.planes = 2 * channels;
-    this.passed = new Float32Array(this.latest.length * BLOCK_ROWS);
+    this.states = arena.doubles(rawColumns * this.planes * this.settled.length);
+    this.passed = arena.floats(rawColumns * BLOCK_ROWS * this.planes);
     this.since = new Float64Array(rawColumns);
   }
 
   /** Runs the filter where `loud` has a 1: in the columns that have held more than noise near zero Doppler shift. */
   tryOn(block: Block, loud: Uint8Array): void {
+    this.presence.set(block.presence);
     for (let column = 0; column < loud.length; column++) {
       // A line that fades may fall under the test for loudness, so a filter that is at work is judged by its own.
       if (loud[column] || this.filtered[column]) this.filter(block, column);
@@ -74,8 +88,7 @@ export class SeaClutter {
 
   /** Puts the filter's output in place of each column in which it has done better than what the block now holds. */
   cancel(block: Block, noise: Noise): void {
-    const { helped, blocks, planes } = this;
-    const { stride, rowValues } = this.layout;
+    const { helped, blocks } = this;
     const slot = this.next++ % blocks;
     const seen = Math.max(Math.min(this.next, blocks), this.trialBlocks);
     for (let column = 0; column < this.running.length; column++) {
@@ -85,12 +98,7 @@ export class SeaClutter {
       for (let at = column * blocks; at < (column + 1) * blocks; at++) count += helped[at];
       if (!this.filtered[column]) this.since[column] = block.firstRow;
       this.filtered[column] = count >= seen * (this.filtered[column] ? WINDOW.toStay : WINDOW.toStart) ? 1 : 0;
-      for (let row = 0; this.filtered[column] && row < BLOCK_ROWS; row++) {
-        for (let plane = 0; block.presence[row] > 0 && plane < planes; plane++) {
-          block.raw[row * rowValues + plane * stride + column] =
-            this.passed[(column * planes + plane) * BLOCK_ROWS + row];
-        }
-      }
+      if (this.filtered[column]) this.replace(block, column);
     }
   }
 
@@ -119,39 +127,48 @@ export class SeaClutter {
   }
 
   private forget(column: number): void {
-    const { planes } = this;
     this.running[column] = this.filtered[column] = 0;
     this.helped.fill(0, column * this.blocks, (column + 1) * this.blocks);
-    this.latest.fill(0, column * planes, (column + 1) * planes);
   }
 
-  private filter({ raw, presence }: Block, column: number): void {
-    const { series, planes } = this;
-    const { stride, rowValues } = this.layout;
-    for (let plane = 0, index = column * planes; plane < planes; plane++, index++) {
-      for (let row = 0; row < BLOCK_ROWS; row++) {
-        if (presence[row] > 0) this.latest[index] = raw[row * rowValues + plane * stride + column];
-        series[row] = this.latest[index];
-      }
-      if (!this.running[column]) this.highPass.settle(series[0], this.states, index * HIGH_PASS_STATE);
-      this.highPass.run(series, 0, 1, this.states, index * HIGH_PASS_STATE);
-      this.passed.set(series, index * BLOCK_ROWS);
+  private filter({ raw }: Block, column: number): void {
+    const { states, settled, planes } = this;
+    const first = column * planes * settled.length;
+    // The filter starts as if the block's first row had always been there.
+    for (let plane = 0; !this.running[column] && plane < planes; plane++) {
+      const value = this.presence[0] > 0 ? raw[plane * this.layout.stride + column] : 0;
+      const at = first + (plane >> 1) * 2 * settled.length + (plane & 1);
+      for (let index = 0; index < settled.length; index++) states[at + 2 * index] = value * settled[index];
     }
+    const out = address(this.passed, column * BLOCK_ROWS * planes);
+    this.arena.kernels.highPassColumn(out, address(raw, column), states.byteOffset + 8 * first, this.columns);
     this.running[column] = 1;
   }
 
+  private replace({ raw, presence }: Block, column: number): void {
+    const { passed, planes } = this;
+    const { stride } = this.layout;
+    const first = column * BLOCK_ROWS * planes;
+    for (let row = 0; row < BLOCK_ROWS; row++) {
+      if (presence[row] === 0) continue;
+      for (let at = row * planes; at < (row + 1) * planes; at++) raw[at * stride + column] = passed[first + at];
+    }
+  }
+
   private helps({ raw, presence }: Block, column: number, noise: Noise): boolean {
-    const { stride, rowValues } = this.layout;
+    const { passed, planes } = this;
+    const { stride } = this.layout;
+    const first = column * BLOCK_ROWS * planes;
     let before = 0;
     let after = 0;
     let rows = 0;
-    for (let row = 0; row < BLOCK_ROWS; row++) {
-      if (presence[row] === 0) continue;
-      rows++;
-      for (let plane = 0; plane < this.planes; plane++) {
-        const scale = noise.power[plane >> 1] > 0 ? 1 / (noise.power[plane >> 1] * noise.liveChannels) : 0;
-        before += scale * raw[row * rowValues + plane * stride + column] ** 2;
-        after += scale * this.passed[(column * this.planes + plane) * BLOCK_ROWS + row] ** 2;
+    for (let row = 0; row < BLOCK_ROWS; row++) rows += +(presence[row] > 0);
+    for (let plane = 0; plane < planes; plane++) {
+      const scale = noise.power[plane >> 1] > 0 ? 1 / (noise.power[plane >> 1] * noise.liveChannels) : 0;
+      for (let row = 0, at = plane; row < BLOCK_ROWS; row++, at += planes) {
+        if (presence[row] === 0) continue;
+        before += scale * raw[at * stride + column] ** 2;
+        after += scale * passed[first + at] ** 2;
       }
     }
     // A gap is no reason to change anything.

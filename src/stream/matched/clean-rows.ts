@@ -34,7 +34,7 @@ export class CleanRows {
     // A decoder has left the blocked gates out already.
     this.deaf = context.decoder ? { isBlocked: () => false, silence: () => undefined } : context.blocked;
     this.standing = new StandingClutter(arena, layout);
-    this.sea = new SeaClutter(layout, wavelengthM(radar.link));
+    this.sea = new SeaClutter(arena, layout, wavelengthM(radar.link));
     this.carriers = new CarrierCanceller(arena, layout);
     this.impulses = new ImpulseWeigher(arena, layout);
     this.sidelobes = new SidelobeCanceller(arena, layout, radar.link);
