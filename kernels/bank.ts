@@ -1,6 +1,6 @@
 // AssemblyScript. Filters over time. The four lanes of a vector are four neighbouring gates, which make a quad, and a
 // complex point is two vectors: 32 bytes. The rows lie as [quad][row][channel][I, Q][lane].
-import { fourPoints, innerStages } from './fft';
+import { fourPoints, innerStages, twoPoints } from './fft';
 
 /** What does not change from one window of a filter to the next. Fields of type usize are addresses or bytes. */
 @unmanaged
@@ -44,14 +44,29 @@ function tappedIm(channel: usize, tap: usize, real: bool): v128 {
   return real ? own : f32x4.add(own, f32x4.mul(v128.load(at), v128.load32_splat(tap, 8)));
 }
 
-/** Transforms one channel's tapped rows, all but the last two stages. The first two are done as the rows are read. */
+/** Transforms one channel's tapped rows, all but the last two stages. The first are done as the rows are read. */
 function firstStages(work: usize, length: usize, twiddles: usize, channel: usize, taps: usize, real: bool): void {
-  if (length < 16) {
-    for (let at = work, tap = taps; at < work + (length << 5); at += 32, tap += TAP_BYTES) {
+  if (length == 4) {
+    for (let at = work, tap = taps; at < work + 128; at += 32, tap += TAP_BYTES) {
       v128.store(at, inline.always(tappedRe(channel, tap, real)));
       v128.store(at, inline.always(tappedIm(channel, tap, real)), 16);
     }
-    innerStages(work, work + (length << 5), length << 4, twiddles, 8);
+    return;
+  }
+  if (length == 8) {
+    for (let at = work, tap = taps; at < work + 128; at += 32, tap += TAP_BYTES, twiddles += 8) {
+      inline.always(
+        twoPoints(
+          at,
+          128,
+          twiddles,
+          inline.always(tappedRe(channel, tap, real)),
+          inline.always(tappedIm(channel, tap, real)),
+          inline.always(tappedRe(channel, tap + 4 * TAP_BYTES, real)),
+          inline.always(tappedIm(channel, tap + 4 * TAP_BYTES, real)),
+        ),
+      );
+    }
     return;
   }
   const span = length << 3;
@@ -74,7 +89,7 @@ function firstStages(work: usize, length: usize, twiddles: usize, channel: usize
       ),
     );
   }
-  innerStages(work, work + (length << 5), span >> 1, twiddles, 32);
+  if (length > 16) innerStages(work, work + (length << 5), span >> 1, twiddles, 32);
 }
 
 /** Adds to a bin the power of each gate, and of its sum with the gate below. `before` is then this quad's. */

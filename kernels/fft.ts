@@ -8,17 +8,19 @@ function storeTurned(at: usize, re: v128, im: v128, twiddle: usize): void {
   v128.store(at, f32x4.add(f32x4.mul(re, sin), f32x4.mul(im, cos)), 16);
 }
 
-/** Radix 2, on points that lie `span` bytes apart. The twiddles lie `step` bytes apart. */
+/** Radix 2: stores the transform of two points, `span` bytes apart. */
+export function twoPoints(at: usize, span: usize, twiddle: usize, aRe: v128, aIm: v128, bRe: v128, bIm: v128): void {
+  v128.store(at, f32x4.add(aRe, bRe));
+  v128.store(at, f32x4.add(aIm, bIm), 16);
+  inline.always(storeTurned(at + span, f32x4.sub(aRe, bRe), f32x4.sub(aIm, bIm), twiddle));
+}
+
+/** On points that lie `span` bytes apart. The twiddles lie `step` bytes apart. */
 function oneStage(start: usize, end: usize, span: usize, twiddles: usize, step: usize): void {
   for (let offset: usize = 0, twiddle = twiddles; offset < span; offset += 32, twiddle += step) {
     for (let at = start + offset; at < end; at += 2 * span) {
-      const aRe = v128.load(at);
-      const aIm = v128.load(at, 16);
-      const bRe = v128.load(at + span);
-      const bIm = v128.load(at + span, 16);
-      v128.store(at, f32x4.add(aRe, bRe));
-      v128.store(at, f32x4.add(aIm, bIm), 16);
-      inline.always(storeTurned(at + span, f32x4.sub(aRe, bRe), f32x4.sub(aIm, bIm), twiddle));
+      const b = at + span;
+      inline.always(twoPoints(at, span, twiddle, v128.load(at), v128.load(at, 16), v128.load(b), v128.load(b, 16)));
     }
   }
 }

@@ -15,6 +15,9 @@ const BIN_VALUES = 2 * LANES;
  */
 const SCREEN_DEVIATIONS = 2;
 
+/** Limit: half a gate below a quad's first lane takes the quad before too, so it is left out until it is asked for. */
+const KNOWN = { nothing: 0, ownGates: 1, all: 2 };
+
 /** One window of rows, and what the filters found in it. */
 interface Window {
   /** The kernel's `Window`, as floats and as whole numbers. */
@@ -23,7 +26,7 @@ interface Window {
   /** [quad][bin][on the gate, half a gate lower][lane] */
   even: Float32Array;
   odd: Float32Array;
-  /** For each quad, 1 once `odd` holds it. */
+  /** For each quad, how much of it `odd` holds. */
   oddKnown: Uint8Array;
   /** The output that a steady tone of power 1 would have given. */
   gain: number;
@@ -132,7 +135,7 @@ export class DopplerFilters {
     integers[1] = live;
     floats[2] = 1 / (2 + 2 * noise.gateCorrelation);
     window.gain = tapSum * tapSum * scale * scale;
-    window.oddKnown.fill(0);
+    window.oddKnown.fill(KNOWN.nothing);
     this.oddWindow = undefined;
     this.arena.kernels.filterBank(address(window.even), address(this.peaks), this.bank, address(floats), this.quads);
     this.clutter.add(window.even, ring.origin + firstRow);
@@ -184,16 +187,19 @@ export class DopplerFilters {
     const index = this.index(halfGate, bin);
     if ((bin & 1) === 0) return window.even[index];
     const quad = (this.firstLane + ((halfGate + 1) >> 1)) >> 2;
-    if (!window.oddKnown[quad]) this.runOdd(window, quad);
+    const wanted = index % BIN_VALUES === LANES ? KNOWN.all : KNOWN.ownGates;
+    if (window.oddKnown[quad] < wanted) this.runOdd(window, quad, wanted);
     return window.odd[index];
   }
 
   /** Writes the newest output of an even bin in each gate that is `wanted`, and returns how many there are. */
   acrossGates(bin: number, wanted: Uint8Array, out: Float32Array): number {
     const { even } = this.windows[this.newest];
+    const quadValues = this.shape.length * BIN_VALUES;
+    const first = this.index(0, bin) - this.firstLane;
     let count = 0;
-    for (let gate = 0; gate < wanted.length; gate++) {
-      out[count] = even[this.index(2 * gate, bin)];
+    for (let gate = 0, lane = this.firstLane; gate < wanted.length; gate++, lane++) {
+      out[count] = even[first + (lane >> 2) * quadValues + (lane & 3)];
       count += wanted[gate];
     }
     return count;
@@ -209,7 +215,7 @@ export class DopplerFilters {
     for (const window of this.windows) {
       window.even.fill(0);
       window.odd.fill(0);
-      window.oddKnown.fill(1);
+      window.oddKnown.fill(KNOWN.all);
       window.gain = this.fullGain;
     }
     this.clutter.reset();
@@ -229,7 +235,7 @@ export class DopplerFilters {
     };
   }
 
-  private runOdd(window: Window, quad: number): void {
+  private runOdd(window: Window, quad: number, wanted: number): void {
     const { turned, turns, bank } = this;
     const { kernels } = this.arena;
     if (this.oddWindow !== window) {
@@ -240,9 +246,9 @@ export class DopplerFilters {
       }
     }
     const follows = this.oddWindow === window && this.oddQuad === quad - 1;
-    if (quad > 0 && !follows) kernels.filterQuad(address(this.spare), bank, address(turned), quad - 1, 0);
+    if (wanted === KNOWN.all && !follows) kernels.filterQuad(address(this.spare), bank, address(turned), quad - 1, 0);
     kernels.filterQuad(address(window.odd, quad * this.spare.length), bank, address(turned), quad, 0);
-    window.oddKnown[quad] = 1;
+    window.oddKnown[quad] = follows ? KNOWN.all : wanted;
     this.oddWindow = window;
     this.oddQuad = quad;
   }
