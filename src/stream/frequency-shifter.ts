@@ -1,12 +1,10 @@
-import { address, type Arena } from '../dsp/arena.js';
-import { blocksIn, type BlockLayout } from '../dsp/decode/block.js';
-import { median } from '../dsp/statistics/median.js';
-import { SlidingMedian } from '../dsp/statistics/sliding-median.js';
+import type { Arena } from '../dsp/arena.js';
+import type { BlockLayout } from '../dsp/decode/block.js';
 import type { Link } from '../radar/station.js';
 import { waveformOf } from '../radar/waveform.js';
+import { DcTracker } from './dc-offset.js';
 import type { GateRings } from './gate-rings.js';
 
-const DC_WINDOW_S = 5;
 /** The phase is counted in 32 bits, so that it stays exact however many pulses have passed since 1970. */
 const WHOLE_TURN = 2 ** 32;
 
@@ -19,13 +17,10 @@ export class FrequencyShifter {
   nonFiniteValues = 0;
   private readonly planes: number;
   private readonly pulse: Float32Array;
-  private readonly gateSums: Float32Array;
-  private readonly dcOffset: Float64Array;
-  private readonly dcWindows: SlidingMedian[];
+  private readonly dc: DcTracker;
   /** The turn from one pulse to the next, in parts of `WHOLE_TURN`, and from one gate to the next. */
   private readonly pulseStep: number;
   private readonly gateStepRad: number;
-  private readonly continuous: boolean;
   private origin = 0;
 
   constructor(
@@ -39,18 +34,17 @@ export class FrequencyShifter {
     const shiftHz = (link.conjugate ? 1 : -1) * (link.frequencyOffsetHz ?? 0);
     this.planes = 2 * layout.listeners;
     this.pulse = arena.floats(link.gates * this.planes);
-    this.gateSums = new Float32Array(link.gates);
-    this.dcOffset = new Float64Array(this.planes);
-    this.dcWindows = Array.from(this.dcOffset, () => new SlidingMedian(blocksIn(layout, DC_WINDOW_S)));
+    this.dc = new DcTracker(layout, link.gates, this.planes, waveformOf(link).continuous);
     this.pulseStep = Math.round(((shiftHz / link.prfHz) % 1) * WHOLE_TURN) | 0;
     this.gateStepRad = 2 * Math.PI * shiftHz * link.gateSpacingS;
-    this.continuous = waveformOf(link).continuous;
   }
 
   /** Shifts all pulses that have come since the last call. */
   catchUp(): void {
-    const { received, shifted } = this;
-    this.trackDc();
+    const { received, shifted, pulse: sums } = this;
+    const pulses = received.head - shifted.head;
+    this.nonFiniteValues += received.sum(sums, 0, shifted.head, pulses, 0, sums.length);
+    this.dc.add(sums, received.present(shifted.head, pulses));
     while (shifted.head < received.head) {
       if (received.has(shifted.head)) shifted.writeLike(received, this.shift(shifted.head));
       else shifted.skip(1);
@@ -61,32 +55,13 @@ export class FrequencyShifter {
   reset(origin: number): void {
     this.origin = origin;
     this.shifted.reset();
-    for (const window of this.dcWindows) window.reset();
-  }
-
-  /** The median over gates passes over clutter. A continuous wave is in every gate, but its chips cancel in the mean. */
-  private trackDc(): void {
-    const { received, pulse: sums, gateSums, planes } = this;
-    let pulses = 0;
-    sums.fill(0);
-    for (let pulse = this.shifted.head; pulse < received.head; pulse++) {
-      if (!received.has(pulse)) continue;
-      this.nonFiniteValues += received.addTo(address(sums), pulse, 0, sums.length);
-      pulses++;
-    }
-    for (let plane = 0; plane < planes; plane++) {
-      let total = 0;
-      for (let gate = 0; gate < gateSums.length; gate++) total += gateSums[gate] = sums[gate * planes + plane];
-      const window = this.dcWindows[plane];
-      window.add(pulses > 0 ? (this.continuous ? total / gateSums.length : median(gateSums)) / pulses : NaN);
-      if (!Number.isNaN(window.value)) this.dcOffset[plane] = window.value;
-    }
+    this.dc.reset();
   }
 
   private shift(number: number): Float32Array {
-    const { pulse, planes, dcOffset } = this;
-    pulse.fill(0);
-    this.received.addTo(address(pulse), number, 0, pulse.length);
+    const { pulse, planes } = this;
+    const dcOffset = this.dc.offset;
+    this.received.sum(pulse, 0, number, 1, 0, pulse.length);
     const phaseRad = (2 * Math.PI * Math.imul(this.pulseStep, (this.origin + number) % WHOLE_TURN)) / WHOLE_TURN;
     const stepRe = Math.cos(this.gateStepRad);
     const stepIm = Math.sin(this.gateStepRad);

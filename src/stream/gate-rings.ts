@@ -18,6 +18,8 @@ export class GateRings {
   /** [slot][gate][channel][I, Q]. It stays int16, at half the memory, until the first float arrives. */
   samples: Samples;
   private readonly floats: Float32Array;
+  private readonly firstAddress: number;
+  private valueBytes = 2;
   private readonly flags: Uint8Array;
 
   /** The flags are kept for `flagPulses`, which may be longer than the samples. */
@@ -29,6 +31,7 @@ export class GateRings {
   ) {
     this.floats = arena.floats(capacity * pulseValues);
     this.samples = new Int16Array(this.floats.buffer, this.floats.byteOffset, this.floats.length);
+    this.firstAddress = address(this.floats);
     this.flags = new Uint8Array(Math.max(capacity, flagPulses));
   }
 
@@ -65,9 +68,9 @@ export class GateRings {
     return (pulse % this.capacity) * this.pulseValues;
   }
 
-  /** The same as an address in the arena. */
-  address(pulse: number): number {
-    return address(this.floats) + this.samples.BYTES_PER_ELEMENT * this.offset(pulse);
+  /** The address in the arena of one of a pulse's values. */
+  address(pulse: number, value = 0): number {
+    return this.firstAddress + this.valueBytes * (this.offset(pulse) + value);
   }
 
   /** Whether the I or the Q at an index of `samples` is at the limit of a 16-bit converter. */
@@ -78,9 +81,8 @@ export class GateRings {
 
   /** Adds `count` values of a pulse, from value `from` on, to the floats at an address. Returns how many were not finite. */
   addTo(sum: number, pulse: number, from: number, count: number): number {
-    const index = this.offset(pulse) + from;
-    if (this.samples === this.floats) return this.arena.kernels.addFloat32(sum, address(this.floats, index), count);
-    this.arena.kernels.addInt16(sum, address(this.floats) + 2 * index, count);
+    if (this.samples === this.floats) return this.arena.kernels.addFloat32(sum, this.address(pulse, from), count);
+    this.arena.kernels.addInt16(sum, this.address(pulse, from), count);
     return 0;
   }
 
@@ -95,7 +97,7 @@ export class GateRings {
       this.present(first, pulses) === pulses &&
       (first % this.capacity) + pulses <= this.capacity
     ) {
-      this.arena.kernels.sumInt16(sum, this.address(first) + 2 * from, 2 * this.pulseValues, pulses, count);
+      this.arena.kernels.sumInt16(sum, this.address(first, from), 2 * this.pulseValues, pulses, count);
       return 0;
     }
     let nonFinite = 0;
@@ -112,13 +114,25 @@ export class GateRings {
     return present;
   }
 
-  /** For each `group` of a pulse's values, writes `Σ (pulse - before) × (pulse - after)` to an address. */
-  spikes(out: number, before: number, pulse: number, after: number, group: number): void {
+  /**
+   * For each `group` of a pulse's values, writes `Σ (pulse - before) × (pulse - after)` to an address. It takes the
+   * values from `first` up to `end`.
+   */
+  spikes(
+    out: number,
+    before: number,
+    pulse: number,
+    after: number,
+    group: number,
+    first = 0,
+    end = this.pulseValues,
+  ): void {
     const { kernels } = this.arena;
-    const from = this.address(before);
-    if (this.samples === this.floats)
-      kernels.spikesFloat32(out, from, this.address(pulse), this.address(after), group, this.pulseValues);
-    else kernels.spikesInt16(out, from, this.address(pulse), this.address(after), group, this.pulseValues);
+    const earlier = this.address(before, first);
+    const own = this.address(pulse, first);
+    const later = this.address(after, first);
+    if (this.samples === this.floats) kernels.spikesFloat32(out, earlier, own, later, group, end - first);
+    else kernels.spikesInt16(out, earlier, own, later, group, end - first);
   }
 
   /** What the receiver said of the pulses from `first` up to `end`. */
@@ -155,5 +169,6 @@ export class GateRings {
     const held = Math.min(this.head, this.capacity) * this.pulseValues;
     for (let i = held - 1; i >= 0; i--) this.floats[i] = this.samples[i];
     this.samples = this.floats;
+    this.valueBytes = 4;
   }
 }

@@ -1,11 +1,8 @@
 import { address, type Arena } from '../dsp/arena.js';
-import { BLOCK_ROWS, blocksIn, type Block, type BlockLayout } from '../dsp/decode/block.js';
-import { median } from '../dsp/statistics/median.js';
-import { SlidingMedian } from '../dsp/statistics/sliding-median.js';
+import { BLOCK_ROWS, type Block, type BlockLayout } from '../dsp/decode/block.js';
+import { DcTracker } from './dc-offset.js';
 import type { GateRings } from './gate-rings.js';
 import { SparkBlanker } from './spark-blanker.js';
-
-const DC_WINDOW_S = 5;
 
 /** Columns of a row that come from one pulse: the pulse itself or, where gates are cyclic, a neighbour. */
 interface Span {
@@ -29,8 +26,7 @@ function spansOf({ gates, margin, rawColumns, cyclic }: BlockLayout): Span[] {
 
 /** Steps 1 and 2 of the method: averages pulses coherently, and takes off each channel's DC offset. */
 export class Integrator {
-  /** [channel][I, Q], as received. */
-  readonly dcOffset: Float64Array;
+  readonly dc: DcTracker;
   readonly sparks: SparkBlanker | undefined;
   /** Pulses past its own that a block needs. */
   readonly lookAhead: number;
@@ -43,8 +39,6 @@ export class Integrator {
   private readonly summed: Int32Array;
   private readonly blockSum: Float32Array;
   private readonly corrections: Float32Array;
-  private readonly gateMeans: Float32Array;
-  private readonly dcWindows: SlidingMedian[];
 
   constructor(
     private readonly arena: Arena,
@@ -62,22 +56,19 @@ export class Integrator {
     this.summed = new Int32Array(BLOCK_ROWS * this.spans.length);
     this.blockSum = arena.floats(layout.gates * this.planes);
     this.corrections = arena.floats(2 * this.planes);
-    this.gateMeans = new Float32Array(layout.gates);
-    this.dcOffset = new Float64Array(this.planes);
-    const blocks = blocksIn(layout, DC_WINDOW_S);
-    this.dcWindows = Array.from({ length: this.planes }, () => new SlidingMedian(blocks));
+    this.dc = new DcTracker(layout, layout.gates, this.planes, false);
   }
 
   /** Fills `block.raw` and `block.presence` with the rows from `firstRow` on. */
   integrate(block: Block, firstRow: number): void {
     block.firstRow = firstRow;
     this.sparks?.scan(firstRow * this.layout.pulsesPerRow);
-    this.trackDc(this.sumPulses(block));
+    this.dc.add(this.blockSum, this.sumPulses(block));
     this.toPlanes(block);
   }
 
   reset(): void {
-    for (const window of this.dcWindows) window.reset();
+    this.dc.reset();
   }
 
   /** Returns the number of pulses present. */
@@ -105,17 +96,6 @@ export class Integrator {
     return present;
   }
 
-  /** The median over gates passes over echoes in some gates, and the median over blocks over passing ones. */
-  private trackDc(pulses: number): void {
-    const { planes, gateMeans, blockSum } = this;
-    for (let plane = 0; plane < planes; plane++) {
-      for (let gate = 0; gate < gateMeans.length; gate++) gateMeans[gate] = blockSum[gate * planes + plane];
-      const window = this.dcWindows[plane];
-      window.add(pulses > 0 ? median(gateMeans) / pulses : NaN);
-      if (!Number.isNaN(window.value)) this.dcOffset[plane] = window.value;
-    }
-  }
-
   private toPlanes({ raw }: Block): void {
     const { spans, planes, corrections } = this;
     const { rawColumns, rowValues, stride } = this.layout;
@@ -126,7 +106,7 @@ export class Integrator {
         for (let plane = 0; plane < planes; plane++) {
           const sign = summed === 0 ? 0 : this.conjugate && plane % 2 === 1 ? -1 : 1;
           corrections[2 * plane] = sign / (summed || 1);
-          corrections[2 * plane + 1] = -sign * this.dcOffset[plane];
+          corrections[2 * plane + 1] = -sign * this.dc.offset[plane];
         }
         const out = address(raw, row * rowValues + column);
         const sum = address(this.sums, (row * rawColumns + column) * planes);

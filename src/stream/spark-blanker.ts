@@ -38,6 +38,8 @@ export class SparkBlanker {
   private readonly planes: number;
   /** [pulse][group], from the pulse before `firstPulse` on. */
   private readonly spikes: Float32Array;
+  /** The power of one group's change from one pulse to the next. */
+  private readonly change: Float32Array;
   private readonly blanked: Uint8Array;
   private readonly blankedInPulse: Uint8Array;
   /** The places in `spikes` from which the noise is measured, and their values. */
@@ -69,6 +71,7 @@ export class SparkBlanker {
     this.blankedInPulse = new Uint8Array(BLOCK_ROWS * layout.pulsesPerRow + 2 * marginPulses);
     this.blanked = new Uint8Array(this.blankedInPulse.length * this.groups);
     this.spikes = arena.floats(this.blanked.length + 2 * this.groups);
+    this.change = arena.floats(1);
     // The golden ratio spreads the probes evenly over pulses and gates, whatever their numbers.
     const { length } = this.spikes;
     this.probed = new Int32Array(Math.min(PROBES, length)).map((_, probe) => ((probe * 0.618034) % 1) * length);
@@ -170,17 +173,14 @@ export class SparkBlanker {
 
   /** How many pulses lie between a spike and the first two, on one side, that differ by no more than noise. */
   private loudPulses(at: number, side: number, least: number): number {
-    const { rings, groups, planes, longestRun } = this;
-    const { samples } = rings;
+    const { rings, groups, planes, longestRun, change } = this;
     const pulse = this.firstPulse + Math.floor(at / groups);
     const first = (at % groups) * GROUP_GATES * planes;
     const end = Math.min(first + GROUP_GATES * planes, this.layout.gates * planes);
     for (let count = 0; count < longestRun && rings.has(pulse + (count + 2) * side); count++) {
-      const near = rings.offset(pulse + (count + 1) * side);
-      const far = rings.offset(pulse + (count + 2) * side);
-      let change = 0;
-      for (let value = first; value < end; value++) change += (samples[near + value] - samples[far + value]) ** 2;
-      if (change < least) return count;
+      const far = pulse + (count + 2) * side;
+      rings.spikes(address(change), far, far - side, far, end - first, first, end);
+      if (change[0] < least) return count;
     }
     return longestRun;
   }

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import type { Arena } from '../dsp/arena.js';
 import type { Block, BlockLayout } from '../dsp/decode/block.js';
 import type { NoiseTracker } from '../dsp/statistics/noise-tracker.js';
@@ -59,5 +59,5 @@ export interface StageMaker {
 export function echoId({ radar, clock }: StageContext, pulse: number, place: number | string): string {
   const { name, latitudeDeg, longitudeDeg } = radar.receiver;
   const key = [name, latitudeDeg, longitudeDeg, radar.link.id, clock.origin + pulse, place];
-  return createHash('sha256').update(JSON.stringify(key)).digest('hex').slice(0, 20);
+  return hash('sha256', JSON.stringify(key)).slice(0, 20);
 }

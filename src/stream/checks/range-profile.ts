@@ -1,8 +1,8 @@
 import FFT from 'fft.js';
 import { address, type Arena } from '../../dsp/arena.js';
-import { median } from '../../dsp/statistics/median.js';
 import type { Series } from '../../fit/series.js';
 import type { Chips } from '../../radar/waveform.js';
+import { DcMeter } from '../dc-offset.js';
 import { modulo, type PulseReader } from './pulse-reader.js';
 
 /** Limit: a longer code is decoded more cheaply by Fourier transforms. */
@@ -20,7 +20,7 @@ export class RangeProfile {
   /** [listener][gate][sender][I, Q] */
   private readonly decoded: Series;
   private readonly group: Float32Array;
-  private readonly ranked: Float32Array;
+  private readonly dc: DcMeter;
   /** One listener's gates of one turn, and those that the code in the last gate runs on into. */
   private readonly line: Series;
   private readonly fourier: { fft: FFT; codes: Series[][]; spectrum: Series; product: Series; out: Series } | undefined;
@@ -35,7 +35,7 @@ export class RangeProfile {
     this.group = arena.floats(2 * listeners * link.gates);
     this.sums = new Float32Array(this.turns * this.group.length);
     this.decoded = new Float64Array(this.senders * this.group.length);
-    this.ranked = new Float32Array(link.gates);
+    this.dc = new DcMeter(link.gates, 2 * listeners, waveform.continuous);
     const points = 2 ** Math.ceil(Math.log2(link.gates + waveform.length));
     this.line = new Float64Array(2 * points);
     if (waveform.length <= LONGEST_DIRECT_CODE) return;
@@ -90,13 +90,11 @@ export class RangeProfile {
 
   /** Takes each channel's DC offset out of the sums, and returns that of one turn as [listener][I, Q]. */
   removeDc(): Series {
-    const { sums, ranked, reader } = this;
+    const { sums, reader } = this;
     const planes = 2 * reader.listeners;
     const offsets = new Float64Array(planes);
     for (let plane = 0; plane < planes; plane++) {
-      let total = 0;
-      for (let gate = 0; gate < ranked.length; gate++) total += ranked[gate] = sums[gate * planes + plane];
-      offsets[plane] = reader.waveform.continuous ? total / ranked.length : median(ranked);
+      offsets[plane] = this.dc.levelOf(sums, plane);
       for (let at = plane; at < sums.length; at += planes) sums[at] -= offsets[plane];
     }
     return offsets;

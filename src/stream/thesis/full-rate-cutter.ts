@@ -71,7 +71,7 @@ export class FullRateCutter {
   ): void {
     const { layout, rings, integrator } = this.context;
     const planes = 2 * layout.channels;
-    for (let at = 0; at < this.offsets.length; at++) this.offsets[at] = -integrator.dcOffset[at % planes];
+    for (let at = 0; at < this.offsets.length; at++) this.offsets[at] = -integrator.dc.offset[at % planes];
     for (let sample = 0; sample < weights.length; sample++) {
       if (!rings.has(firstPulse + sample)) continue;
       weights[sample] = 1;
