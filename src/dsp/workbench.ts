@@ -4,8 +4,8 @@ import { Arena, type Kernels } from './arena.js';
 const WORKBENCH_BYTES = 2 ** 27;
 
 /**
- * The memory in which this thread's fits work, shared with the kernels. One fit runs at a time: it clears the workbench,
- * takes what it needs, and copies its results out.
+ * The memory in which this thread's fits work, shared with the kernels. A fit runs `within` it, takes what it needs,
+ * and copies its results out.
  */
 export class Workbench {
   readonly kernels: Kernels;
@@ -22,7 +22,7 @@ export class Workbench {
     this.keptFrom = this.values.length;
   }
 
-  /** An array that lasts until the next `clear`, with any content. */
+  /** An array that lasts until the end of the work, with any content. */
   take(length: number): Float64Array {
     const first = this.taken;
     // Vectors are read faster from addresses that their size divides.
@@ -31,7 +31,7 @@ export class Workbench {
     return this.values.subarray(first, first + length);
   }
 
-  /** A copy that lasts until the next `clear`. */
+  /** A copy that lasts as long. */
   hold(values: ArrayLike<number>): Float64Array {
     const held = this.take(values.length);
     held.set(values);
@@ -44,13 +44,14 @@ export class Workbench {
     return this.values.subarray(this.keptFrom, this.keptFrom + length);
   }
 
-  /** How much is taken, for a fit within another one's work to `clear` back to. */
-  mark(): number {
-    return this.taken;
-  }
-
-  clear(mark = 0): void {
-    this.taken = mark;
+  /** Runs some work, and then frees all that it took. */
+  within<Result>(work: () => Result): Result {
+    const before = this.taken;
+    try {
+      return work();
+    } finally {
+      this.taken = before;
+    }
   }
 }
 

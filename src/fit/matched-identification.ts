@@ -1,10 +1,11 @@
 import { copyOf } from '../dsp/slab.js';
 import type { Cut } from '../radar/cut.js';
-import type { Alternative, Reason } from '../radar/echo.js';
+import type { Alternative } from '../radar/echo.js';
 import { toAngles } from '../radar/geometry.js';
 import { SPEED_OF_LIGHT_MPS, aliasPathM, gatePathM } from '../radar/station.js';
 import { waveformOf } from '../radar/waveform.js';
 import { norm } from '../radar/wgs84.js';
+import { faultOf } from './acceptance.js';
 import { liveChannels } from './channel-series.js';
 import { classify, type Evidence, type Verdict } from './classifier.js';
 import { decibels, type Findings, type FitContext } from './findings.js';
@@ -20,14 +21,6 @@ import { measureFeatures, type TrailFeatures } from './trail/trail-features.js';
 import { peakLoss } from './trail/trail-model.js';
 import { instantsIn, searchTrail, type Trail } from './trail/trail-search.js';
 
-/** Derived: true plane waves fit worse than this once in a thousand times, even with a poor calibration. */
-const LEAST_FIT_PROBABILITY = 1e-3;
-/** Tuned on simulated noise: the many channels of a sending array can sum to an echo's energy with no plane wave in them. */
-const LEAST_PLANE_WAVE_ENERGY = 17;
-/** Tuned on simulated skies: with a larger zenith error, a lobe near the horizon spans the whole layer. */
-const MOST_NOISE_ERROR_DEG = 2.8;
-/** Tuned on simulated skies: diffusion does not lie this far from the usual in any season or trail. */
-const DIFFUSION_RATIOS = { least: 1 / 12, most: 20 };
 /** Limit: the other places that an echo lists. */
 const ALTERNATIVES = { leastProbability: 0.01, most: 4 };
 /** Tuned on simulated skies: noise alone gives a misfit power up to this, which does not widen the errors. */
@@ -36,8 +29,6 @@ const USUAL_MISFIT_POWER = 1.5;
 const PEAK_POWER_ERROR = 0.05;
 /** Tuned on simulated skies: a weak echo's errors exceed the likelihood's curvature by this over its energy. */
 const NONLINEAR_ENERGY = 15;
-/** Tuned on simulated skies: a less precise echo is so short that its rise's chirp can put it several hertz off. */
-const MOST_DOPPLER_ERROR_HZ = 1.05;
 /**
  * Tuned on simulated skies: the rise is a chirp. In an echo that decays within a Fresnel unit, an uncertain speed
  * leaves its phase this uncertain over a decay time, beyond what the likelihood's curvature shows. It falls as the
@@ -195,25 +186,4 @@ function locate(
       return { probability, ...toAngles(lobe.direction), pathM, heightM };
     });
   return { lobe: first.position.lobe, position: first.position, placeProbability: first.probability, alternatives };
-}
-
-/** Why an underdense trail is not good enough for winds, if it is not. */
-function faultOf(
-  { settings, radar }: FitContext,
-  { dopplerHz, decayTimeS }: TrailEstimates,
-  placement: Placement | undefined,
-  planeWaveEnergy: number,
-): Reason | undefined {
-  if (!placement) return 'no_interferometer';
-  const [place] = placement.places;
-  if (placement.fitProbability < LEAST_FIT_PROBABILITY) return 'phase_misfit';
-  if (radar.link.transmitter?.antennas && planeWaveEnergy < LEAST_PLANE_WAVE_ENERGY) return 'phase_misfit';
-  if (!place?.inLayer) return 'height_out_of_range';
-  if (!(place.probability >= settings.minPlaceProbability)) return 'ambiguous';
-  if (placement.noiseErrorDeg > MOST_NOISE_ERROR_DEG) return 'ambiguous';
-  const ratio = diffusionRatio(place.position, decayTimeS.value);
-  if (!(ratio > DIFFUSION_RATIOS.least && ratio < DIFFUSION_RATIOS.most)) return 'decay_out_of_range';
-  const velocityErrorMps = (2 * Math.PI * dopplerHz.error) / norm(place.position.braggRadPerM);
-  const precise = velocityErrorMps <= settings.maxVelocityErrorMps && dopplerHz.error <= MOST_DOPPLER_ERROR_HZ;
-  return precise ? undefined : 'imprecise_doppler';
 }

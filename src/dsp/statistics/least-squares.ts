@@ -133,9 +133,7 @@ export function leastSquares(
   start: ArrayLike<number>,
   tolerance: number,
 ): LeastSquaresFit {
-  const bench = workbench();
-  const mark = bench.mark();
-  try {
+  return workbench().within(() => {
     const descent = new Descent(problem, start);
     for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
       descent.linearise();
@@ -151,7 +149,5 @@ export function leastSquares(
       errors[i] = Math.sqrt(covariance[i][i]) || Infinity;
     }
     return { parameters, errors, covariance, chiSquare };
-  } finally {
-    bench.clear(mark);
-  }
+  });
 }

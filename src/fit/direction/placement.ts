@@ -25,6 +25,8 @@ const QUADRATURE = [
   { deviation: 1.3556, weight: 0.22208 },
   { deviation: 2.857, weight: 0.01126 },
 ];
+/** Derived: true plane waves fit worse than this once in a thousand times, even with a poor calibration. */
+const LEAST_FIT_PROBABILITY = 1e-3;
 /** Limit: a place this much less likely than the best is not worked out. */
 const NEGLIGIBLE = 1e-4;
 
@@ -40,8 +42,8 @@ export interface Placement {
   bestLobe: Lobe;
   /** The most probable first. Empty if no alias of the gate is in view. */
   places: Place[];
-  /** How often a true plane wave would fit as badly as at the first place, given a poor calibration. */
-  fitProbability: number;
+  /** The phases fit the first place as well as those of a true plane wave may, given a poor calibration. */
+  fits: boolean;
   /** The part of the first place's zenith error that comes from noise, and not from the calibration. */
   noiseErrorDeg: number;
 }
@@ -120,7 +122,8 @@ export class Places {
       bestLobe: lobes[0],
       noiseErrorDeg: bearingOf(context.sky.at(wavefront, chosen.direction, chosen.pathM, 0)).zenithErrorDeg,
       places,
-      fitProbability: wavefront.sparePhases > 0 ? 1 - chiSquareCdf(misfit, freedom) : 1,
+      fits:
+        wavefront.sparePhases <= 0 || misfit <= freedom || !(1 - chiSquareCdf(misfit, freedom) < LEAST_FIT_PROBABILITY),
     };
   }
 

@@ -4,16 +4,27 @@ import type { Series } from '../series.js';
 import type { Hump } from './trail-model.js';
 import type { TrailData } from './trail-residuals.js';
 
+type ToneData = Pick<TrailData, 'weights' | 'usualFresnelRate'>;
+/** With the energy that it finds. */
+type Tone = Hump & { found: number };
+
+interface Tones {
+  decayTimes: number[];
+  cycles: number[];
+  /** The samples at which they may start. */
+  first: number;
+  end: number;
+}
+
 /** Of the given decay times and Doppler shifts, the damped tone that finds most energy, starting within a span. */
-export function bestTone(
-  data: Pick<TrailData, 'weights' | 'usualFresnelRate'>,
-  series: Series,
-  { decayTimes, cycles, ...span }: { decayTimes: number[]; cycles: number[]; first: number; end: number },
-): Hump & { found: number } {
+export function bestTone(data: ToneData, series: Series, tones: Tones): Tone {
+  return workbench().within(() => scan(data, series, tones));
+}
+
+function scan(data: ToneData, series: Series, { decayTimes, cycles, ...span }: Tones): Tone {
   const best = { onset: span.first, fresnelRate: data.usualFresnelRate, decayTime: 1, cyclesPerSample: 0, found: -1 };
   const first = Math.max(Math.round(span.first), 0);
   const bench = workbench();
-  bench.clear();
   const later = bench.hold(series.subarray(2 * first));
   const weights = bench.hold(data.weights.subarray(first));
   const tones = new Float32Array(later.buffer, bench.take(2 * LANES).byteOffset, 4 * LANES);

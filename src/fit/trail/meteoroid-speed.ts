@@ -3,7 +3,7 @@ import type { LinkGeometry } from '../../radar/geometry.js';
 import { norm } from '../../radar/wgs84.js';
 import type { Position } from '../direction/position.js';
 import { addScaled, powerAt, type Estimate } from '../series.js';
-import { fitTrail, type TrailFit } from './trail-fit.js';
+import { fitTrail, residualOf, type TrailFit } from './trail-fit.js';
 import type { TrailData } from './trail-residuals.js';
 import type { Trail } from './trail-search.js';
 
@@ -41,9 +41,9 @@ function fresnelUnit(
 }
 
 /** What a fit leaves near the specular point beyond the noise, and the standard deviation of that in noise. */
-function riseMisfit({ beam, weights }: TrailData, { humps: [hump], model }: TrailFit): Estimate {
-  const left = copyOf(beam);
-  addScaled(left, model, -1, 0);
+function riseMisfit({ beam, weights }: TrailData, fit: TrailFit): Estimate {
+  const [hump] = fit.humps;
+  const left = residualOf(beam, fit);
   const first = Math.max(Math.ceil(hump.onset - JUDGED_UNITS / hump.fresnelRate), 0);
   const end = Math.min(Math.ceil(hump.onset + JUDGED_UNITS / hump.fresnelRate) + 1, weights.length);
   let [power, samples] = [0, 0];

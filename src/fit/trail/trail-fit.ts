@@ -47,11 +47,18 @@ export interface TrailFit {
  * `oneTrail` ties a second hump to the first; otherwise it is another meteor. With `bend` to start from, the phase
  * of the first hump's trail may bend.
  */
-export function fitTrail(
-  data: TrailData,
-  starts: readonly Hump[],
-  { oneTrail = false, bend, rough = false }: FitOptions = {},
-): TrailFit {
+export function fitTrail(data: TrailData, starts: readonly Hump[], options: FitOptions = {}): TrailFit {
+  return workbench().within(() => fitHumps(data, starts, options));
+}
+
+/** What a fit leaves of a series. */
+export function residualOf(beam: Series, fit: TrailFit): Series {
+  const residual = copyOf(beam);
+  addScaled(residual, fit.model, -1, 0);
+  return residual;
+}
+
+function fitHumps(data: TrailData, starts: readonly Hump[], { oneTrail = false, bend, rough }: FitOptions): TrailFit {
   const samples = data.weights.length;
   let [from, reach] = [Infinity, -Infinity];
   const start: number[] = [];
@@ -64,7 +71,6 @@ export function fitTrail(
   const first = Math.max(Math.floor(from), 0);
   const count = Math.max((data.filter ? samples : Math.min(Math.ceil(reach), samples)) - first, 0);
 
-  workbench().clear();
   const problem = new TrailResiduals(data, first, count, { humps: starts.length, oneTrail, bends: bend !== undefined });
   const { parameters, errors, covariance, chiSquare } = leastSquares(
     problem,

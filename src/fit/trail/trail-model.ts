@@ -76,12 +76,13 @@ export function writeHump(out: Series, first: number, hump: Hump, pulsesPerSampl
 
 /** A hump's peak power in single pulses, over its peak power in samples that average them. */
 export function peakLoss(hump: Hump, pulsesPerSample: number): number {
-  const peakPower = (sampled: Hump, pulses: number): number => {
-    const rise = workbench().take(2 * Math.ceil(riseReach(sampled) + 2));
-    writeHump(rise, Math.floor(sampled.onset), sampled, pulses);
-    return powerAt(rise, peakOf(rise));
-  };
-  workbench().clear();
+  const bench = workbench();
+  const peakPower = (sampled: Hump, pulses: number): number =>
+    bench.within(() => {
+      const rise = bench.take(2 * Math.ceil(riseReach(sampled) + 2));
+      writeHump(rise, Math.floor(sampled.onset), sampled, pulses);
+      return powerAt(rise, peakOf(rise));
+    });
   const { fresnelRate, decayTime } = hump;
   const byPulse = { ...hump, fresnelRate: fresnelRate / pulsesPerSample, decayTime: decayTime * pulsesPerSample };
   return peakPower(byPulse, 1) / peakPower(hump, pulsesPerSample);

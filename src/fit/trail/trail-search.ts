@@ -8,7 +8,7 @@ import { discountForeignEchoes } from './foreign-echoes.js';
 import { fitGate } from '../range-fit.js';
 import { addScaled, type Estimate, type Series } from '../series.js';
 import { bestTone } from './best-tone.js';
-import { fitTrail, type FittedHump, type TrailFit } from './trail-fit.js';
+import { fitTrail, residualOf, type FittedHump, type TrailFit } from './trail-fit.js';
 import type { TrailData } from './trail-residuals.js';
 import type { Bend, BentDoppler } from './phase-bend.js';
 import { seedAmplitudes, seedHump } from './seed.js';
@@ -102,12 +102,6 @@ function fitAtEachSpeed(data: TrailData, start: Hump): TrailFit & { speedDoubt: 
 
 function bendOf({ bent }: FittedHump): Bend | undefined {
   return bent && { drift: bent.values[1], swing: bent.values[2] };
-}
-
-function residualOf(beam: Series, fit: TrailFit): Series {
-  const residual = copyOf(beam);
-  addScaled(residual, fit.model, -1, 0);
-  return residual;
 }
 
 /** Looks in what one hump leaves for a second, of the same trail or of another meteor in the same beam. */
