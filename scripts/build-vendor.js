@@ -5,6 +5,7 @@ import { dirname, join, relative, sep } from 'node:path';
 import { build } from 'esbuild';
 
 const JOINED = [
+  'yaml',
   'typebox',
   'typebox/schema',
   'typebox/value',
@@ -12,11 +13,14 @@ const JOINED = [
   '@stdlib/stats-base-dists-chisquare-quantile',
 ];
 
+/** Node's own entry to this one is CommonJS, whose exports would lose their names. */
+const ENTRIES = { yaml: 'node_modules/yaml/browser/index.js' };
+
 const fileOf = (name) => name.replace('@', '').replaceAll('/', '-');
 
 export async function buildVendor() {
   await build({
-    entryPoints: JOINED.map((name) => ({ in: name, out: fileOf(name) })),
+    entryPoints: JOINED.map((name) => ({ in: ENTRIES[name] ?? name, out: fileOf(name) })),
     outdir: 'dist/vendor',
     bundle: true,
     splitting: true,

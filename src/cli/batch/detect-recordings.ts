@@ -4,7 +4,7 @@ import { setImmediate } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import type { Stream } from '../../formats/recordings/streams.js';
 import type { Echo } from '../../radar/echo.js';
-import { WARM_UP_S, type DetectionSettings } from '../../radar/settings.js';
+import type { DetectionSettings } from '../../radar/settings.js';
 import { SIGNAL_LOSSES } from '../../radar/signal-status.js';
 import { fail, failInput } from '../open-files.js';
 import { Progress, warn } from '../progress.js';
@@ -17,8 +17,6 @@ import { secondsOf, sliceStream, type Slice } from './slices.js';
 const TURN_MS = 50;
 /** Each thread takes some tens of megabytes, and beyond this many the disk is the limit. */
 const MOST_DEFAULT_THREADS = 8;
-/** Less than this is done before a thread has started and warmed up. */
-const LEAST_THREADED_S = 4 * WARM_UP_S;
 /** Each thread compiles the code anew, so with less than this, one thread is quicker than several. */
 const WORTH_THREADS_S = { matched: 300, thesis: 900 };
 /** A small young generation frees the cuts' buffers soon, which saves some tens of megabytes a thread. */
@@ -79,12 +77,10 @@ function warnOfFaults({ radar, recordings }: Stream, slices: SliceFaults[]): voi
 export async function* detectRecordings(
   streams: Stream[],
   settings: DetectionSettings,
-  mostThreads?: number,
+  threads?: number,
 ): AsyncGenerator<Echo> {
   const totalS = streams.reduce((sum, stream) => sum + secondsOf(stream), 0);
-  mostThreads ??=
-    totalS < WORTH_THREADS_S[settings.method] ? 1 : Math.min(availableParallelism(), MOST_DEFAULT_THREADS);
-  const threads = totalS < LEAST_THREADED_S ? 1 : mostThreads;
+  threads ??= totalS < WORTH_THREADS_S[settings.method] ? 1 : Math.min(availableParallelism(), MOST_DEFAULT_THREADS);
   const work = streams.flatMap((stream) => sliceStream(stream, threads).map((slice) => ({ stream, slice })));
   const workers = work
     .slice(1, threads)
