@@ -1,5 +1,6 @@
 import { MAGIC } from '../transport/frame.js';
-import { listenTcp, type ByteReader } from '../transport/pulse-listeners.js';
+import { listenTcp } from '../transport/pulse-listeners.js';
+import type { ByteReader } from '../transport/read-socket.js';
 import { ArrivalRate } from './arrival-rate.js';
 import { roomOn, type LinkInput } from './link-input.js';
 import type { LiveContext, PulseSource } from './pulse-source.js';

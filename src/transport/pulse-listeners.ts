@@ -3,13 +3,10 @@ import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
 import { createServer, type AddressInfo, type Socket } from 'node:net';
 import { formatAddress, type Address } from './address.js';
-import { freeChunk } from './free-chunk.js';
-import { ReadPace } from './read-pace.js';
+import { readSocket, type ByteReader } from './read-socket.js';
 
 /** On closing, a UDP socket is read this much longer. */
 const UDP_GRACE_MS = 50;
-/** Node reads at most this much at a time, so a shorter read has emptied the socket. */
-const FULL_READ_BYTES = 65_536;
 /** Finds a sender that lost power, whose connection would otherwise count against the limit for ever. */
 const KEEP_ALIVE_MS = 15_000;
 /** About a second of the standard link. Linux grants no more than `net.core.rmem_max`. */
@@ -33,39 +30,27 @@ export interface Listener {
   close(graceMs: number): Promise<void>;
 }
 
-/** What reads one connection. */
-export interface ByteReader {
-  /** The chunk is valid only during the call. The sender is held back until the promise, if there is one, resolves. */
-  take(chunk: Buffer): Promise<unknown> | undefined;
-  /** All that has come has been taken, and the socket now rests. */
-  emptied(): void;
-  end(): void;
-}
-
 export async function listenTcp(
   { host, port }: Address,
   admission: Admission,
   open: (sender: string, hangUp: () => void) => ByteReader,
 ): Promise<Listener> {
   const sockets = new Set<Socket>();
-  // With the least high-water mark, a paused socket stops reading at once and the kernel does the buffering.
-  const server = createServer({ keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE_MS, highWaterMark: 1 }, (socket) => {
-    const { remoteAddress: ip, remotePort = 0 } = socket;
-    // `close` follows every error, and the reader counts what it cut.
-    socket.on('error', () => undefined);
-    if (ip === undefined) return void socket.destroy();
+  const options = { keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE_MS, pauseOnConnect: true };
+  const server = createServer(options, (accepted) => {
+    const { remoteAddress: ip, remotePort = 0 } = accepted;
+    accepted.on('error', () => undefined);
+    if (ip === undefined) return void accepted.destroy();
     const refusal = !admission.allows(ip)
       ? 'not_allowed'
       : sockets.size >= admission.maxConnections && 'too_many_connections';
     if (refusal) {
       admission.refused(refusal, ip);
-      return void socket.resetAndDestroy();
+      return void accepted.resetAndDestroy();
     }
+    const reader = open(formatAddress({ address: ip, port: remotePort }), () => socket.destroy());
+    const socket = readSocket(accepted, reader);
     sockets.add(socket.on('close', () => sockets.delete(socket)));
-    read(
-      socket,
-      open(formatAddress({ address: ip, port: remotePort }), () => socket.destroy()),
-    );
   });
   await once(server.listen(port, host), 'listening');
   server.on('error', (error) => admission.failed(error));
@@ -78,31 +63,6 @@ export async function listenTcp(
       clearTimeout(timer);
     },
   };
-}
-
-function read(socket: Socket, reader: ByteReader): void {
-  let waking = false;
-  const pace = new ReadPace();
-  const wake = (): void => {
-    // What Node had read before the pause took hold says nothing about whether the socket is empty now.
-    waking = true;
-    socket.resume().read();
-    waking = false;
-  };
-  const rest = (): void => {
-    setTimeout(wake, pace.restMs(socket.bytesRead, performance.now()));
-    reader.emptied();
-  };
-  socket.on('data', (chunk: Buffer) => {
-    const room = reader.take(chunk);
-    const isEmptied = chunk.length < FULL_READ_BYTES && !waking;
-    freeChunk(chunk);
-    if (room) void room.then(wake);
-    else if (isEmptied) rest();
-    else return;
-    socket.pause();
-  });
-  socket.on('close', () => reader.end());
 }
 
 export async function listenUdp(

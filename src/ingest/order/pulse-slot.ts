@@ -3,7 +3,6 @@ import type { Samples } from '../../radar/pulse.js';
 
 /** Room for one pulse while its frames come in. */
 export class PulseSlot {
-  /** NaN while the slot is empty. */
   counter = NaN;
   timeUs = NaN;
   gpsLocked: boolean | undefined = undefined;

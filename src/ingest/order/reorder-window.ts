@@ -20,7 +20,9 @@ export class ReorderWindow {
   /** The counter of the first pulse that has been neither passed on nor given up on. */
   next = NaN;
   highest = NaN;
-  private readonly slots: PulseSlot[];
+  private readonly slots: (PulseSlot | undefined)[];
+  /** Pulses that come in order all pass through one slot, which so stays in the processor's cache. */
+  private readonly spare: PulseSlot[];
   private readonly passedOn = new Float64Array(HISTORY_PULSES);
 
   constructor(
@@ -28,7 +30,8 @@ export class ReorderWindow {
     readonly size: number,
     private readonly listener: WindowListener,
   ) {
-    this.slots = Array.from({ length: size }, () => new PulseSlot(link.gates, receiver.antennas.length));
+    this.slots = Array.from({ length: size }, () => undefined);
+    this.spare = this.slots.map(() => new PulseSlot(link.gates, receiver.antennas.length));
   }
 
   /** The window must be empty. */
@@ -42,8 +45,9 @@ export class ReorderWindow {
     const { counter } = frame;
     if (counter < this.next) return this.countBehind(counter, frame.firstGate);
     if (counter >= this.next + this.size) this.advanceTo(counter - this.size + 1);
-    const slot = this.slots[counter % this.size];
-    if (slot.counter !== counter) {
+    let slot = this.slots[counter % this.size];
+    if (!slot) {
+      slot = this.slots[counter % this.size] = this.spare.pop()!;
       slot.open(frame);
       if (counter < this.highest) this.listener.late();
       else this.highest = counter;
@@ -71,8 +75,7 @@ export class ReorderWindow {
   }
 
   private first(): PulseSlot | undefined {
-    const slot = this.slots[this.next % this.size];
-    return slot.counter === this.next ? slot : undefined;
+    return this.slots[this.next % this.size];
   }
 
   private advanceTo(counter: number): void {
@@ -91,7 +94,7 @@ export class ReorderWindow {
     } else {
       this.listener.missing(1, slot?.gatesHeld ?? 0);
     }
-    if (slot) slot.counter = NaN;
-    this.next++;
+    if (slot) this.spare.push(slot);
+    this.slots[this.next++ % this.size] = undefined;
   }
 }
