@@ -110,7 +110,7 @@ export class ArchiveReader {
     return this.connection
       .sql<Omit<Entry, 'accepted' | 'reason'> & { accepted: number; reason: Reason | ''; sound: number }>(
         `SELECT *, json_valid(json) AS sound FROM (SELECT sequence, station, link, kind, reason, accepted, ${JSON_OF_ECHO}
-         FROM echoes CROSS JOIN classes ON classes.id = class WHERE sequence > ? ORDER BY sequence LIMIT ?)`,
+         FROM echoes CROSS JOIN classes ON classes.id = class WHERE sequence > ? ORDER BY sequence LIMIT +?)`,
       )
       .all(after, limit)
       .map(({ sound, ...row }) => {

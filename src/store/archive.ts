@@ -134,7 +134,7 @@ export class Archive extends ArchiveReader {
     if (this.mark('imported') === 0) return this.since(after, limit);
     return this.connection
       .sql<{ sequence: number }>(
-        `SELECT sequence FROM echoes WHERE sequence > ? AND provenance IS NOT ${IMPORTED} ORDER BY sequence LIMIT ?`,
+        `SELECT sequence FROM echoes WHERE sequence > ? AND provenance IS NOT ${IMPORTED} ORDER BY sequence LIMIT +?`,
       )
       .all(after, limit)
       .flatMap(({ sequence }) => this.since(sequence - 1, 1));

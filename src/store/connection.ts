@@ -58,7 +58,26 @@ export class Connection {
     return this.inTransaction(work) as Result;
   }
 
-  /** `text` is the key of the cache, so values belong in parameters. */
+  /** Adds to a long transaction, which lasts until `commit`. If the work fails, all of that transaction is undone. */
+  extendTransaction<Result>(work: () => Result): Result {
+    const { database } = this;
+    try {
+      if (!database.inTransaction) database.exec('BEGIN');
+      return this.watch(work);
+    } catch (error) {
+      if (database.inTransaction) database.exec('ROLLBACK');
+      throw error;
+    }
+  }
+
+  commit(): void {
+    if (this.database.inTransaction) this.extendTransaction(() => this.database.exec('COMMIT'));
+  }
+
+  /**
+   * `text` is the key of the cache, so values belong in parameters. Write a limit as `LIMIT +?`: without the plus,
+   * SQLite compiles the statement anew each time that it runs.
+   */
   sql<Row = unknown>(text: string): Statement<Row> {
     return {
       get: (...parameters) => this.watch(() => this.prepared(text).get(...parameters) as Row | undefined),

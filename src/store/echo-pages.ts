@@ -86,7 +86,7 @@ export function findPage(connection: Connection, request: PageRequest): Position
         `SELECT time_us AS timeUs, sequence FROM echoes INDEXED BY ${index}
          WHERE ${IN_CLASSES} AND ${condition} AND time_us >= :fromUs AND time_us < :toUs
            AND (time_us IS NOT :timeUs OR sequence ${further} :sequence)
-         ORDER BY time_us ${direction}, sequence ${direction} LIMIT :limit`,
+         ORDER BY time_us ${direction}, sequence ${direction} LIMIT +:limit`,
       )
       .all({ ...parameters, ...window });
 

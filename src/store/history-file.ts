@@ -76,7 +76,7 @@ export class HistoryFile {
       connection
         .sql<{ startS: number; json: string }>(
           `SELECT start_s AS startS, json FROM readings
-           WHERE station = ? AND link = ? AND start_s >= ? AND start_s < ? AND json_valid(json) ORDER BY start_s LIMIT ?`,
+           WHERE station = ? AND link = ? AND start_s >= ? AND start_s < ? AND json_valid(json) ORDER BY start_s LIMIT +?`,
         )
         .all(station, link, fromS, toS, limit),
     );

@@ -15,9 +15,9 @@ const MAX_NEIGHBOURS = 256;
 /** Two descriptions of a link may round its frequency differently. */
 const SAME_FREQUENCY_HZ = 1000;
 
-/** Stores the echoes that the archive lacks, all or none, under the sequences that follow `before`. */
+/** Stores the echoes that the archive lacks, all or none, under the sequences that follow `before`. It does not commit. */
 export function importBatch(archive: Archive, batch: ImportBatch, before: number): ImportResult {
-  return archive.write(() => {
+  return archive.imports.hold(() => {
     const homes = batch.links.map((link) => settleLink(archive, link, batch.configured));
     const added = archive.imports.measure(() => {
       let sequence = before;

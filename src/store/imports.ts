@@ -10,7 +10,7 @@ export interface ImportedLink {
   transmitter?: string | undefined;
 }
 
-/** A part of one file, which is stored in one transaction. It is plain JSON. */
+/** A part of one file, which is stored whole or not at all. It is plain JSON. */
 export interface ImportBatch {
   links: ImportedLink[];
   /** The radars that the user has described, whether or not they have echoes here. */
@@ -45,7 +45,16 @@ export class Imports {
 
   /** For a process that only imports. SQLite's journal of each statement then stays in memory too. */
   useLargeCache(): void {
-    this.connection.database.exec('PRAGMA temp_store = MEMORY; PRAGMA cache_size = -32768');
+    this.connection.database.exec('PRAGMA temp_store = MEMORY; PRAGMA cache_size = -65536');
+  }
+
+  /** Runs some work in a transaction that later batches may join. It is lost unless `commit` follows. */
+  hold<Result>(work: () => Result): Result {
+    return this.connection.extendTransaction(work);
+  }
+
+  commit(): void {
+    this.connection.commit();
   }
 
   /** The names of all stations that have, or once had, an echo. */
@@ -61,7 +70,7 @@ export class Imports {
         `SELECT sequence, time_us AS timeUs, json
          FROM classes CROSS JOIN echoes INDEXED BY echoes_by_time ON class = classes.id
            CROSS JOIN ${accepted ? 'accepted' : 'rejected'} USING (sequence)
-         WHERE station = ? AND classes.accepted = ? AND time_us BETWEEN ? AND ? LIMIT ?`,
+         WHERE station = ? AND classes.accepted = ? AND time_us BETWEEN ? AND ? LIMIT +?`,
       )
       .all(station, Number(accepted), fromUs, toUs, limit);
   }

@@ -49,6 +49,8 @@ export class Journal extends EventEmitter<JournalEvents> implements EchoFeed {
   wasRolledBack: boolean;
   /** How many echoes each finished salvage saved, until that has been logged. */
   readonly salvaged: number[] = [];
+  /** Echoes from files that wait for their commit. */
+  heldImports = 0;
   private assigned: number;
   private readonly unsavedRuns = new Set<Run>();
   /** Of echoes that were replaced before they were stored. */
@@ -157,16 +159,36 @@ export class Journal extends EventEmitter<JournalEvents> implements EchoFeed {
 
   /** Stores echoes from files. They get sequences that lie between the runs, since they are never published. */
   import(batch: ImportBatch): ImportResult {
+    this.commitImports();
+    const result = this.holdImport(batch);
+    this.commitImports();
+    return result;
+  }
+
+  /** The same without a commit, for a process that publishes nothing. A failure undoes all that is held. */
+  holdImport(batch: ImportBatch): ImportResult {
     if (this.isSalvaging) throw new InputError('the archive is being salvaged; import when that has ended');
-    if (!this.flush() || this.problem) throw new InputError(`the archive is not storing: ${this.problem}`);
-    const result = importBatch(this.archive, batch, this.assigned);
-    if (result.added === 0) return result;
+    const held = this.heldImports;
+    if (held === 0 && (!this.flush() || this.problem)) {
+      throw new InputError(`the archive is not storing: ${this.problem}`);
+    }
+    this.heldImports = 0;
+    const result = importBatch(this.archive, batch, this.assigned + held);
+    this.heldImports = held + result.added;
+    if (this.heldImports === 0) this.commitImports();
+    return result;
+  }
+
+  commitImports(): void {
+    const held = this.heldImports;
+    this.heldImports = 0;
+    this.archive.imports.commit();
+    if (held === 0) return;
     if (runStart(this.runs.at(-1)!.name) === this.assigned) this.runs.pop();
-    this.sequence = this.assigned += result.added;
+    this.sequence = this.assigned += held;
     this.folder.sequenceFile.write(this.sequence);
     this.runs.push(newRun(this.sequence));
     this.generation++;
-    return result;
   }
 
   /** Goes on far beyond all sequences that may have been used, `seen` among them. Subscribers that resume are told of a gap. */

@@ -50,7 +50,7 @@ export class Ledger {
   wanted(station: string, state: string, limit: number): Stretch[] {
     const columns = 'SELECT run, after, through FROM lacking INDEXED BY lacking_by_answer WHERE station = :station';
     return this.connection
-      .sql<Stretch>(`${columns} AND answer < :state UNION ALL ${columns} AND answer > :state LIMIT :limit`)
+      .sql<Stretch>(`${columns} AND answer < :state UNION ALL ${columns} AND answer > :state LIMIT +:limit`)
       .all({ station, state, limit });
   }
 

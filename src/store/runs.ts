@@ -32,7 +32,7 @@ export class Runs {
 
   withdrawn(after: number, through: number, limit: number): number[] {
     return this.connection
-      .sql<{ sequence: number }>('SELECT sequence FROM withdrawn WHERE sequence > ? AND sequence <= ? LIMIT ?')
+      .sql<{ sequence: number }>('SELECT sequence FROM withdrawn WHERE sequence > ? AND sequence <= ? LIMIT +?')
       .all(after, through, limit)
       .map(({ sequence }) => sequence);
   }

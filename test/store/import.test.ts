@@ -1,7 +1,8 @@
 import { readdirSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import type { Echo } from '../../src/radar/echo.js';
 import { RADARS } from '../../src/sim/radars.js';
+import { ArchiveReader } from '../../src/store/archive-reader.js';
 import { Importer } from '../../src/store/importer.js';
 import type { ImportedLink } from '../../src/store/imports.js';
 import type { Journal } from '../../src/store/journal.js';
@@ -104,4 +105,33 @@ test('whoever holds the folder stores the batches of an import', async () => {
   await expect(importer.store(bad)).rejects.toThrow(/could not import: .*no valid time/);
   expect(stored(journal)).toEqual(OWN);
   expect(readdirSync(folder).filter((name) => name.startsWith('import'))).toEqual([]);
+});
+
+test('batches share a commit that grows with the archive, and closing commits the rest', async () => {
+  const folder = scratchFolder();
+  const importer = new Importer(folder);
+  const reader = ArchiveReader.open(folder);
+  onTestFinished(() => reader.close());
+  const onDisk = [];
+  for (const batch of range(0, 10)) {
+    const echoes = range(10 * batch, 10 * batch + 10).map((n) => echoAt(n));
+    await importer.store({ links: [{ echoes }], configured: [] });
+    onDisk.push(reader.totals().accepted);
+  }
+  expect(onDisk).toEqual([10, 20, 20, 40, 40, 40, 40, 80, 80, 80]);
+  importer.close();
+  const journal = openJournal(folder);
+  expect([stored(journal).length, journal.sequence, journal.wasRolledBack]).toEqual([100, 100, false]);
+});
+
+test('a failure undoes the batches that wait for their commit, and says how many echoes those were', async () => {
+  const folder = scratchFolder();
+  const importer = new Importer(folder);
+  const add = (echoes) => importer.store({ links: [{ echoes }], configured: [] });
+  await add(range(0, 50).map((n) => echoAt(n)));
+  await add(range(50, 57).map((n) => echoAt(n)));
+  await expect(add([echoAt(99, { time: 'never' })])).rejects.toThrow(/no valid time/);
+  importer.close();
+  const journal = openJournal(folder);
+  expect([importer.undone, stored(journal).length, journal.wasRolledBack]).toEqual([7, 50, false]);
 });

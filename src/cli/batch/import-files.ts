@@ -1,5 +1,6 @@
 import { FROM_MPD, TRANSMITTER, type FileEcho, type TableOptions } from '../../formats/echoes/echo-io.js';
 import { readEchoes } from '../../formats/echoes/read-echoes.js';
+import { messageOf } from '../../radar/errors.js';
 import { hasMadeUpId } from '../../radar/same-meteor.js';
 import type { Radar } from '../../radar/station.js';
 import { parseTime } from '../../radar/time.js';
@@ -56,7 +57,12 @@ export class FileImport {
     this.progress.finish();
     for (const cause of this.importer?.incidents() ?? [])
       warn(`the data folder was damaged and has been mended: ${cause}`);
-    this.importer?.close();
+    try {
+      this.importer?.close();
+    } catch (error) {
+      fail(messageOf(error));
+    }
+    this.counts.added -= this.importer?.undone ?? 0;
   }
 
   /** Those that can be stored. A fault in the file ends them, and is reported. */
