@@ -29,7 +29,8 @@ export const REASON_NAMES: Record<Reason, string> = {
   no_interferometer: 'No interferometer',
   phase_misfit: 'Phase misfit',
   height_out_of_range: 'Height out of range',
-  wrong_code: 'Wrong code offset',
+  wrong_code: 'Wrong code',
+  wrong_sign: 'Wrong sign',
   ambiguous: 'Ambiguous place',
   repeat: 'Repeated row',
 };

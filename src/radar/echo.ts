@@ -29,6 +29,7 @@ export const REASONS = {
   phase_misfit: 'The phases of the antennas fit no plane wave, in it or in many of the echoes before it.',
   height_out_of_range: 'No range alias puts it, or many of the echoes before it, at meteor heights.',
   wrong_code: 'Strong echoes show that the code or codeOffset is wrong, which moves the range.',
+  wrong_sign: 'Strong echoes show that I and Q are swapped, which reverses the Doppler shift.',
   ambiguous: 'More than one direction or range alias fits it.',
   repeat: 'Its file lists the same meteor in a stronger row too.',
 } as const;

@@ -181,8 +181,8 @@ describe.each(METHODS)('method %s', (method) => {
 });
 
 it('has a situation for every reason', () => {
-  // Only the reader of MPD files finds repeats.
-  expect(new Set([...CASES.map(([verdict]) => verdict), 'repeat'])).toEqual(
+  // Only the reader of MPD files finds repeats, and only the running checks a wrong sign.
+  expect(new Set([...CASES.map(([verdict]) => verdict), 'repeat', 'wrong_sign'])).toEqual(
     new Set(['accepted', ...Object.keys(REASONS)]),
   );
 });

@@ -266,6 +266,6 @@ function isTrail({ kind, reason }: Echo): boolean {
 
 /** An echo as it is, or rejected if its cut was made with a wrong code or sign, or for another reason. */
 export function withheld(echo: Echo, { wrongCode, wrongSign }: Cut, other?: Reason): Echo {
-  const reason = wrongCode ? 'wrong_code' : wrongSign ? 'poor_fit' : other;
+  const reason = wrongCode ? 'wrong_code' : wrongSign ? 'wrong_sign' : other;
   return echo.accepted && reason ? { ...echo, accepted: false, reason } : echo;
 }

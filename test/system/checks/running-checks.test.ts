@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { RADARS } from '../../../src/sim/radars.js';
+import { withheld } from '../../../src/stream/checks/signal-checks.js';
 import { SCENES } from '../../../src/sim/scene.js';
 import { trails, watch } from '../../stream/checks/watch.js';
 import { NARROW, gatesOf, variant } from '../../stream/detect.js';
@@ -61,12 +62,15 @@ test('a saturated channel is seen behind a decoder too', () => {
 
 test.each(['matched', 'thesis'])('%s: swapped I and Q are named, and no later echo is accepted', (method) => {
   const scene = { targets: trails(9) };
-  expect(watch(scene, { method })).toMatchObject({ status: { signFits: true, codeFits: true }, codes: [] });
+  const sound = watch(scene, { method });
+  expect(sound).toMatchObject({ status: { signFits: true, codeFits: true }, codes: [] });
   const { problems, detections } = watch(scene, { method, readAs: variant(NARROW, { conjugate: true }) });
   expect(problems).toMatchObject([
     { code: 'wrong_sign', severity: 'error', message: expect.stringContaining('conjugate: false') },
   ]);
   expect(detections.at(-1)).toMatchObject({ echo: { accepted: false }, cut: { wrongSign: true } });
+  const { echo, cut } = sound.detections.find(({ echo }) => echo.accepted);
+  expect(withheld(echo, { ...cut, wrongSign: true })).toMatchObject({ accepted: false, reason: 'wrong_sign' });
 });
 
 const BARKER = RADARS.standard.link.code;
