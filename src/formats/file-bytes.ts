@@ -2,6 +2,13 @@ import { closeSync, existsSync, openSync, readSync, statSync } from 'node:fs';
 import { getSystemErrorMap } from 'node:util';
 import { InputError, messageOf } from '../radar/errors.js';
 
+/** Where some bytes lie: in a file of its own, or within an archive. */
+export interface Extent {
+  path: string;
+  position: number;
+  bytes: number;
+}
+
 /** A system error as an `InputError` that names the file. Any other error is returned as it is. */
 export function fileError(path: string, error: unknown): unknown {
   if (!(error instanceof Error && 'syscall' in error)) return error;
@@ -45,6 +52,7 @@ export function readSmallFile(path: string, maxBytes: number, what: string): Buf
   // A pipe has no size.
   const size = existsSync(path) ? statSync(path).size : 0;
   const bytes = readBytes(path, Math.min(size || maxBytes, maxBytes) + 1);
-  if (bytes.length > maxBytes) throw new InputError(`${path}: too large for ${what} (over ${maxBytes >> 20} MiB)`);
-  return bytes;
+  if (bytes.length <= maxBytes) return bytes;
+  const limit = maxBytes < 2 ** 20 ? `${maxBytes >> 10} KiB` : `${maxBytes >> 20} MiB`;
+  throw new InputError(`${path}: too large for ${what} (over ${limit})`);
 }

@@ -33,6 +33,7 @@ test('a file of chips is read from beside the configuration, and never for a rec
   expect(links[0].codes).toEqual({ i: [1, 0.5], q: [0, -2] });
   expect(() => load(text)).toThrow(/links\[0\].code.file: .*no such file/);
   expect(() => load(text, Buffer.alloc(12))).toThrow(/it has 12 bytes, and a chip takes 8/);
+  expect(() => load(text, Buffer.alloc(2 ** 18))).toThrow(/too large for a code \(over 128 KiB\)/);
   expect(() => load(text, Buffer.alloc(16))).toThrow(/not all zero/);
   expect(() => load(text, bytesOf(Float32Array.of(1, NaN)))).toThrow(/finite chips/);
   const link = { ...asConfigured(links[0]), code: { file: 'package.json' } };

@@ -49,11 +49,20 @@ export function* joinChannels(groups: ChannelGroup[], link: Link): Generator<Pul
         column += width;
         cursor.used += pulses;
       }
-      yield { timeUs, counter, pulses, samples: joined.subarray(0, rows * stride) };
+      yield { timeUs, counter, pulses, samples: joined.subarray(0, rows * stride), ...qualityOf(cursors) };
     }
   } finally {
     for (const { runs } of groups) runs.return();
   }
+}
+
+/** What one group says against its pulses holds for all channels. */
+function qualityOf(groups: { run: PulseRun }[]): Pick<PulseRun, 'gpsLocked' | 'overflow'> {
+  const locks = groups.flatMap(({ run }) => run.gpsLocked ?? []);
+  return {
+    ...(locks.length > 0 && { gpsLocked: !locks.includes(false) }),
+    ...(groups.some(({ run }) => run.overflow) && { overflow: true }),
+  };
 }
 
 function copyColumns(source: Samples, width: number, target: Samples, stride: number, rows: number): void {

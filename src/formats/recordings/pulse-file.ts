@@ -1,10 +1,9 @@
-import { closeSync, openSync } from 'node:fs';
 import { InputError } from '../../radar/errors.js';
 import type { PulseRun } from '../../radar/pulse.js';
 import type { Link } from '../../radar/station.js';
-import { fileError, readFully } from '../file-bytes.js';
 import type { TimeSpan } from './recording.js';
-import { SampleBuffer, type SampleType } from './sample-types.js';
+import { SampleFile } from './sample-file.js';
+import type { SampleType } from './sample-types.js';
 
 /** Pulses that follow each other in time and in the file. */
 export interface Stretch extends Omit<PulseRun, 'samples'> {
@@ -64,27 +63,20 @@ export function* readPulseFile(file: PulseFile, link: Link, span: TimeSpan = {})
   const values = link.gates * file.channels * 2;
   const pulseBytes = values * file.type.bytes;
   const blockPulses = pulsesPerBlock(values);
-  const buffer = new SampleBuffer(file.type, blockPulses * values);
-  let descriptor: number | undefined;
+  const source = new SampleFile(file.path, file.type, blockPulses * values);
   try {
     for (const stretch of file.stretches) {
       const [first, end] = pulsesIn(stretch, link, span);
       for (let pulse = first; pulse < end; pulse += blockPulses) {
-        descriptor ??= openSync(file.path, 'r');
         const pulses = Math.min(blockPulses, end - pulse);
-        const block = buffer.bytes.subarray(0, pulses * pulseBytes);
-        if (readFully(descriptor, block, stretch.position + pulse * pulseBytes) < block.length) {
-          throw new InputError(`${file.path}: it became shorter while it was being read`);
-        }
+        const samples = source.read(stretch.position + pulse * pulseBytes, pulses * values);
         const { gpsLocked, overflow } = stretch;
         const timeUs = pulseTimeUs(stretch.timeUs, pulse, link);
         const counter = stretch.counter + pulse;
-        yield { timeUs, counter, pulses, samples: buffer.take(pulses * values), gpsLocked, overflow };
+        yield { timeUs, counter, pulses, samples, gpsLocked, overflow };
       }
     }
-  } catch (error) {
-    throw fileError(file.path, error);
   } finally {
-    if (descriptor !== undefined) closeSync(descriptor);
+    source.close();
   }
 }

@@ -117,6 +117,22 @@ test('a collection is interleaved in its own order, and a gap in one member is a
   expect(pulsesOf(recording)).toEqual(expectedPulses(TINY, SAMPLES, [0, 1, 2, ...range(5, 20)]));
 });
 
+test("a member's lost lock or overflow holds for its whole collection", async () => {
+  const folder = scratchFolder();
+  const [first, second] = [0, 1].map((channel) => bytesOf(pickChannels(SAMPLES, 2, [channel])));
+  writeSigmf(join(folder, 'a'), first, {}, [{ 'specular:gps_locked': true }]);
+  writeSigmf(join(folder, 'b'), second, {}, [
+    {},
+    { 'core:sample_start': 12, 'specular:gps_locked': false, 'specular:overflow': true },
+  ]);
+  const collection = { 'core:streams': [{ name: 'a' }, { name: 'b' }] };
+  const { recording } = await open(written(join(folder, 'all'), JSON.stringify({ collection })), configured);
+  expect(Array.from(recording.read(), ({ gpsLocked, overflow }) => [gpsLocked, overflow])).toEqual([
+    [true, undefined],
+    [false, true],
+  ]);
+});
+
 test.each(Object.entries(SAVINGS))('metadata saved as %s reads the same', async (_, save) => {
   const path = writeSigmf(stem(), cut(0, 8), TWO);
   written(path, save(readFileSync(path, 'utf8')));

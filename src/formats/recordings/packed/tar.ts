@@ -1,8 +1,7 @@
 import { statSync } from 'node:fs';
 import { posix } from 'node:path';
 import { InputError } from '../../../radar/errors.js';
-import { readBytes } from '../../file-bytes.js';
-import type { Extent } from '../sigmf/sigmf-captures.js';
+import { readBytes, type Extent } from '../../file-bytes.js';
 
 export const TAR_BLOCK = 512;
 /** A collection of 64 channels, with room for whatever else people put beside it. */

@@ -1,13 +1,7 @@
 import type { Link } from '../../../radar/station.js';
+import type { Extent } from '../../file-bytes.js';
 import { pulseTimeUs, type Stretch } from '../pulse-file.js';
 import type { SigmfMeta } from './sigmf-meta.js';
-
-/** Where a dataset lies: in a file of its own, or within an archive. */
-export interface Extent {
-  path: string;
-  position: number;
-  bytes: number;
-}
 
 /** A known time: that of the pulse whose gate 0 is the given sample of the receiver's stream. */
 interface Anchor {

@@ -1,13 +1,11 @@
-import { closeSync, openSync } from 'node:fs';
 import { InputError } from '../../../radar/errors.js';
 import type { PulseRun } from '../../../radar/pulse.js';
-import { fileError, readFully } from '../../file-bytes.js';
 import { cutPulses } from '../continuous/cut-pulses.js';
 import type { PulseGrid } from '../continuous/pulse-grid.js';
 import type { SampleBlock } from '../continuous/sample-window.js';
 import { pulsesIn, pulsesPerBlock } from '../pulse-file.js';
 import type { TimeSpan } from '../recording.js';
-import { SampleBuffer } from '../sample-types.js';
+import { SampleFile } from '../sample-file.js';
 import type { SigmfPart } from './sigmf-files.js';
 
 /** The samples of one capture, numbered from 1970, and the byte at which they start. */
@@ -67,25 +65,18 @@ export class ContinuousDataset {
     const width = 2 * meta.channels;
     const sampleBytes = width * meta.type.bytes;
     const blockSamples = pulsesPerBlock(width);
-    const buffer = new SampleBuffer(meta.type, blockSamples * width);
-    let descriptor: number | undefined;
+    const source = new SampleFile(data.path, meta.type, blockSamples * width);
     try {
       for (const segment of segments) {
         const end = Math.min(to, segment.start + segment.count);
         for (let start = Math.max(from, segment.start); start < end; start += blockSamples) {
-          descriptor ??= openSync(data.path, 'r');
           const count = Math.min(blockSamples, end - start);
-          const bytes = buffer.bytes.subarray(0, count * sampleBytes);
-          if (readFully(descriptor, bytes, segment.position + (start - segment.start) * sampleBytes) < bytes.length) {
-            throw new InputError(`${data.path}: it became shorter while it was being read`);
-          }
-          yield { start, count, samples: buffer.take(count * width) };
+          const position = segment.position + (start - segment.start) * sampleBytes;
+          yield { start, count, samples: source.read(position, count * width) };
         }
       }
-    } catch (error) {
-      throw fileError(data.path, error);
     } finally {
-      if (descriptor !== undefined) closeSync(descriptor);
+      source.close();
     }
   }
 }

@@ -1,9 +1,8 @@
 import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, join, parse, posix } from 'node:path';
 import { InputError } from '../../../radar/errors.js';
-import { readBytes, readSmallFile } from '../../file-bytes.js';
+import { readBytes, readSmallFile, type Extent } from '../../file-bytes.js';
 import { TAR_BLOCK, isTar, listTar } from '../packed/tar.js';
-import type { Extent } from './sigmf-captures.js';
 import { MAX_META_BYTES, parseCollection, parseJson, parseMeta, type SigmfMeta } from './sigmf-meta.js';
 
 /** One SigMF recording: a whole link, or in a collection some of its channels. */
