@@ -5,20 +5,14 @@ import { LinkGeometry, toAngles } from '../radar/geometry.js';
 import type { Radar, Site } from '../radar/station.js';
 import { formatTime } from '../radar/time.js';
 import { LocalAxes, add, dot, norm, scale, toEcef, toGeodetic, type Geodetic, type Vector } from '../radar/wgs84.js';
+import { drawMeteorPlace } from './meteor-places.js';
 import { RADARS } from './radars.js';
 import { Random } from './random.js';
 import { trueWindMps } from './wind.js';
 
 const DAY_US = 86_400e6;
-const EARTH_RADIUS_M = 6_371_000;
-const HEIGHT_DEVIATION_M = 6000;
-/** The ground distance from a link's middle follows a gamma law of shape 4, as in the simulated pulses. */
-const MEAN_GROUND_DISTANCE_M = 130_000;
-const MAX_ZENITH_DEG = 78;
 /** The morning side of the Earth runs into the meteoroids, so the rate swings by this share and peaks at 6 h local time. */
 const DAILY_SWING = 0.6;
-/** The sporadic radiants favour one side of the sky by this much, and that side turns once a day. */
-const LOPSIDEDNESS = 0.5;
 /** An outlier was placed in the wrong lobe, so its Doppler shift is that of some other wind of about this speed. */
 const OUTLIER_MPS = 80;
 const WEAKEST_SNR_DB = 3;
@@ -95,24 +89,6 @@ export function centreOf(radars: Radar[]): Place {
   return { latitudeDeg, longitudeDeg };
 }
 
-/** Metres east, north and up from the receiver. */
-function drawPoint({ baseline }: LinkGeometry, timeUs: number, random: Random): Vector {
-  for (;;) {
-    const heightM = random.normal(METEOR_LAYER.heightM, HEIGHT_DEVIATION_M);
-    const bearingRad = random.angleRad();
-    const product = random.uniform() * random.uniform() * random.uniform() * random.uniform();
-    const groundM = (-MEAN_GROUND_DISTANCE_M / 4) * Math.log(product) * (heightM / METEOR_LAYER.heightM);
-    const east = baseline[0] / 2 + groundM * Math.sin(bearingRad);
-    const north = baseline[1] / 2 + groundM * Math.cos(bearingRad);
-    const point: Vector = [east, north, heightM - (east ** 2 + north ** 2) / (2 * EARTH_RADIUS_M)];
-    const favour = 1 + LOPSIDEDNESS * Math.cos(bearingRad - (2 * Math.PI * timeUs) / DAY_US);
-    const inLayer = Math.abs(heightM - METEOR_LAYER.heightM) < 3 * HEIGHT_DEVIATION_M;
-    // Sites very far apart share no sky that high, so the limit gives way there.
-    const high = toAngles(point).zenithDeg < MAX_ZENITH_DEG || random.uniform() < 1e-3;
-    if (inLayer && high && random.uniform(0, 1 + LOPSIDEDNESS) < favour) return point;
-  }
-}
-
 function rounded(value: number, decimals: number): number {
   return Math.round(value * 10 ** decimals) / 10 ** decimals;
 }
@@ -133,7 +109,7 @@ export function* simulateDays(radars: Radar[], given: Partial<Days> = {}): Gener
 
   function drawEcho(index: number, timeUs: number): Echo {
     const geometry = geometries[index];
-    const point = drawPoint(geometry, timeUs, random);
+    const { point } = drawMeteorPlace(geometry, timeUs, random);
     const [direction, pathM] = [scale(point, 1 / norm(point)), geometry.pathM(point)];
     const [place, angles] = [geometry.toGeodetic(point), toAngles(direction)];
     const bragg = geometry.braggRadPerM(direction, pathM);

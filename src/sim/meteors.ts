@@ -1,8 +1,9 @@
-import { METEOR_LAYER, usualDiffusionM2PerS } from '../radar/atmosphere.js';
+import { usualDiffusionM2PerS } from '../radar/atmosphere.js';
 import { toAngles } from '../radar/geometry.js';
 import { wavelengthM } from '../radar/station.js';
 import { add, dot, type Vector } from '../radar/wgs84.js';
 import { polar, times, type Complex } from './complex.js';
+import { drawMeteorPlace } from './meteor-places.js';
 import { Random } from './random.js';
 import type { Placement, Target } from './scene.js';
 import { amplitudeOf, type Place, type Source, type SourceMaker, type Stage } from './stage.js';
@@ -10,14 +11,6 @@ import { drawTrailFlaws, flawedShape, slidingDirection } from './trail-flaws.js'
 import { TrailShape, glinting, overdenseAmplitude, type Trail } from './trail-shape.js';
 import { trueWindMps } from './wind.js';
 
-const DAY_US = 86_400e6;
-const EARTH_RADIUS_M = 6_371_000;
-const HEIGHT_DEVIATION_M = 6000;
-/** Echoes are rare overhead, where trails would have to be level, and fade out with range: a gamma law of shape 4. */
-const MEAN_GROUND_DISTANCE_M = 130_000;
-const MAX_ZENITH_DEG = 78;
-/** The sporadic radiants favour one side of the sky by this much, and that side turns once a day. */
-const LOPSIDEDNESS = 0.5;
 /** Gravity waves and turbulence move each trail by this much, east, north and up, about the mean wind. */
 const GUST_MPS: Vector = [12, 12, 2];
 /** Diffusion departs from the usual by these logarithmic deviations: for a whole scene, and for each trail. */
@@ -30,24 +23,9 @@ const FADED_DB = -40;
 const STEERING_STEP_S = 0.02;
 
 function drawPlace(stage: Stage, given: Placement, random: Random): Place | undefined {
-  const { baseline } = stage.geometry;
-  const favouredRad = (2 * Math.PI * (stage.scene.startUs + given.timeS * 1e6)) / DAY_US;
   return stage.place(given, () => {
-    for (;;) {
-      const heightM = random.normal(METEOR_LAYER.heightM, HEIGHT_DEVIATION_M);
-      const bearingRad = random.angleRad();
-      const drawnM = [1, 2, 3, 4].reduce((sum) => sum + random.exponential(MEAN_GROUND_DISTANCE_M / 4), 0);
-      // Antenna patterns and radiants select directions, not places, so a higher meteor is seen farther out.
-      const groundM = (drawnM * heightM) / METEOR_LAYER.heightM;
-      const east = baseline[0] / 2 + groundM * Math.sin(bearingRad);
-      const north = baseline[1] / 2 + groundM * Math.cos(bearingRad);
-      const angles = toAngles([east, north, heightM - (east ** 2 + north ** 2) / (2 * EARTH_RADIUS_M)]);
-      const seen = random.uniform(0, 1 + LOPSIDEDNESS) < 1 + LOPSIDEDNESS * Math.cos(bearingRad - favouredRad);
-      const inLayer = Math.abs(heightM - METEOR_LAYER.heightM) < 3 * HEIGHT_DEVIATION_M;
-      // Sites very far apart share no sky that high, so the limit gives way there.
-      const high = angles.zenithDeg < MAX_ZENITH_DEG || random.uniform() < 1e-3;
-      if (seen && inLayer && high) return { ...angles, heightM };
-    }
+    const { point, heightM } = drawMeteorPlace(stage.geometry, stage.scene.startUs + given.timeS * 1e6, random);
+    return { ...toAngles(point), heightM };
   });
 }
 
