@@ -27,7 +27,7 @@ export interface ArchiveStatus {
   /** Echoes are still being read back from a damaged archive. */
   salvaging?: boolean;
   /** Echoes that are dated more than about a day ahead of the server's clock. */
-  future?: number;
+  futureEchoes?: number;
 }
 
 /** How a hub's archive compares with all that a station has published. */

@@ -34,8 +34,4 @@ export const ingestKeys = {
   }),
 };
 
-export const logKeys = {
-  logLevel: Type.Enum(['debug', 'info', 'warn', 'error', 'silent'], { default: 'info' }),
-};
-
 export type IngestConfig = Static<typeof ingestKeys.ingest>;

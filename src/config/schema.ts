@@ -3,9 +3,9 @@ import { ECHO_FORMATS } from '../formats/echoes/echo-format.js';
 import { DEFAULT_DETECTION, METHODS } from '../radar/settings.js';
 import { DEFAULT_PHASE_ERROR_DEG, type Link } from '../radar/station.js';
 import { codeSchema } from './codes.js';
-import { ingestKeys, logKeys } from './ingest-schema.js';
+import { ingestKeys } from './ingest-schema.js';
 import { defaultedSection, section } from './section.js';
-import { serviceKeys } from './service-schema.js';
+import { logKeys, serviceKeys } from './service-schema.js';
 
 interface QuantityOptions {
   default?: number;

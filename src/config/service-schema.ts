@@ -44,4 +44,8 @@ export const serviceKeys = {
   nats: Type.Optional(section(brokerKeys)),
 };
 
+export const logKeys = {
+  logLevel: Type.Enum(['debug', 'info', 'warn', 'error', 'silent'], { default: 'info' }),
+};
+
 export type ServiceConfig = Static<TObject<typeof serviceKeys>>;

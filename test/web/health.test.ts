@@ -67,7 +67,7 @@ test.each([
   [{ storing: false }, undefined, ['Disk bad Not storing']],
   [{ salvaging: true, incidents: 1 }, undefined, ['Archive warn Salvaging']],
   [{ incidents: 1 }, undefined, ['Archive warn Mended']],
-  [{ future: 2 }, undefined, ['Archive warn Wrong dates']],
+  [{ futureEchoes: 2 }, undefined, ['Archive warn Wrong dates']],
   [{}, { missing: 0, gone: 3, checkedAgeS: 0 }, []],
   [{}, { missing: 0, gone: 3, newlyGone: 3 }, ['Delivery warn Incomplete']],
   [{}, { missing: 5, gone: 0 }, ['Delivery warn Incomplete']],

@@ -21,7 +21,7 @@ function disk(status: Status): Check {
 
 /** A tile only while the archive needs the operator, or where it is all that there is. */
 function archive(status: Status): Check[] {
-  const { salvaging, incidents, future = 0, accepted, rejected } = status.archive;
+  const { salvaging, incidents, futureEchoes = 0, accepted, rejected } = status.archive;
   const problems = own(status, 'archive_salvaging', 'archive_damaged', 'future_echoes', 'archive_full');
   const check = { name: 'Archive', level: levelOf(problems) };
   if (problems.length === 0) {
@@ -31,7 +31,7 @@ function archive(status: Status): Check[] {
   }
   if (salvaging) return [{ ...check, value: 'Salvaging', detail: 'after damage' }];
   if (incidents) return [{ ...check, value: 'Mended', detail: plural(incidents, 'incident') }];
-  if (future > 0) return [{ ...check, value: 'Wrong dates', detail: echoes(future) }];
+  if (futureEchoes > 0) return [{ ...check, value: 'Wrong dates', detail: echoes(futureEchoes) }];
   return [{ ...check, value: 'Full', detail: 'old echoes go' }];
 }
 

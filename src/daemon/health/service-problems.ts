@@ -54,10 +54,10 @@ export function* serviceProblems(facts: ServiceFacts): Iterable<Finding> {
       'The data folder was damaged and has been mended. Check the disk, then move the contents of its "damaged" folder away.',
     );
   }
-  if (archive.future) {
+  if (archive.futureEchoes) {
     yield warning(
       'future_echoes',
-      `The archive has ${echoes(archive.future)} dated in the future. ` +
+      `The archive has ${echoes(archive.futureEchoes)} dated in the future. ` +
         'Put the wrong clock right, and remove what is wrong with "specular remove".',
     );
   }

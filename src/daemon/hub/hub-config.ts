@@ -1,7 +1,6 @@
 import Type, { type Static } from 'typebox';
-import { logKeys } from '../../config/ingest-schema.js';
 import { defaultedSection, section } from '../../config/section.js';
-import { brokerKeys, serviceKeys } from '../../config/service-schema.js';
+import { brokerKeys, logKeys, serviceKeys } from '../../config/service-schema.js';
 
 export const hubSchema = section({
   ...serviceKeys,

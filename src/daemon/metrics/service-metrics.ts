@@ -33,7 +33,7 @@ export function registerServiceMetrics(
     [
       'archive_future_echoes',
       "Echoes dated more than a day ahead of the computer's clock.",
-      ({ future }) => future ?? 0,
+      ({ futureEchoes }) => futureEchoes ?? 0,
     ],
     ['computer_clock_steps_total', "Steps of the computer's clock by more than a minute.", () => storage.clockSteps],
     ['disk_free_bytes', "Free space on the data folder's disk.", ({ diskFreeBytes }) => diskFreeBytes],

@@ -106,12 +106,12 @@ export class Storage {
       return {
         ...archive.totals(),
         ...(spanUs && { oldestTime: formatTime(spanUs[0]), newestTime: formatTime(spanUs[1]) }),
-        future: spanUs && spanUs[1] >= fromUs ? archive.countFrom(fromUs) : 0,
+        futureEchoes: spanUs && spanUs[1] >= fromUs ? archive.countFrom(fromUs) : 0,
       };
     });
     const disk = this.tryTo('find its disk', () => statfsSync(folder.path)) ?? { bavail: 0, blocks: 0, bsize: 0 };
     return {
-      ...(content ?? { accepted: 0, rejected: 0, sizeBytes: 0, future: 0 }),
+      ...(content ?? { accepted: 0, rejected: 0, sizeBytes: 0, futureEchoes: 0 }),
       diskFreeBytes: disk.bavail * disk.bsize,
       diskSizeBytes: disk.blocks * disk.bsize,
       incidents: incidentFolders(folder.path).length,

@@ -36,7 +36,7 @@ const STATUS = record(
         problem: string,
         incidents: integer,
         salvaging: boolean,
-        future: integer,
+        futureEchoes: integer,
       },
     ),
     subscribers: integer,

@@ -60,7 +60,7 @@ test('a folder of mixed files is imported once, served, and added to while it is
     status: 1,
     stdout: '470 new, 30 already there, 2 refused\n',
   });
-  expect(await status()).toMatchObject({ archive: { accepted: 500, future: 0 } });
+  expect(await status()).toMatchObject({ archive: { accepted: 500, futureEchoes: 0 } });
 }, 120_000);
 
 test("serving an archive removes nothing, however old, and leaves a station's folder to it", async () => {
