@@ -4,10 +4,11 @@ import { Command } from 'commander';
 import { InputError } from '../radar/errors.js';
 import { VERSION } from '../daemon/version.js';
 
-// The fit is many small functions, which V8 compiles several times over in the first minutes. Less inlining takes a
-// tenth off a run, since the hot loops call nothing.
+// The fit is many small functions, which V8 compiles several times over in the first minutes. Less inlining and
+// unrolling takes a tenth off a run, since the hot loops call nothing.
 setFlagsFromString('--max-inlined-bytecode-size-cumulative=300');
 setFlagsFromString('--no-turbo-inline-array-builtins');
+setFlagsFromString('--no-turbo-loop-peeling');
 
 /** In the order of the help: a station, recordings, echoes, the simulator. Each is a module in `commands/`. */
 const COMMANDS = [

@@ -48,13 +48,23 @@ export interface Findings {
 /** Derived: the standard deviation of a phase that is evenly spread over the circle. */
 const UNKNOWN_PHASE_DEG = 104;
 
+/** Derived: a double holds these exactly. */
+const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+
 export function decibels(ratio: number): number {
   return 10 * Math.log10(ratio);
 }
 
+function sevenDigits(value: number): number {
+  const decimals = 6 - Math.floor(Math.log10(Math.abs(value)));
+  // Going through text gives the same, but slowly.
+  if (!(decimals >= 0 && decimals < POWERS_OF_TEN.length)) return value && Number(value.toPrecision(7));
+  return Math.round(value * POWERS_OF_TEN[decimals]) / POWERS_OF_TEN[decimals];
+}
+
 /** Seven digits are finer than any measurement. What is absent or not finite is left out. */
 export function tidy<T>(value: T): T {
-  if (typeof value === 'number') return (Number.isFinite(value) ? Number(value.toPrecision(7)) + 0 : undefined) as T;
+  if (typeof value === 'number') return (Number.isFinite(value) ? sevenDigits(value) + 0 : undefined) as T;
   if (Array.isArray(value)) return (value.length > 0 ? value.map(tidy) : undefined) as T;
   if (typeof value !== 'object' || value === null) return value;
   const tidied: Partial<T> = {};

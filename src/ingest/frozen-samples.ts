@@ -24,7 +24,8 @@ export class FrozenSamples {
     const turn = this.pulses++ % this.everyPulses;
     if (turn > 1) return;
     const bytes = new Uint8Array(samples.buffer, samples.byteOffset, samples.byteLength);
-    if (turn === 0) this.earlier = Buffer.from(bytes);
+    if (this.earlier.length !== bytes.length) this.earlier = Buffer.alloc(bytes.length);
+    if (turn === 0) this.earlier.set(bytes);
     else this.equalPairs = this.earlier.equals(bytes) ? this.equalPairs + 1 : 0;
   }
 }

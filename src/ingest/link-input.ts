@@ -161,27 +161,28 @@ export class LinkInput {
 
   /** The report on the link that has this queue. */
   report(queue: LinkQueue): InputReport {
-    const { counts, gpsLocked, hintFault, lastDetails, stampFault, overflowed } = this;
-    const hint = hintFault && lastDetails[hintFault];
-    const common = {
+    const { counts, hintFault, lastDetails } = this;
+    const report: InputReport = {
+      state: 'waiting',
       pulses: counts,
       lagS: queue.lagS,
       recentLossShare: this.loss.of(counts.missing, counts.missing + counts.received),
-      overflowShare: this.overflow.of(overflowed, counts.received),
+      overflowShare: this.overflow.of(this.overflowed, counts.received),
       measuredPrfHz: this.measuredPrfHz,
       wrongArrivalRateHz: this.wrongArrivalRateHz,
       isFrozen: this.frozen.isFrozen,
       secondSender: this.senders.second,
-      ...{ hint, hintFault, lastDetails, stampFault },
+      hint: hintFault && lastDetails[hintFault],
+      hintFault,
+      lastDetails,
+      stampFault: this.stampFault,
     };
-    if (counts.received === 0) return { ...common, state: 'waiting' };
-    return {
-      ...common,
-      state: queue.stalled ? 'stalled' : this.silentTicks > this.quietTicks ? 'quiet' : 'flowing',
-      lastPulseTime: formatTime(this.lastPulseUs),
-      silentS: (Math.max(0, this.silentTicks - 1) * TICK_MS) / 1000,
-      gpsLocked,
-    };
+    if (counts.received === 0) return report;
+    report.state = queue.stalled ? 'stalled' : this.silentTicks > this.quietTicks ? 'quiet' : 'flowing';
+    report.lastPulseTime = formatTime(this.lastPulseUs);
+    report.silentS = (Math.max(0, this.silentTicks - 1) * TICK_MS) / 1000;
+    report.gpsLocked = this.gpsLocked;
+    return report;
   }
 
   /** A frame of the chosen stream. Returns false if it had come before. */

@@ -126,12 +126,9 @@ export class LinkQueue {
 
   private send(finish: boolean): void {
     const { buffer } = (this.open ?? this.begin()).int16;
-    const runs = this.runs.map(({ start, float, ...run }) => {
-      const values = run.pulses * valuesPerPulse(this.radar);
-      return {
-        ...run,
-        samples: float ? new Float32Array(buffer, start, values) : new Int16Array(buffer, start, values),
-      };
+    const runs = this.runs.map(({ timeUs, counter, pulses, gpsLocked, overflow, start, float }) => {
+      const samples = new (float ? Float32Array : Int16Array)(buffer, start, pulses * valuesPerPulse(this.radar));
+      return { timeUs, counter, pulses, gpsLocked, overflow, samples };
     });
     this.port.postMessage({ buffer, runs, finish } satisfies Batch, [buffer]);
     this.queuedMs.push(this.openedMs);

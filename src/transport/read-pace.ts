@@ -1,5 +1,5 @@
-/** The shortest rest suits the buffer that a socket starts with. The longest delays an echo by 0.1 s on average. */
-const REST_MS = { shortest: 50, longest: 200 };
+/** The shortest rest suits the buffer that a socket starts with. The longest is as long as a block of pulses. */
+const REST_MS = { shortest: 62, longest: 248 };
 /** A rest is not doubled if it would then gather more than this, a tenth of the largest buffer that Linux gives. */
 const MOST_BYTES = 600_000;
 /** A rest that was doubled and brought less than this share of the rate before it has met a full buffer. */

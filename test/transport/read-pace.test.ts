@@ -14,12 +14,12 @@ function read(bytesPerMs: number, burstMs: number, bufferBytes = Infinity) {
   return { readsPerS: reads / 600, behindMs };
 }
 
-test.each([1.6, 10, 16, 20])('the standard link, written every %d ms, is read about five times a second', (burstMs) => {
-  expect(read(2000, burstMs).readsPerS).toBeLessThan(6);
+test.each([1.6, 10, 16, 20])('the standard link, written every %d ms, is read about four times a second', (burstMs) => {
+  expect(read(2000, burstMs).readsPerS).toBeLessThan(5);
 });
 
 test('a fast link is read more often', () => {
-  expect(read(20_000, 0.1).readsPerS).toBe(20);
+  expect(read(20_000, 0.1).readsPerS).toBeCloseTo(16, 0);
 });
 
 test.each([131_072, 170_000, 300_000, 380_000])('a sender keeps up behind a buffer of only %d bytes', (bufferBytes) => {
