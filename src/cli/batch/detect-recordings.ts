@@ -9,9 +9,9 @@ import { SIGNAL_LOSSES } from '../../radar/signal-status.js';
 import { fail, failInput } from '../open-files.js';
 import { Progress, warn } from '../progress.js';
 import { RepeatedEvents } from './repeated-events.js';
-import { problemKey, searchSlice, type SliceFaults } from './search-slice.js';
+import { needsWholePast, problemKey, searchSlice, type SliceFaults } from './search-slice.js';
 import type { SliceOrder, SliceResult } from './slice-thread.js';
-import { secondsOf, sliceStream, type Slice } from './slices.js';
+import { restOf, secondsOf, sliceStream, type Slice } from './slices.js';
 
 /** Signals and a closed pipe are noticed only between turns of the event loop. */
 const TURN_MS = 50;
@@ -22,17 +22,20 @@ const WORTH_THREADS_S = { matched: 300, thesis: 900 };
 /** A small young generation frees the cuts' buffers soon, which saves some tens of megabytes a thread. */
 const resourceLimits = { maxYoungGenerationSizeMb: 6 };
 
+interface Work {
+  stream: Stream;
+  slice: Slice;
+}
+
+type Search = AsyncGenerator<Echo, SliceFaults>;
+
 async function searchOn(worker: Worker, slice: Slice, settings: DetectionSettings): Promise<SliceResult> {
   const order: SliceOrder = { slice: { ...slice, parts: slice.parts.map(({ path }) => path) }, settings };
   worker.postMessage(order);
   return ((await once(worker, 'message')) as [SliceResult])[0];
 }
 
-async function* searchHere(
-  slice: Slice,
-  settings: DetectionSettings,
-  onProgress: (share: number) => void,
-): AsyncGenerator<Echo, SliceFaults> {
+async function* searchHere(slice: Slice, settings: DetectionSettings, onProgress: (share: number) => void): Search {
   const found: Echo[] = [];
   const steps = searchSlice(slice, settings, { echo: (echo) => found.push(echo), failed: failInput });
   for (let turnMs = performance.now(); ;) {
@@ -46,12 +49,36 @@ async function* searchHere(
   }
 }
 
-async function* collect(searched: Promise<SliceResult>): AsyncGenerator<Echo, SliceFaults> {
+async function* collect(searched: Promise<SliceResult>): Search {
   const { echoes, faults, warnings, failures } = await searched;
   warnings.forEach(warn);
   failures.forEach(fail);
   yield* echoes;
   return faults;
+}
+
+/**
+ * Passes on the echoes of a slice's search. If that finds a wrong cable or setting, one pipeline searches the rest of
+ * the stream instead. Returns the faults of all that was passed on, and whether the stream has ended.
+ */
+async function* sliceOrRest(
+  { stream, slice }: Work,
+  search: Search,
+  searchAnew: (rest: Slice) => Search,
+): AsyncGenerator<Echo, { faults: SliceFaults[]; ended: boolean }> {
+  const [first, last] = [slice.fromUs === -Infinity, slice.toUs === Infinity];
+  const held: Echo[] = [];
+  let next = await search.next();
+  for (; !next.done; next = await search.next()) {
+    if (first) yield next.value;
+    else held.push(next.value);
+  }
+  if ((first && last) || !needsWholePast(next.value)) {
+    yield* held;
+    return { faults: [next.value], ended: last };
+  }
+  const rest = yield* searchAnew(restOf(stream, first ? slice.toUs : slice.fromUs));
+  return { faults: first ? [next.value, rest] : [rest], ended: true };
 }
 
 function warnOfFaults({ radar, recordings }: Stream, slices: SliceFaults[]): void {
@@ -81,35 +108,41 @@ export async function* detectRecordings(
 ): AsyncGenerator<Echo> {
   const totalS = streams.reduce((sum, stream) => sum + secondsOf(stream), 0);
   threads ??= totalS < WORTH_THREADS_S[settings.method] ? 1 : Math.min(availableParallelism(), MOST_DEFAULT_THREADS);
-  const work = streams.flatMap((stream) => sliceStream(stream, threads).map((slice) => ({ stream, slice })));
+  let work = streams.flatMap((stream) => sliceStream(stream, threads).map((slice) => ({ stream, slice })));
   const workers = work
     .slice(1, threads)
     .map(() => new Worker(new URL('./slice-thread.js', import.meta.url), { resourceLimits }));
   const progress = new Progress('detecting', totalS);
   const events = new RepeatedEvents();
   let doneS = 0;
-  let slices: SliceFaults[] = [];
+  let faults: SliceFaults[] = [];
+  let ended: Stream | undefined;
 
   try {
-    for (let first = 0; first < work.length; first += threads) {
-      const round = work.slice(first, first + threads);
+    while (work.length > 0) {
+      const round = work.splice(0, threads);
       const roundS = round.reduce((sum, { slice }) => sum + slice.seconds, 0);
       const searches = round.slice(1).map(({ slice }, index) => searchOn(workers[index], slice, settings));
       // A thread's failure is thrown when its turn comes.
-      void Promise.allSettled(searches);
-      const here = searchHere(round[0].slice, settings, (share) => progress.update(doneS + share * roundS));
+      const idle = Promise.allSettled(searches);
+      const here = (slice: Slice): Search =>
+        searchHere(slice, settings, (share) => progress.update(doneS + share * roundS));
       for (const [index, { stream, slice }] of round.entries()) {
-        const echoes = index === 0 ? here : collect(searches[index - 1]);
+        if (stream === ended) continue;
+        const echoes = sliceOrRest(round[index], index === 0 ? here(slice) : collect(searches[index - 1]), here);
         let next = await echoes.next();
         for (const [recording] = stream.recordings; !next.done; next = await echoes.next()) {
           if (recording.format === 'cev' && events.isRepeat(next.value, stream.radar.link)) continue;
           yield recording.unsited ? unsited(next.value) : next.value;
         }
-        slices.push(next.value);
-        if (slice.toUs < Infinity) continue;
-        warnOfFaults(stream, slices);
-        slices = [];
+        faults.push(...next.value.faults);
+        if (!next.value.ended) continue;
+        warnOfFaults(stream, faults);
+        faults = [];
+        ended = stream;
       }
+      await idle;
+      work = work.filter(({ stream }) => stream !== ended);
       doneS += roundS;
     }
   } finally {

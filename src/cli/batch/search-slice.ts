@@ -3,7 +3,7 @@ import { expectSignal } from '../../formats/recordings/usable-pulses.js';
 import type { Echo } from '../../radar/echo.js';
 import type { Problem } from '../../radar/problem.js';
 import type { PulseRun } from '../../radar/pulse.js';
-import { WARM_UP_S, type DetectionSettings } from '../../radar/settings.js';
+import { type DetectionSettings } from '../../radar/settings.js';
 import { SIGNAL_LOSSES, type SignalStatus } from '../../radar/signal-status.js';
 import { valuesPerPulse } from '../../radar/station.js';
 import { EchoPipeline } from '../../stream/echo-pipeline.js';
@@ -20,6 +20,25 @@ export function problemKey({ code, channel }: Problem): string {
   return `${code} ${channel}`;
 }
 
+/** A pipeline needs more than a warm-up to find these problems or to forget them, and they change its echoes. */
+const REMEMBERED = [
+  'wrong_code',
+  'code_offset',
+  'wrong_sign',
+  'meteor_phases',
+  'meteor_heights',
+  'channel_slipped',
+  'channel_conjugated',
+  'channel_deaf',
+  'channel_duplicate',
+  'channel_unbalanced',
+];
+
+/** Whether the echoes in and after a slice may depend on what came before its warm-up. */
+export function needsWholePast({ problems }: SliceFaults): boolean {
+  return problems.some(({ code }) => REMEMBERED.includes(code));
+}
+
 export interface SliceListener {
   echo(echo: Echo): void;
   failed(path: string, error: unknown): void;
@@ -33,7 +52,7 @@ export interface SliceListener {
  * the slices' echoes, in order, are that pipeline's.
  */
 export function* searchSlice(
-  { radar, parts, fromUs, toUs }: Slice,
+  { radar, parts, fromUs, toUs, warmFromUs }: Slice,
   settings: DetectionSettings,
   listener: SliceListener,
 ): Generator<number, SliceFaults> {
@@ -82,15 +101,16 @@ export function* searchSlice(
   let [doneS, notedS] = [0, 0];
   for (const part of parts) {
     try {
-      for (const read of part.read(fromUs === -Infinity ? {} : { fromUs: fromUs - WARM_UP_S * 1e6 })) {
+      for (const read of part.read(warmFromUs === -Infinity ? {} : { fromUs: warmFromUs })) {
         const run = atStart ? read : pushThrough(read, fromUs);
-        if (!run) continue;
-        // After a long gap, the pulse that starts this slice may also be the one that ends it.
-        if (!atStart && run.timeUs - periodUs >= toUs + 0.5) return faults();
-        atStart ??= pipeline.status();
-        if (pushThrough(run, toUs)) return faults();
-        doneS += run.pulses / radar.link.prfHz;
-        if (doneS >= notedS + PROBLEMS_EVERY_S) {
+        if (run) {
+          // After a long gap, the pulse that starts this slice may also be the one that ends it.
+          if (!atStart && run.timeUs - periodUs >= toUs + 0.5) return faults();
+          atStart ??= pipeline.status();
+          if (pushThrough(run, toUs)) return faults();
+        }
+        doneS += read.pulses / radar.link.prfHz;
+        if (atStart && doneS >= notedS + PROBLEMS_EVERY_S) {
           noteProblems();
           notedS = doneS;
         }

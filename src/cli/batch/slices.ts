@@ -14,6 +14,8 @@ export interface Slice<Part = Recording> {
   /** Infinite at the ends of the stream. */
   fromUs: number;
   toUs: number;
+  /** Where its warm-up starts. */
+  warmFromUs: number;
   seconds: number;
 }
 
@@ -31,9 +33,16 @@ export function sliceStream(stream: Stream, threads: number): Slice[] {
   return Array.from({ length: count }, (_, index) => {
     const fromUs = index === 0 ? -Infinity : startUs + Math.round(boundS(index) * 1e6);
     const toUs = index === count - 1 ? Infinity : startUs + Math.round(boundS(index + 1) * 1e6);
+    const warmFromUs = fromUs - WARM_UP_S * 1e6;
     const parts = recordings.filter(
-      ({ endUs }, at) => endUs > fromUs - WARM_UP_S * 1e6 && (at === 0 || recordings[at - 1].startUs < toUs),
+      ({ endUs }, at) => endUs > warmFromUs && (at === 0 || recordings[at - 1].startUs < toUs),
     );
-    return { radar, parts, fromUs, toUs, seconds: boundS(index + 1) - boundS(index) };
+    return { radar, parts, fromUs, toUs, warmFromUs, seconds: boundS(index + 1) - boundS(index) };
   });
+}
+
+/** The rest of a stream as one slice, whose pipeline has seen all that came before. */
+export function restOf(stream: Stream, fromUs: number): Slice {
+  const { radar, recordings: parts } = stream;
+  return { radar, parts, fromUs, toUs: Infinity, warmFromUs: -Infinity, seconds: secondsOf(stream) };
 }

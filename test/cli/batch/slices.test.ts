@@ -74,7 +74,7 @@ it('a slice that starts within a run keeps each pulse at its turn of a cycle of 
   const run = new Simulator(pairs, { seconds: 5, targets: meteorsAt(3) }).next(5 * pairs.link.prfHz);
   const echoesFrom = (fromUs) => {
     const echoes = [];
-    const slice = { radar: pairs, parts: [{ read: () => [run] }], fromUs, toUs: Infinity };
+    const slice = { radar: pairs, parts: [{ read: () => [run] }], fromUs, toUs: Infinity, warmFromUs: -Infinity };
     Array.from(searchSlice(slice, DEFAULT_DETECTION, { echo: (echo) => echoes.push(echo) }));
     return echoes;
   };
