@@ -33,8 +33,8 @@ export interface ChartSpec {
 
 const FONT = `11px ${FONT_FAMILY}`;
 const REACH_PX = 12;
-/** A time that stood nearer than this to the right edge would be cut off. */
-const TIME_OVERHANG_PX = 12;
+const RIGHT_PADDING_PX = 12;
+const DIGIT_PX = 6.5;
 const NO_DATA: uPlot.AlignedData = [
   [0, 1],
   [null, null],
@@ -75,7 +75,7 @@ export class Chart {
     const { x, y, series = [{}], data } = this.spec;
     const options: uPlot.Options = {
       ...this.size(),
-      padding: x ? [8, 12, x.label ? 0 : 6, 0] : [0, 0, 0, 0],
+      padding: x ? [8, RIGHT_PADDING_PX, x.label ? 0 : 6, 0] : [0, 0, 0, 0],
       legend: { show: false },
       cursor: { show: false },
       tzDate: (unixS) => uPlot.tzDate(new Date(unixS * 1000), 'Etc/UTC'),
@@ -159,16 +159,20 @@ function axisOf(axis: Axis | undefined, side: 'x' | 'y'): uPlot.Axis {
     ...(steps && { incrs: steps }),
     values: (plot, values, _axis, _space, step) => {
       if (!label) return values.map(() => '');
-      if (scale !== 'time') return values.map((value) => fixed(value, decimalsOf(scale === 'log' ? value : step)));
-      const room = plot.bbox.width / uPlot.pxRatio - TIME_OVERHANG_PX;
-      return values.map((unixS) => (plot.valToPos(unixS, 'x') > room ? '' : timeTick(unixS, step)));
+      const rightPx = plot.bbox.width / uPlot.pxRatio + RIGHT_PADDING_PX;
+      return values.map((value) => {
+        const text =
+          scale === 'time' ? timeTick(value, step) : fixed(value, decimalsOf(scale === 'log' ? value : step));
+        const cutOff = side === 'x' && plot.valToPos(value, 'x') + (text.length * DIGIT_PX) / 2 > rightPx;
+        return cutOff ? '' : text;
+      });
     },
   };
 }
 
 /** Room for the longest number. Those of up to four digits all get the same, so that charts line up. */
 function widthOf(numbers: string[] | null): number {
-  return 10 + 6.5 * Math.max(4, ...(numbers ?? []).map(({ length }) => length));
+  return 10 + DIGIT_PX * Math.max(4, ...(numbers ?? []).map(({ length }) => length));
 }
 
 function decimalsOf(value: number): number {
