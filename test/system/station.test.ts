@@ -2,9 +2,10 @@ import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, readFileSync, readdirSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { parse } from 'yaml';
 import * as rig from '../daemon/station/daemon.js';
+import { freePorts } from './manual.js';
 
 const { until } = rig;
 const radar = { ...rig.RADAR, link: { ...rig.RADAR.link, gates: 80 } };
@@ -76,4 +77,15 @@ test('a Digital RF folder that h5py wrote is followed while it fills', async () 
   record(10);
   await daemon.reaches('pulses_total', 10 * 625);
   await until(async () => expect((await daemon.echoes()).slice(0, 2)).toEqual(expected.slice(0, 2)));
+});
+
+test('a station takes pulses as soon as it answers HTTP', async () => {
+  const folder = rig.scratchFolder();
+  const [http, tcp] = (await freePorts(2)).map((port) => `127.0.0.1:${port}`);
+  const options = ['--config', rig.writeConfig({}, folder), '--data', join(folder, 'data'), '--udp', '127.0.0.1:0'];
+  const child = spawn(process.execPath, [rig.CLI, 'serve', ...options, '--http', http, '--tcp', tcp]);
+  const closed = once(child, 'close');
+  onTestFinished(async () => void (child.kill('SIGKILL'), await closed));
+  await vi.waitFor(() => rig.connectTo(http), { timeout: 60_000, interval: 5 });
+  await expect(rig.connectTo(tcp)).resolves.toMatchObject({ connecting: false });
 });

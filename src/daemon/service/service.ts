@@ -86,8 +86,8 @@ export class Service {
     return this.storage!.journal.isSalvaging;
   }
 
-  /** Resolves to the dashboard's address. */
-  async start(): Promise<string> {
+  /** Resolves to the dashboard's address. `startInputs` runs once echoes can be stored, and before any request is answered. */
+  async start(startInputs?: () => Promise<void>): Promise<string> {
     const { config, owner } = this;
     const log = (this.log = throttledLog(owner.log));
     const [token, tls] = [httpToken(config.http), httpTls(config.http)];
@@ -125,6 +125,7 @@ export class Service {
       { ...config.http, allowedHosts, token, tls, webFolder, version: VERSION, log },
       { answers: archiveAnswers(journal), broadcaster, registry, status, snapshot },
     );
+    await startInputs?.();
     await this.server.listen({ host: address, port }).catch((error: unknown) => {
       throw new InputError(`cannot serve HTTP at ${config.http.listen}: ${messageOf(error)}`);
     });

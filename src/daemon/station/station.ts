@@ -71,10 +71,12 @@ export class Station {
 
   async start(): Promise<Addresses & { http: string }> {
     this.throttled = throttledLog(this.log);
-    const http = await this.service.start();
-    this.recall();
-    const addresses = { http, ...(await this.threads.start((link) => this.checkpointOf(link))) };
-    this.watch.addresses = addresses;
+    // Whoever waits for /healthz may send pulses as soon as it answers.
+    const http = await this.service.start(async () => {
+      this.recall();
+      this.watch.addresses = await this.threads.start((link) => this.checkpointOf(link));
+    });
+    const addresses = { http, ...this.watch.addresses };
     await this.startDayFiles();
     this.timer = setInterval(() => this.everySecond(), 1000);
     this.log.info({ ...addresses, version: VERSION, station: this.config.receiver.name }, 'listening');
