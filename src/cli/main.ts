@@ -23,8 +23,15 @@ const program = new Command('specular')
   .version(VERSION)
   .showHelpAfterError('(add --help for the options and examples)');
 
-// Only the command that was asked for is loaded, so that none pays for the others' dependencies.
 const asked = process.argv[2];
+if (asked === 'serve' || asked === 'hub') {
+  // Loading the libraries would make V8 grow its young generation by 30 MB, which a daemon never needs again.
+  setFlagsFromString('--semi-space-growth-factor=1');
+  // A daemon's heaps hardly change, so V8 need not let them double between collections.
+  setFlagsFromString('--heap-growing-percent=20');
+}
+
+// Only the command that was asked for is loaded, so that none pays for the others' dependencies.
 for (const name of COMMANDS.includes(asked) ? [asked] : COMMANDS) {
   const { command } = (await import(new URL(`commands/${name}.js`, import.meta.url).href)) as { command: Command };
   program.addCommand(command.copyInheritedSettings(program));

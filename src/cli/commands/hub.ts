@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
 import { InputError } from '../../radar/errors.js';
 import { examples } from '../options.js';
@@ -11,8 +10,6 @@ interface Options {
 }
 
 async function hub(options: Options): Promise<void> {
-  // As at a station: a young generation that stays small saves tens of megabytes, and costs no speed.
-  setFlagsFromString('--semi-space-growth-factor=1');
   const { inMemory, readYaml, validate } = await import('../../config/load.js');
   const { hubSchema } = await import('../../daemon/hub/hub-config.js');
   const { Hub } = await import('../../daemon/hub/hub.js');

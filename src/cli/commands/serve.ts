@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
 import type { Config } from '../../config/load.js';
 import { createLogger } from '../../daemon/log.js';
@@ -64,10 +63,6 @@ export const command = new Command('serve')
     ),
   )
   .action(async (options: Options) => {
-    // Loading the libraries would make V8 grow its young generation by 30 MB, which this thread never needs again.
-    setFlagsFromString('--semi-space-growth-factor=1');
-    // The threads' heaps hardly change, so V8 need not let them double between collections.
-    setFlagsFromString('--heap-growing-percent=20');
     if (options.config === undefined) return serveArchive(options);
     const { loadConfig, radarsOf } = await import('../../config/load.js');
     const written = loadConfig(options.config);
