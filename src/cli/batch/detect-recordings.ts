@@ -108,7 +108,7 @@ export async function* detectRecordings(
 ): AsyncGenerator<Echo> {
   const totalS = streams.reduce((sum, stream) => sum + secondsOf(stream), 0);
   threads ??= totalS < WORTH_THREADS_S[settings.method] ? 1 : Math.min(availableParallelism(), MOST_DEFAULT_THREADS);
-  let work = streams.flatMap((stream) => sliceStream(stream, threads).map((slice) => ({ stream, slice })));
+  const work = streams.flatMap((stream) => sliceStream(stream, threads).map((slice) => ({ stream, slice })));
   const workers = work
     .slice(1, threads)
     .map(() => new Worker(new URL('./slice-thread.js', import.meta.url), { resourceLimits }));
@@ -119,8 +119,8 @@ export async function* detectRecordings(
   let ended: Stream | undefined;
 
   try {
-    while (work.length > 0) {
-      const round = work.splice(0, threads);
+    for (let first = 0; first < work.length;) {
+      const round = work.slice(first, first + threads);
       const roundS = round.reduce((sum, { slice }) => sum + slice.seconds, 0);
       const searches = round.slice(1).map(({ slice }, index) => searchOn(workers[index], slice, settings));
       // A thread's failure is thrown when its turn comes.
@@ -142,7 +142,8 @@ export async function* detectRecordings(
         ended = stream;
       }
       await idle;
-      work = work.filter(({ stream }) => stream !== ended);
+      first += threads;
+      while (first < work.length && work[first].stream === ended) first++;
       doneS += roundS;
     }
   } finally {

@@ -3,7 +3,7 @@ import { expectSignal } from '../../formats/recordings/usable-pulses.js';
 import type { Echo } from '../../radar/echo.js';
 import type { Problem } from '../../radar/problem.js';
 import type { PulseRun } from '../../radar/pulse.js';
-import { type DetectionSettings } from '../../radar/settings.js';
+import type { DetectionSettings } from '../../radar/settings.js';
 import { SIGNAL_LOSSES, type SignalStatus } from '../../radar/signal-status.js';
 import { valuesPerPulse } from '../../radar/station.js';
 import { EchoPipeline } from '../../stream/echo-pipeline.js';
