@@ -19,7 +19,7 @@ test.each([1.6, 10, 16, 20])('the standard link, written every %d ms, is read ab
 });
 
 test('a fast link is read more often', () => {
-  expect(read(20_000, 0.1).readsPerS).toBeCloseTo(16, 0);
+  expect(read(20_000, 0.1).readsPerS).toBe(16.13);
 });
 
 test.each([131_072, 170_000, 300_000, 380_000])('a sender keeps up behind a buffer of only %d bytes', (bufferBytes) => {
