@@ -1,4 +1,5 @@
 const DAY_S = 86_400;
+export const DAY_US = DAY_S * 1e6;
 
 // Times come in order, so nearly every one has the date of the one before, and the calendar is seldom needed.
 let lastFormatted = { day: NaN, date: '' };

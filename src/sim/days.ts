@@ -3,14 +3,13 @@ import { METEOR_LAYER, usualDiffusionM2PerS } from '../radar/atmosphere.js';
 import type { Echo } from '../radar/echo.js';
 import { LinkGeometry, toAngles } from '../radar/geometry.js';
 import type { Radar, Site } from '../radar/station.js';
-import { formatTime } from '../radar/time.js';
+import { DAY_US, formatTime } from '../radar/time.js';
 import { LocalAxes, add, dot, norm, scale, toEcef, toGeodetic, type Geodetic, type Vector } from '../radar/wgs84.js';
 import { drawMeteorPlace } from './meteor-places.js';
 import { RADARS } from './radars.js';
 import { Random } from './random.js';
 import { trueWindMps } from './wind.js';
 
-const DAY_US = 86_400e6;
 /** The morning side of the Earth runs into the meteoroids, so the rate swings by this share and peaks at 6 h local time. */
 const DAILY_SWING = 0.6;
 /** An outlier was placed in the wrong lobe, so its Doppler shift is that of some other wind of about this speed. */

@@ -1,9 +1,9 @@
 import { METEOR_LAYER } from '../radar/atmosphere.js';
 import { toAngles, type LinkGeometry } from '../radar/geometry.js';
+import { DAY_US } from '../radar/time.js';
 import type { Vector } from '../radar/wgs84.js';
 import type { Random } from './random.js';
 
-const DAY_US = 86_400e6;
 const EARTH_RADIUS_M = 6_371_000;
 const HEIGHT_DEVIATION_M = 6000;
 /** Echoes are rare overhead, where trails would have to be level, and fade out with range: a gamma law of shape 4. */

@@ -1,5 +1,5 @@
 import type { Echo } from '../radar/echo.js';
-import { formatTime } from '../radar/time.js';
+import { DAY_US, formatTime } from '../radar/time.js';
 import { TIDE_PERIODS_S, TIDE_WINDOW_DAYS, type Tide } from '../radar/wind.js';
 import type { Step } from './bins.js';
 import { Cholesky } from './cholesky.js';
@@ -11,7 +11,6 @@ import { HOUR_S, TIDE_UNKNOWNS, reduceHour, tideTerms, type TideBin } from './ti
 import { axesOf } from './wind-fit.js';
 import { DEFAULT_WINDS, centimetres, errorOf } from './winds.js';
 
-export const DAY_US = 86_400e6;
 /** Gaps may raise a tide's error by this factor over that of as many hours spread evenly. 16 hours of each day pass. */
 const MAX_ERROR_FACTOR = 10;
 /** A tide less certain than this is as uncertain as the usual tide is large. */

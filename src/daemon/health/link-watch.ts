@@ -1,7 +1,7 @@
 import { noPulses } from '../../ingest/input-report.js';
 import type { LinkStatus } from '../../radar/station-status.js';
 import type { Radar } from '../../radar/station.js';
-import { parseTime } from '../../radar/time.js';
+import { DAY_US, parseTime } from '../../radar/time.js';
 import { RECENT_S, type LinkObservations, type RecentCounts } from './observations.js';
 import { RecentRise } from './recent-rise.js';
 
@@ -10,7 +10,6 @@ const LAGGING_S = 1;
 /** The usual noise is the median of one value a minute, and needs ten of them. */
 const NOISE_MINUTES = { least: 10, kept: 120 };
 const HOUR_S = 3600;
-const DAY_US = 86_400e6;
 
 type Remembered = Omit<LinkObservations, 'source' | 'input' | 'phaseMisfit'>;
 

@@ -1,5 +1,6 @@
 import { InputError } from '../../radar/errors.js';
 import { SAME_METEOR_US } from '../../radar/same-meteor.js';
+import { DAY_US } from '../../radar/time.js';
 import type { Centre } from '../../radar/wind.js';
 import type { ArchiveReader } from '../../store/archive-reader.js';
 import type { Selection } from '../../store/echo-pages.js';
@@ -7,7 +8,6 @@ import { Binner, type BinSizes, type Step } from '../../winds/bins.js';
 import { CentreFinder } from '../../winds/centre.js';
 import { recordOf } from '../../winds/projection.js';
 import type { Work } from '../../winds/robust-fit.js';
-import { DAY_US } from '../../winds/tides.js';
 
 /** One step is held in memory. This is several hours of a hundred links. */
 const MAX_ECHOES_PER_STEP = 200_000;

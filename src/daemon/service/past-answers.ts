@@ -1,12 +1,11 @@
 import { HistoryFile } from '../../store/history-file.js';
+import { DAY_US } from '../../radar/time.js';
 import type { Selection } from '../../store/echo-pages.js';
 import type { Journal } from '../../store/journal.js';
 import type { PastSource } from '../../transport/http/past-routes.js';
 import { Turns } from '../turns.js';
 import { linkHistory } from './link-history.js';
 import { toSelection } from './selection.js';
-
-const DAY_US = 86_400e6;
 
 export function pastSource(journal: Journal): PastSource {
   /** By default, the day up to the newest echo. */

@@ -11,7 +11,7 @@ import type { Echo } from '../../radar/echo.js';
 import { messageOf } from '../../radar/errors.js';
 import { LinkGeometry } from '../../radar/geometry.js';
 import type { Radar } from '../../radar/station.js';
-import { formatTime, parseTime } from '../../radar/time.js';
+import { DAY_US, formatTime, parseTime } from '../../radar/time.js';
 import { ArchiveReader } from '../../store/archive-reader.js';
 import type { Selection } from '../../store/echo-pages.js';
 import type { Config } from '../../config/load.js';
@@ -27,7 +27,6 @@ export interface DayFilesOptions {
   isHeld?: () => boolean;
 }
 
-const DAY_US = 86_400e6;
 /** Holds the archive's last sequence that the files are known to include. */
 const CURSOR_FILE = '.cursor';
 
