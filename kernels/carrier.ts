@@ -46,3 +46,66 @@ export function gateSpectrum(out: usize, firstGate: usize, weights: usize, line:
     }
   }
 }
+
+/** A tone across the columns of some channels, each of which is [I, Q][stride]. Fields of type usize are addresses or bytes. */
+@unmanaged
+class Tone {
+  /** [cos, sin][stride], and for each channel a complex amplitude in double precision. */
+  turns!: usize;
+  amplitudes!: usize;
+  channels!: usize;
+  /** A multiple of 16. */
+  planeBytes!: usize;
+}
+
+/**
+ * For each channel, `amplitudes = Σ weight × x × conj(turn)`, over the columns. Returns `Σ Im(conj(amplitude) × tilted)`,
+ * where `tilted` is the same sum with the second plane of `weights`.
+ */
+export function projectTone(rows: usize, tone: Tone, weights: usize): f64 {
+  const plane = tone.planeBytes;
+  const turns = tone.turns;
+  let turn = 0.0;
+  for (let out = tone.amplitudes, end = out + (tone.channels << 4); out < end; out += 16, rows += 2 * plane) {
+    let sumRe = f32x4.splat(0);
+    let sumIm = sumRe;
+    let tiltRe = sumRe;
+    let tiltIm = sumRe;
+    for (let at: usize = 0; at < plane; at += 16) {
+      const cos = v128.load(turns + at);
+      const sin = v128.load(turns + plane + at);
+      const re = f32x4.add(f32x4.mul(v128.load(rows + at), cos), f32x4.mul(v128.load(rows + plane + at), sin));
+      const im = f32x4.sub(f32x4.mul(v128.load(rows + plane + at), cos), f32x4.mul(v128.load(rows + at), sin));
+      sumRe = f32x4.add(sumRe, f32x4.mul(re, v128.load(weights + at)));
+      sumIm = f32x4.add(sumIm, f32x4.mul(im, v128.load(weights + at)));
+      tiltRe = f32x4.add(tiltRe, f32x4.mul(re, v128.load(weights + plane + at)));
+      tiltIm = f32x4.add(tiltIm, f32x4.mul(im, v128.load(weights + plane + at)));
+    }
+    store<f64>(out, sumOfLanes(sumRe));
+    store<f64>(out, sumOfLanes(sumIm), 8);
+    turn += load<f64>(out) * sumOfLanes(tiltIm) - load<f64>(out, 8) * sumOfLanes(tiltRe);
+  }
+  return turn;
+}
+
+/** Takes `amplitude × turn` off each channel. If `leftOver` is not 0, the rows stay, and each column's power is added to it. */
+export function subtractTone(rows: usize, tone: Tone, leftOver: usize): void {
+  const plane = tone.planeBytes;
+  const turns = tone.turns;
+  for (let own = tone.amplitudes, end = own + (tone.channels << 4); own < end; own += 16, rows += 2 * plane) {
+    const ownRe = f32x4.splat(<f32>load<f64>(own));
+    const ownIm = f32x4.splat(<f32>load<f64>(own, 8));
+    for (let at: usize = 0; at < plane; at += 16) {
+      const cos = v128.load(turns + at);
+      const sin = v128.load(turns + plane + at);
+      const re = f32x4.sub(v128.load(rows + at), f32x4.sub(f32x4.mul(ownRe, cos), f32x4.mul(ownIm, sin)));
+      const im = f32x4.sub(v128.load(rows + plane + at), f32x4.add(f32x4.mul(ownRe, sin), f32x4.mul(ownIm, cos)));
+      if (leftOver != 0) {
+        v128.store(leftOver + at, f32x4.add(v128.load(leftOver + at), f32x4.add(f32x4.mul(re, re), f32x4.mul(im, im))));
+      } else {
+        v128.store(rows + at, re);
+        v128.store(rows + plane + at, im);
+      }
+    }
+  }
+}

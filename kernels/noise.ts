@@ -128,3 +128,40 @@ export function addNeighbours(out: usize, first: usize, rows: i32, rowValues: i3
   store<f32>(out, load<f32>(out) + load<f32>(weight) * inline.always(sumOfLanes(products)));
   store<f32>(out, load<f32>(out, 4) + load<f32>(weight) * inline.always(sumOfLanes(squares)), 4);
 }
+
+/** Where a block's noise is probed. Fields of type usize are addresses or bytes. */
+@unmanaged
+class Probes {
+  /** A float for each row and for each gate: the share of its pulses that came, and of its code that is heard. */
+  presence!: usize;
+  coverage!: usize;
+  rows!: usize;
+  rowBytes!: usize;
+  planeBytes!: usize;
+  /** So many gates in each row, so far apart. The first moves on by one from row to row, and repeats after `slack`. */
+  perRow!: usize;
+  step!: usize;
+  slack!: usize;
+}
+
+/**
+ * Writes the probed powers of the channel whose first gate is at an address, each times its row's presence. Missing rows
+ * and gates that are not heard whole are left out. Returns how many it wrote.
+ */
+export function probePowers(out: usize, channel: usize, probes: Probes): i32 {
+  let count = 0;
+  for (let row: usize = 0; row < probes.rows; row++, channel += probes.rowBytes) {
+    const presence = <f64>load<f32>(probes.presence + (row << 2));
+    for (
+      let probe: usize = 0, gate = row % probes.slack;
+      presence != 0 && probe < probes.perRow;
+      probe++, gate += probes.step
+    ) {
+      const re = <f64>load<f32>(channel + (gate << 2));
+      const im = <f64>load<f32>(channel + (gate << 2) + probes.planeBytes);
+      store<f32>(out + ((<usize>count) << 2), <f32>((re * re + im * im) * presence));
+      count += <i32>(load<f32>(probes.coverage + (gate << 2)) >= 1);
+    }
+  }
+  return count;
+}

@@ -63,6 +63,36 @@ export function toPlanes(out: usize, stride: i32, source: usize, planes: i32, co
 export function correlate(out: usize, source: usize, step: i32, taps: usize, length: i32, count: i32): void {
   const end = out + ((<usize>count) << 2);
   const bytes = (<usize>length) << 2;
+  // Each tap is used for as many sums as the registers hold.
+  for (; out + 128 <= end; out += 128, source += 128) {
+    let a = f32x4.splat(0);
+    let b = a;
+    let c = a;
+    let d = a;
+    let e = a;
+    let f = a;
+    let g = a;
+    let h = a;
+    for (let k: usize = 0, at = source; k < bytes; k += 4, at += (<usize>step) << 2) {
+      const tap = v128.load32_splat(taps + k);
+      a = f32x4.add(a, f32x4.mul(tap, v128.load(at)));
+      b = f32x4.add(b, f32x4.mul(tap, v128.load(at, 16)));
+      c = f32x4.add(c, f32x4.mul(tap, v128.load(at, 32)));
+      d = f32x4.add(d, f32x4.mul(tap, v128.load(at, 48)));
+      e = f32x4.add(e, f32x4.mul(tap, v128.load(at, 64)));
+      f = f32x4.add(f, f32x4.mul(tap, v128.load(at, 80)));
+      g = f32x4.add(g, f32x4.mul(tap, v128.load(at, 96)));
+      h = f32x4.add(h, f32x4.mul(tap, v128.load(at, 112)));
+    }
+    v128.store(out, a);
+    v128.store(out, b, 16);
+    v128.store(out, c, 32);
+    v128.store(out, d, 48);
+    v128.store(out, e, 64);
+    v128.store(out, f, 80);
+    v128.store(out, g, 96);
+    v128.store(out, h, 112);
+  }
   for (; out < end; out += 32, source += 32) {
     let low = f32x4.splat(0);
     let high = low;
@@ -97,16 +127,6 @@ export function addScaled(sum: usize, source: usize, factor: f32, count: i32): v
   for (let at: usize = 0; at < (<usize>count) << 2; at += 16) {
     v128.store(sum + at, f32x4.add(v128.load(sum + at), f32x4.mul(v128.load(source + at), factors)));
   }
-}
-
-/** How many of any count of values are over the level at an address. */
-export function countOver(values: usize, count: i32, level: usize): i32 {
-  const end = values + ((<usize>count) << 2);
-  const levels = v128.load32_splat(level);
-  let over = 0;
-  for (; values + 16 <= end; values += 16) over += popcnt(i32x4.bitmask(f32x4.gt(v128.load(values), levels)));
-  for (; values < end; values += 4) over += <i32>(load<f32>(values) > load<f32>(level));
-  return over;
 }
 
 /** out = the sum of so many pulses that lie `step` bytes apart, for any count of values. */

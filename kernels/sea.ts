@@ -44,3 +44,25 @@ export function highPassColumn(out: usize, raw: usize, state: usize, columns: Co
     }
   }
 }
+
+/** Filters a share of so many complex doubles that start from silence, in place. `spare` has room for as many. */
+export function highPassSeries(series: usize, spare: usize, count: i32, taps: usize, sections: i32, share: f64): void {
+  const bytes = (<usize>count) << 4;
+  for (let tap = taps, from = series; tap < taps + ((<usize>sections) << 5); tap += 32, from = spare) {
+    let next = f64x2.splat(0);
+    let later = next;
+    for (let at: usize = 0; at < bytes; at += 16) {
+      const value = v128.load(from + at);
+      const own = f64x2.mul(v128.load64_splat(tap), value);
+      const passed = f64x2.add(own, next);
+      const fed = f64x2.sub(f64x2.mul(v128.load64_splat(tap, 8), value), f64x2.mul(v128.load64_splat(tap, 16), passed));
+      next = f64x2.add(fed, later);
+      later = f64x2.sub(own, f64x2.mul(v128.load64_splat(tap, 24), passed));
+      v128.store(spare + at, passed);
+    }
+  }
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const value = v128.load(series + at);
+    v128.store(series + at, f64x2.add(value, f64x2.mul(f64x2.splat(share), f64x2.sub(v128.load(spare + at), value))));
+  }
+}

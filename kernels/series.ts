@@ -48,6 +48,24 @@ export function scaleSeries(out: usize, series: usize, scales: usize, count: i32
   }
 }
 
+/** The same, and then `along = Σ conj(out) × other`. Returns the energy of `out`. */
+export function scaleAndOverlap(out: usize, series: usize, scales: usize, count: i32, other: usize, along: usize): f64 {
+  let energy = f64x2.splat(0);
+  let re = energy;
+  let im = energy;
+  for (let at: usize = 0; at < (<usize>count) << 4; at += 16) {
+    const value = f64x2.mul(v128.load(series + at), v128.load64_splat(scales + (at >> 1)));
+    const known = v128.load(other + at);
+    v128.store(out + at, value);
+    energy = f64x2.add(energy, f64x2.mul(value, value));
+    re = f64x2.add(re, f64x2.mul(value, known));
+    im = f64x2.add(im, f64x2.mul(value, inline.always(swapped(known))));
+  }
+  store<f64>(along, inline.always(sumOfLanes(re)));
+  store<f64>(along, f64x2.extract_lane(im, 0) - f64x2.extract_lane(im, 1), 8);
+  return inline.always(sumOfLanes(energy));
+}
+
 /** out = from - factor × series, with the complex factor at an address. */
 export function subtractSeries(out: usize, from: usize, factor: usize, series: usize, count: i32): void {
   const re = v128.load64_splat(factor);

@@ -1,44 +1,52 @@
 // AssemblyScript. The echo of an underdense trail, which src/fit/trail describes. Times are in samples.
+import { cos, exp, sin } from './host';
 import { times } from './series';
 
+/** The model's constants. */
 @unmanaged
-class Hump {
-  /** The turn of the phase at the rise's first sample, and from one sample to the next, as I, Q. */
-  turnRe!: f64;
-  turnIm!: f64;
-  stepRe!: f64;
-  stepIm!: f64;
-  /** What diffusion leaves of the amplitude after half a substep, and after a sample. */
-  halfKept!: f64;
-  decay!: f64;
-  /** The meteoroid's place in the table at the rise's first substep, its advance in each, and the table's last place. */
-  position!: f64;
-  advance!: f64;
-  lastPosition!: f64;
-  substeps!: f64;
-  /** Counted from the first sample that is written: the rise, and the end of the decay. */
-  riseFirst!: f64;
-  riseEnd!: f64;
+export class Model {
+  /** The address of the table of the Fresnel integral, how far it reaches on either side, and its steps in a unit. */
+  laid!: f64;
+  reach!: f64;
+  stepsPerUnit!: f64;
+  /** In decay times: when nothing is left of an echo, and how fast the swing of its phase settles. */
   faded!: f64;
+  swingSettles!: f64;
 }
 
-/** Writes so many samples of a hump's echo. `laid` is the table of the Fresnel integral. */
-export function writeHump(out: usize, count: i32, hump: Hump, laid: usize): void {
-  const substeps = <i32>hump.substeps;
-  const riseEnd = <i32>hump.riseEnd;
-  const faded = <i32>hump.faded;
-  const advance = hump.advance;
-  const lastPosition = hump.lastPosition;
-  const halfKept = f64x2.splat(hump.halfKept / hump.substeps);
-  const kept = f64x2.splat(hump.halfKept * hump.halfKept);
-  let stepRe = f64x2.splat(hump.stepRe);
-  let stepIm = f64x2(-hump.stepIm, hump.stepIm);
-  let turn = f64x2(hump.turnRe, hump.turnIm);
-  let position = hump.position;
+@unmanaged
+export class Hump {
+  onset!: f64;
+  fresnelRate!: f64;
+  decayTime!: f64;
+  cyclesPerSample!: f64;
+}
+
+/** Writes so many samples of a hump's echo, from sample `first` on. Each is the mean of so many substeps. */
+export function writeHump(out: usize, first: i32, count: i32, hump: Hump, substeps: i32, model: Model): void {
+  const laid = <usize>model.laid;
+  const onset = hump.onset;
+  const riseFirst = floor(onset - model.reach / hump.fresnelRate);
+  const riseEnd = <i32>min(ceil(onset + model.reach / hump.fresnelRate) + 2 - first, <f64>count);
+  const faded = <i32>min(ceil(riseEnd + model.faded * hump.decayTime), <f64>count);
+  // The meteoroid's place in the table, and its advance in a substep.
+  let position = ((riseFirst + 0.5 / substeps - 0.5 - onset) * hump.fresnelRate + model.reach) * model.stepsPerUnit;
+  const advance = (hump.fresnelRate / substeps) * model.stepsPerUnit;
+  const lastPosition = 2 * model.reach * model.stepsPerUnit;
+  // What diffusion leaves of the amplitude after half a substep, after a whole one, and after a sample.
+  const half = exp(-0.5 / (hump.decayTime * substeps));
+  const halfKept = f64x2.splat(half / substeps);
+  const kept = f64x2.splat(half * half);
+  let decay = kept;
+  for (let substep = 1; substep < substeps; substep++) decay = f64x2.mul(decay, kept);
+  const stepRad = 2 * Math.PI * hump.cyclesPerSample;
+  let stepRe = f64x2.splat(cos(stepRad));
+  let stepIm = f64x2.mul(f64x2.splat(sin(stepRad)), f64x2(-1, 1));
+  let turn = turnOf(hump.cyclesPerSample * (riseFirst - onset));
   let trail = f64x2.splat(0);
   let before = trail;
   let value = trail;
-  let n = <i32>hump.riseFirst;
+  let n = <i32>riseFirst - first;
   for (let at = 0; at < min(n, count); at++) v128.store(out + ((<usize>at) << 4), value);
 
   for (; n < riseEnd; n++) {
@@ -61,8 +69,8 @@ export function writeHump(out: usize, count: i32, hump: Hump, laid: usize): void
     turn = inline.always(times(turn, stepRe, stepIm));
   }
 
-  stepRe = f64x2.mul(stepRe, f64x2.splat(hump.decay));
-  stepIm = f64x2.mul(stepIm, f64x2.splat(hump.decay));
+  stepRe = f64x2.mul(stepRe, decay);
+  stepIm = f64x2.mul(stepIm, decay);
   for (; n < min(faded, 0); n++) value = inline.always(times(value, stepRe, stepIm));
   // Two samples at a time, so that neither waits for the other.
   const twiceRe = f64x2.sub(f64x2.mul(stepRe, stepRe), f64x2.mul(stepIm, stepIm));
@@ -84,7 +92,7 @@ function horner(sum: v128, x: v128, terms: v128): v128 {
 }
 
 /** The cosine and the sine of so many cycles, to 1e-10: Taylor's series for half the angle, which is then doubled. */
-function turnOf(cycles: f64): v128 {
+export function turnOf(cycles: f64): v128 {
   const angle = Math.PI * (cycles - nearest(cycles));
   const square = f64x2.splat(angle * angle);
   let half = f64x2(-1.0 / 87178291200, -1.0 / 1307674368000);
@@ -100,25 +108,26 @@ function turnOf(cycles: f64): v128 {
   return f64x2(cos * cos - sin * sin, 2 * sin * cos);
 }
 
-@unmanaged
-class Bend {
-  /** In cycles: the drift over a sample squared, and the whole swing. */
-  drift!: f64;
-  swing!: f64;
-  /** The trail's age at the first sample that bends, and the share of the swing that is yet to come then. */
-  age!: f64;
-  toCome!: f64;
-  /** What a sample leaves of that share. */
-  kept!: f64;
-}
-
-/** Writes so many turns `exp(2πj (drift × age² / 2 + swing × (1 - toCome)))`, one for each sample. */
-export function writeBend(out: usize, count: i32, bend: Bend): void {
-  const halfDrift = bend.drift / 2;
-  const swing = bend.swing;
-  const kept = bend.kept;
+/**
+ * Writes so many turns of the phase, from sample `first` on, that begin at a hump's onset. The drift is in cycles a sample
+ * squared, and the swing in radians.
+ */
+export function writeBend(
+  out: usize,
+  first: i32,
+  count: i32,
+  hump: Hump,
+  drift: f64,
+  swingRad: f64,
+  model: Model,
+): void {
   const end = out + ((<usize>count) << 4);
-  for (let age = bend.age, toCome = bend.toCome; out < end; out += 16, age++, toCome *= kept) {
+  let age = first - hump.onset;
+  for (; out < end && age < 0; out += 16, age++) v128.store(out, f64x2(1, 0));
+  const halfDrift = drift / 2;
+  const swing = swingRad / (2 * Math.PI);
+  const kept = exp(-1 / (model.swingSettles * hump.decayTime));
+  for (let toCome = exp(-age / (model.swingSettles * hump.decayTime)); out < end; out += 16, age++, toCome *= kept) {
     v128.store(out, inline.always(turnOf(halfDrift * age * age + swing * (1 - toCome))));
     // Going on into denormal numbers would be slow.
     if (toCome < 1e-30) toCome = 0;

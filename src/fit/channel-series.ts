@@ -1,8 +1,12 @@
 import { doubles } from '../dsp/slab.js';
 import { colouringOf, identity, transform, whiteningOf, type Matrix } from '../dsp/statistics/covariance.js';
+import { workbench } from '../dsp/workbench.js';
 import type { Cut } from '../radar/cut.js';
 import { gateShares, gatheredNoise } from './range-fit.js';
 import { addScaled, energy, type Series } from './series.js';
+
+/** Limit: the kernels are given this many samples at a time, so that a cut of any length fits the workbench. */
+const PIECE_SAMPLES = 1024;
 
 /** The channels that were in use when a cut was made. */
 export function liveChannels({ noisePower }: Cut): number[] {
@@ -24,7 +28,8 @@ export function whiteningFor(cut: Cut): Whitening {
   const known = noiseCovariance && whitenings.get(noiseCovariance);
   if (known) return known;
   const colouring = noiseCovariance ? colouringOf(noiseCovariance) : identity(liveChannels(cut).length);
-  const made = { whitening: whiteningOf(colouring), colouring };
+  // These outlive the fit.
+  const made = { whitening: whiteningOf(colouring).slice(), colouring: colouring.slice() };
   if (noiseCovariance) whitenings.set(noiseCovariance, made);
   return made;
 }
@@ -52,78 +57,81 @@ export function gather(weights: Float64Array, seriesOf: (index: number) => Serie
  * Each whitened channel's output of the filter matched to a shape that starts at sample `first`, in one of a cut's gates.
  * Noise gives power 1. The whitening is linear, so it is done once, after the filter.
  */
-export function filterGate(cut: Cut, index: number, shape: Series, weights: ArrayLike<number>, first = 0): Series {
-  const { voltages, channels } = cut;
+export function filterGate(
+  cut: Cut,
+  index: number,
+  shape: Series,
+  weights: Float32Array | Float64Array,
+  first = 0,
+): Series {
+  const bench = workbench();
   const live = liveChannels(cut);
-  const weighted = doubles(shape.length);
-  let noise = 0;
-  for (let at = 0; at < shape.length; at++)
-    noise += shape[at] * (weighted[at] = shape[at] * weights[first + (at >> 1)]);
   const out = doubles(2 * live.length);
-  for (let place = 0; place < live.length && noise > 0; place++) {
-    let re = 0;
-    let im = 0;
-    let from = 2 * ((index * cut.samples + first) * channels + live[place]);
-    for (let at = 0; at < weighted.length; at += 2, from += 2 * channels) {
-      re += weighted[at] * voltages[from] + weighted[at + 1] * voltages[from + 1];
-      im += weighted[at] * voltages[from + 1] - weighted[at + 1] * voltages[from];
-    }
-    const scale = 1 / Math.sqrt(noise * cut.noisePower[live[place]]);
-    out[2 * place] = re * scale;
-    out[2 * place + 1] = im * scale;
+  let noise = 0;
+  for (let done = 0; 2 * done < shape.length; done += PIECE_SAMPLES) {
+    const count = Math.min(shape.length / 2 - done, PIECE_SAMPLES);
+    bench.within(() => {
+      const sums = bench.take(out.length);
+      sums.set(out);
+      noise += bench.kernels.filterGate(
+        sums.byteOffset,
+        placeVoltages(cut, index, first + done, count),
+        count,
+        cut.channels,
+        bench.place(live),
+        live.length,
+        bench.place(shape.subarray(2 * done, 2 * (done + count))),
+        bench.place(weights.subarray(first + done, first + done + count)),
+      );
+      out.set(sums);
+    });
   }
+  for (let at = 0; at < out.length; at++)
+    out[at] = noise > 0 ? out[at] / Math.sqrt(noise * cut.noisePower[live[at >> 1]]) : 0;
   return cut.noiseCovariance ? transform(whiteningFor(cut).whitening, out) : out;
 }
 
-/** The live channels of a cut at one range, with a background that is white and of power 1. */
-export class ChannelSeries {
-  readonly channels: number;
-  readonly samples: number;
-  /** [sample][channel][I, Q] */
-  readonly values: Float64Array;
-
-  /** `weights` has a factor for each of the cut's gates. */
-  constructor(cut: Cut, weights: Float64Array) {
-    const live = liveChannels(cut);
-    const { voltages } = cut;
-    this.channels = live.length;
-    this.samples = cut.samples;
-    const values = (this.values = doubles(2 * cut.samples * live.length));
-    for (let index = 0; index < weights.length; index++) {
-      for (let place = 0; place < live.length && weights[index] !== 0; place++) {
-        const scale = weights[index] / Math.sqrt(cut.noisePower[live[place]]);
-        let from = 2 * (index * cut.samples * cut.channels + live[place]);
-        for (let to = 2 * place; to < values.length; to += 2 * live.length, from += 2 * cut.channels) {
-          values[to] += scale * voltages[from];
-          values[to + 1] += scale * voltages[from + 1];
-        }
+/**
+ * The live channels of a cut, gathered from its gates with these weights, and whitened. `beam` is their sum in phase for a
+ * source with the given amplitudes, whose noise has power 1. `power` is that of all of them together.
+ */
+export function beamOf(cut: Cut, weights: Float64Array, amplitudes: Series): { beam: Series; power: Float64Array } {
+  const bench = workbench();
+  const { kernels } = bench;
+  const live = liveChannels(cut);
+  const scale = 1 / Math.sqrt(energy(amplitudes) || 1);
+  const [beam, power] = [doubles(2 * cut.samples), doubles(cut.samples)];
+  for (let first = 0; first < cut.samples; first += PIECE_SAMPLES) {
+    const count = Math.min(cut.samples - first, PIECE_SAMPLES);
+    bench.within(() => {
+      const [places, sum] = [bench.place(live), bench.take(2 * count * live.length).fill(0).byteOffset];
+      for (let index = 0; index < weights.length; index++) {
+        if (weights[index] === 0) continue;
+        const factors = bench.place(live.map((channel) => weights[index] / Math.sqrt(cut.noisePower[channel])));
+        bench.within(() =>
+          kernels.addGate(
+            sum,
+            placeVoltages(cut, index, first, count),
+            count,
+            cut.channels,
+            places,
+            live.length,
+            factors,
+          ),
+        );
       }
-    }
-    if (cut.noiseCovariance) transform(whiteningFor(cut).whitening, values);
+      const [beams, powers] = [bench.take(2 * count).fill(0), bench.take(count).fill(0)];
+      const whitening = bench.place(whiteningFor(cut).whitening);
+      const steering = bench.place(amplitudes.map((value) => value * scale));
+      kernels.formBeam(beams.byteOffset, powers.byteOffset, sum, count, live.length, whitening, steering);
+      beam.set(beams, 2 * first);
+      power.set(powers, first);
+    });
   }
+  return { beam, power };
+}
 
-  /** Summed over the channels. */
-  powerAt(sample: number): number {
-    let sum = 0;
-    for (let i = 2 * sample * this.channels; i < 2 * (sample + 1) * this.channels; i++) sum += this.values[i] ** 2;
-    return sum;
-  }
-
-  /** The channels summed in phase for a source with the given amplitudes. Its noise has power 1. */
-  beam(amplitudes: Series): Series {
-    const { channels, values } = this;
-    const scale = 1 / Math.sqrt(energy(amplitudes) || 1);
-    const beam = doubles(2 * this.samples);
-    for (let n = 0, at = 0; n < this.samples; n++) {
-      let re = 0;
-      let im = 0;
-      for (let i = 0; i < 2 * channels; i += 2, at += 2) {
-        re += amplitudes[i] * values[at] + amplitudes[i + 1] * values[at + 1];
-        im += amplitudes[i] * values[at + 1] - amplitudes[i + 1] * values[at];
-      }
-      beam[2 * n] = re * scale;
-      beam[2 * n + 1] = im * scale;
-    }
-    return beam;
-  }
+function placeVoltages({ voltages, samples, channels }: Cut, gate: number, first: number, count: number): number {
+  const from = 2 * (gate * samples + first) * channels;
+  return workbench().placeFloats(voltages.subarray(from, from + 2 * count * channels));
 }

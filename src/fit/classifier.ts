@@ -42,7 +42,10 @@ const DIRECT_WAVE = { mostDopplerHz: 1, mostGates: 1.5 };
 /** By the number of channels, as they are needed. */
 const noiseEnergies: number[] = [];
 
-export interface Evidence extends TrailFeatures, Pick<CutSeed, 'gateShare' | 'contrastInRangeDb' | 'sidelobeLikeness'> {
+export interface Evidence {
+  features: TrailFeatures;
+  /** What the other gates showed. */
+  seed: Pick<CutSeed, 'gateShare' | 'contrastInRangeDb' | 'sidelobeLikeness'>;
   channels: number;
   dopplerHz: number;
   /** By the Bragg vector at its most probable place, or else the link's usual one, like the next two. */
@@ -68,53 +71,55 @@ export interface Verdict {
 
 /** What scattered, from the echo's course in time, its spectrum and its spread in range. */
 export function classify(evidence: Evidence): Verdict {
+  const { features, seed } = evidence;
   const other = (kind: Kind): Verdict => ({ kind, reason: 'not_underdense' });
   if (!standsOutOfNoise(evidence)) return { kind: 'unknown', reason: 'weak' };
-  if (evidence.trailOverBurst < 0 && !hasForerunner(evidence)) return other('impulse');
-  if ((evidence.gateShare ?? 0) > MOST_GATE_SHARE) {
-    return other(evidence.durationS < LONGEST_IMPULSE_S ? 'impulse' : 'carrier');
+  if (features.trailOverBurst < 0 && !hasForerunner(features)) return other('impulse');
+  if ((seed.gateShare ?? 0) > MOST_GATE_SHARE) {
+    return other(features.durationS < LONGEST_IMPULSE_S ? 'impulse' : 'carrier');
   }
-  if ((evidence.sidelobeLikeness ?? 0) > SIDELOBE_LIKENESS) return other('sidelobe');
+  if ((seed.sidelobeLikeness ?? 0) > SIDELOBE_LIKENESS) return other('sidelobe');
 
   // An echo barely over the threshold has no more contrast than that, so there must also be something beside it.
-  const inRange = 10 ** ((evidence.contrastInRangeDb ?? Infinity) / 10);
-  const spread = inRange < Math.min(LEAST_CONTRAST, evidence.energy / 2);
-  if (spread && evidence.durationS < LONGEST_IMPULSE_S) return other('impulse');
+  const inRange = 10 ** ((seed.contrastInRangeDb ?? Infinity) / 10);
+  const spread = inRange < Math.min(LEAST_CONTRAST, features.energy / 2);
+  if (spread && features.durationS < LONGEST_IMPULSE_S) return other('impulse');
 
-  const alone = !spread && !hasForerunner(evidence) && !(evidence.contrastAfter < LEAST_CONTRAST);
-  const fits = evidence.misfitShare < Math.min(MISFIT_SHARE.most, MISFIT_SHARE.perDiffusion * evidence.diffusionM2PerS);
+  const alone = !spread && !hasForerunner(features) && !(features.contrastAfter < LEAST_CONTRAST);
+  const fits = features.misfitShare < Math.min(MISFIT_SHARE.most, MISFIT_SHARE.perDiffusion * evidence.diffusionM2PerS);
   const plateau =
-    evidence.diffusionRatio < PLATEAU.mostDiffusionRatio && evidence.misfitShare > PLATEAU.leastMisfitShare;
+    evidence.diffusionRatio < PLATEAU.mostDiffusionRatio && features.misfitShare > PLATEAU.leastMisfitShare;
   if (alone && fits && !plateau && evidence.diffusionM2PerS > LEAST_DIFFUSION_M2_PER_S) {
-    return evidence.seen && evidence.coverage >= LEAST_COVERAGE
+    return features.seen && evidence.coverage >= LEAST_COVERAGE
       ? { kind: 'underdense' }
       : { kind: 'unknown', reason: 'truncated' };
   }
 
   const lasting = lastingKind(evidence);
   if (lasting) return other(lasting);
-  return { kind: 'unknown', reason: !evidence.seen ? 'truncated' : alone ? 'poor_fit' : 'low_contrast' };
+  return { kind: 'unknown', reason: !features.seen ? 'truncated' : alone ? 'poor_fit' : 'low_contrast' };
 }
 
 /** The sum over many channels holds much noise, which a plane wave leaves out. The sum needs no calibration, though. */
-function standsOutOfNoise({ energy, planeWaveEnergy, channels, speedMps }: Evidence): boolean {
+function standsOutOfNoise({ features: { energy }, planeWaveEnergy, channels, speedMps }: Evidence): boolean {
   noiseEnergies[channels] ??= channels * noiseQuantile(1 - FALSE_ECHO, channels);
   const unlikely = Math.min((speedMps / WIND.spreadMps) ** 2 / 2, WIND.mostEnergy);
   return energy >= noiseEnergies[channels] + unlikely || planeWaveEnergy >= unlikely - Math.log(FALSE_ECHO);
 }
 
-function hasForerunner({ energy, contrastBefore }: Evidence): boolean {
+function hasForerunner({ energy, contrastBefore }: TrailFeatures): boolean {
   const plainly = energy / contrastBefore > FORERUNNER.leastPower;
   return contrastBefore < (plainly ? FORERUNNER.leastContrast : LEAST_CONTRAST);
 }
 
 function lastingKind(evidence: Evidence): Kind | undefined {
-  if (!hasForerunner(evidence) && evidence.durationS < OVERDENSE.leastDurationS) return undefined;
+  const { features } = evidence;
+  if (!hasForerunner(features) && features.durationS < OVERDENSE.leastDurationS) return undefined;
   const still = Math.abs(evidence.dopplerHz) < DIRECT_WAVE.mostDopplerHz;
   if (still && Math.abs(evidence.gatesFromDirectWave) < DIRECT_WAVE.mostGates) return 'direct_wave';
   if (evidence.spectralWidthMps > LEAST_TURBULENT_WIDTH_MPS) return 'field_aligned';
-  const sudden = evidence.startsInCut && evidence.riseTimeS < OVERDENSE.longestRiseS;
-  if (sudden && evidence.spectralWidthMps < OVERDENSE.mostWidthMps && evidence.durationS >= OVERDENSE.leastDurationS)
+  const sudden = features.startsInCut && features.riseTimeS < OVERDENSE.longestRiseS;
+  if (sudden && evidence.spectralWidthMps < OVERDENSE.mostWidthMps && features.durationS >= OVERDENSE.leastDurationS)
     return 'overdense';
   if (evidence.nearestHeightM < HIGHEST_AIRCRAFT_M) return 'aircraft';
   // Without a direction, nothing tells an aircraft from a layer.

@@ -1,3 +1,4 @@
+import { recycling } from '../dsp/slab.js';
 import type { Cut, Explanation } from '../radar/cut.js';
 import type { Echo } from '../radar/echo.js';
 import { InputError } from '../radar/errors.js';
@@ -26,9 +27,11 @@ export class Identifier {
 
   /** `onMask` is told which samples the echo accounts for, if the method knows. */
   identify(cut: Cut, onMask?: (mask: EchoMask) => void): Echo {
-    const findings = this.examine(cut);
-    if (findings.mask) onMask?.(findings.mask);
-    return toEcho(this.context, cut, findings);
+    return recycling(() => {
+      const findings = this.examine(cut);
+      if (findings.mask) onMask?.(findings.mask);
+      return toEcho(this.context, cut, findings);
+    });
   }
 
   /** Where a strong source with these amplitudes in these channels lies, if they can tell. */

@@ -1,4 +1,3 @@
-import { copyOf } from '../dsp/slab.js';
 import type { Cut } from '../radar/cut.js';
 import type { Alternative } from '../radar/echo.js';
 import { toAngles } from '../radar/geometry.js';
@@ -16,7 +15,7 @@ import { meteoroidSpeed } from './trail/meteoroid-speed.js';
 import { averageDoppler } from './trail/phase-bend.js';
 import { Places, diffusionRatio, type Place, type Placement } from './direction/placement.js';
 import { positionOf, type Position } from './direction/position.js';
-import { addScaled, peakOf, powerAt, type Estimate } from './series.js';
+import { peakOf, powerAt, type Estimate } from './series.js';
 import { measureFeatures, type TrailFeatures } from './trail/trail-features.js';
 import { peakLoss } from './trail/trail-model.js';
 import { instantsIn, searchTrail, type Trail } from './trail/trail-search.js';
@@ -38,6 +37,19 @@ const CHIRP_ERROR_CYCLES = 0.007;
 
 type TrailEstimates = Required<Pick<Findings, 'peakSample' | 'snr'>> & { dopplerHz: Estimate; decayTimeS: Estimate };
 
+/** What is known of a candidate before it is classified. */
+interface Measured {
+  trail: Trail;
+  features: TrailFeatures;
+  estimates: TrailEstimates;
+  /** The most probable one for a meteor, and whether that is in the layer beyond doubt. */
+  place: Place | undefined;
+  sure: boolean;
+  planeWaveEnergy: number;
+  /** The nearest range alias in the best direction. */
+  nearest: Position | undefined;
+}
+
 /** Method `matched`: a likelihood fit, the classifier, and the most probable place. */
 export function identifyByLikelihood(context: FitContext, cut: Cut): Findings {
   const { link } = context.radar;
@@ -57,33 +69,36 @@ export function identifyByLikelihood(context: FitContext, cut: Cut): Findings {
   const asMeteor = places?.weigh(estimates.decayTimeS);
   const nearest = asMeteor && positionOf(context.geometry, asMeteor.bestLobe, pathsM[0], pathErrorM);
   const place = asMeteor?.places[0];
-  const sure = place?.inLayer && place.probability >= context.settings.minPlaceProbability;
+  const sure = place?.inLayer === true && place.probability >= context.settings.minPlaceProbability;
   const planeWaveEnergy = place ? context.sky.planeWaveEnergy(wavefront!, place.position.lobe) : NaN;
-  const bragg = place?.inLayer ? norm(place.position.braggRadPerM) : undefined;
-  const verdict = classify({
-    ...evidenceOf(context, cut, trail, features, estimates, bragg),
-    planeWaveEnergy,
-    nearestHeightM: nearest?.heightM ?? NaN,
-    diffusionRatio: sure ? diffusionRatio(place.position, estimates.decayTimeS.value) : NaN,
-  });
+  const verdict = classify(
+    evidenceOf(context, cut, { trail, features, estimates, place, sure, planeWaveEnergy, nearest }),
+  );
   const underdense = verdict.kind === 'underdense';
   const placement = underdense ? asMeteor : places?.weigh();
   const located = locate(verdict, placement, nearest);
+  // What is no diffusing trail has no decay time, need not peak where the model does, and has a spread of shifts.
+  const lasting = !underdense && verdict.kind !== 'unknown';
+  const { value: dopplerHz, error: dopplerErrorHz } = estimates.dopplerHz;
 
   return {
-    ...verdict,
-    ...(underdense && {
-      reason: cut.wrongCode ? 'wrong_code' : faultOf(context, estimates, placement, planeWaveEnergy),
-    }),
-    ...estimates,
-    ...located,
-    // What is no diffusing trail has no decay time, need not peak where the model does, and has a spread of shifts.
-    ...(!underdense &&
-      verdict.kind !== 'unknown' && {
-        decayTimeS: undefined,
-        peakSample: features.loudestSample,
-        dopplerHz: { ...estimates.dopplerHz, error: Math.hypot(estimates.dopplerHz.error, features.spectralWidthHz) },
-      }),
+    kind: verdict.kind,
+    reason: !underdense
+      ? verdict.reason
+      : cut.wrongCode
+        ? 'wrong_code'
+        : faultOf(context, estimates, placement, planeWaveEnergy),
+    peakSample: lasting ? features.loudestSample : estimates.peakSample,
+    snr: estimates.snr,
+    dopplerHz: {
+      value: dopplerHz,
+      error: lasting ? Math.hypot(dopplerErrorHz, features.spectralWidthHz) : dopplerErrorHz,
+    },
+    decayTimeS: lasting ? undefined : estimates.decayTimeS,
+    lobe: located.lobe,
+    position: located.position,
+    placeProbability: located.placeProbability,
+    alternatives: located.alternatives,
     meteoroidSpeedMps:
       underdense && sure && !cut.wrongCode ? meteoroidSpeed(trail, context.geometry, place.position) : undefined,
     gate: trail.gate.value,
@@ -112,7 +127,7 @@ export function identifyByLikelihood(context: FitContext, cut: Cut): Findings {
 
 function estimatesOf(
   cut: Cut,
-  { humps, bent, speedDoubt, gate }: Trail,
+  { humps, echo, bent, speedDoubt, gate }: Trail,
   features: TrailFeatures,
   continuous: boolean,
 ): TrailEstimates {
@@ -122,9 +137,7 @@ function estimatesOf(
   const curving = 1 + NONLINEAR_ENERGY / features.energy;
   const decayTimeS = decayTime / cut.sampleRateHz;
   const chirpError = CHIRP_ERROR_CYCLES / (fresnelRate * decayTime ** 2);
-  const model = copyOf(humps[0].echo);
-  if (humps.length > 1) addScaled(model, humps[1].echo, 1, 0);
-  const peakSample = peakOf(model);
+  const peakSample = peakOf(echo);
   const doppler = averageDoppler(bent, Math.max(peakSample - onset, 0), widening ** 2);
   const cycles = doppler.value - Math.round(doppler.value);
   // Undo the gain of the channels and of the pulses that were averaged, and the loss between two gates.
@@ -132,7 +145,7 @@ function estimatesOf(
   const pulseTurn = halfTurn / cut.pulsesPerSample;
   const pulseGain = Math.sin(halfTurn) ** 2 / (continuous ? pulseTurn : Math.sin(pulseTurn)) ** 2 / cut.pulsesPerSample;
   const snr =
-    (powerAt(model, peakSample) * peakLoss(humps[0], instantsIn(cut, continuous))) /
+    (powerAt(echo, peakSample) * peakLoss(humps[0], instantsIn(cut, continuous))) /
     (liveChannels(cut).length * pulseGain * gatheredGain(cut, gate.value));
   return {
     peakSample,
@@ -149,16 +162,17 @@ function estimatesOf(
 function evidenceOf(
   { radar: { link }, geometry }: FitContext,
   cut: Cut,
-  trail: Trail,
-  features: TrailFeatures,
-  estimates: TrailEstimates,
-  bragg = geometry.usualBraggRadPerM,
-): Omit<Evidence, 'planeWaveEnergy' | 'nearestHeightM' | 'diffusionRatio'> {
+  { trail, features, estimates, place, sure, planeWaveEnergy, nearest }: Measured,
+): Evidence {
+  const bragg = place?.inLayer ? norm(place.position.braggRadPerM) : geometry.usualBraggRadPerM;
   const aliases = (gatePathM(link, trail.gate.value) - geometry.baselineM) / aliasPathM(link);
   const fromDirectWaveM = (aliases - Math.round(aliases)) * aliasPathM(link);
   return {
-    ...features,
-    ...cut.seed,
+    features,
+    seed: cut.seed,
+    planeWaveEnergy,
+    nearestHeightM: nearest?.heightM ?? NaN,
+    diffusionRatio: sure ? diffusionRatio(place!.position, estimates.decayTimeS.value) : NaN,
     channels: trail.amplitudes.length / 2,
     dopplerHz: estimates.dopplerHz.value,
     speedMps: (2 * Math.PI * Math.abs(estimates.dopplerHz.value)) / bragg,
@@ -183,7 +197,8 @@ function locate(
     .filter(({ probability }) => probability > ALTERNATIVES.leastProbability)
     .slice(0, ALTERNATIVES.most)
     .map(({ probability, position: { lobe, pathM, heightM } }: Place): Alternative => {
-      return { probability, ...toAngles(lobe.direction), pathM, heightM };
+      const { azimuthDeg, zenithDeg } = toAngles(lobe.direction);
+      return { probability, azimuthDeg, zenithDeg, pathM, heightM };
     });
   return { lobe: first.position.lobe, position: first.position, placeProbability: first.probability, alternatives };
 }

@@ -9,21 +9,19 @@ const WHOLE_GATE_ERROR = Math.sqrt(1 / 12);
 const MOST_SHIFT_CELLS = 0.75;
 /** Tuned on simulated receivers: in resolution cells, what the unknown shape of a filter that is not matched adds. */
 const FILTER_SHAPE_ERROR = 0.012;
-/** Limit: the search takes this many steps to either side, and narrows by as much this many times. */
-const SEARCH = { steps: 8, rounds: 4 };
+/** Limit: the search takes this many steps to either side, and then halves its step this many times. */
+const SEARCH = { steps: 8, halvings: 9 };
 
 /** For each gate of a cut, its share of a target at a fractional gate, before decoding. */
-export function gateShares(
-  cut: Cut,
-  gate: number,
-  firstGate = cut.firstGate,
-  gates = cut.gates,
-  response = RangeResponse.of(cut),
-): Float64Array {
-  const shares = doubles(gates);
-  for (let index = 0; index < gates; index++) {
-    const apart = firstGate + index - gate;
-    if (Math.abs(apart) <= response.filterReachGates + 0.5) shares[index] = response.at(apart);
+export function gateShares(cut: Cut, gate: number): Float64Array {
+  return writeShares(doubles(cut.gates), cut.firstGate - gate, RangeResponse.of(cut));
+}
+
+/** The same for gates of which the first lies so far from the target. */
+function writeShares(shares: Float64Array, firstApart: number, response: RangeResponse): Float64Array {
+  for (let index = 0; index < shares.length; index++) {
+    const apart = firstApart + index;
+    shares[index] = Math.abs(apart) <= response.filterReachGates + 0.5 ? response.at(apart) : 0;
   }
   return shares;
 }
@@ -61,9 +59,10 @@ export function fitGate(cut: Cut, outputs: readonly Series[], firstGate = cut.fi
   const cross = doubles(gates * gates);
   for (let at = 0; at < cross.length; at++)
     cross[at] = overlap(outputs[Math.floor(at / gates)], outputs[at % gates]).re;
-  const sharesAt = (gate: number): Float64Array => gateShares(cut, gate, firstGate, outputs.length, response);
+  const sharesAt = (gate: number, out = doubles(gates)): Float64Array => writeShares(out, firstGate - gate, response);
+  const tried = doubles(gates);
   const found = (gate: number): number => {
-    const shares = sharesAt(gate);
+    const shares = sharesAt(gate, tried);
     let sum = 0;
     for (let i = 0; i < shares.length; i++)
       for (let j = 0; j < shares.length; j++) sum += shares[i] * shares[j] * cross[i * gates + j];
@@ -74,16 +73,18 @@ export function fitGate(cut: Cut, outputs: readonly Series[], firstGate = cut.fi
   const least = Math.max(cut.seed.gate - MOST_SHIFT_CELLS * resolutionGates, firstGate);
   const most = Math.min(cut.seed.gate + MOST_SHIFT_CELLS * resolutionGates, firstGate + outputs.length - 1);
   let best = { gate: cut.seed.gate, energy: -1 };
-  for (
-    let round = 0, step = (MOST_SHIFT_CELLS * resolutionGates) / SEARCH.steps;
-    round < SEARCH.rounds;
-    round++, step /= SEARCH.steps
-  ) {
-    for (let middle = best.gate, index = -SEARCH.steps; index <= SEARCH.steps; index++) {
-      const gate = Math.max(least, Math.min(most, middle + index * step));
-      const energy = found(gate);
-      if (energy > best.energy) best = { gate, energy };
-    }
+  const tryGate = (wanted: number): void => {
+    const gate = Math.max(least, Math.min(most, wanted));
+    const energy = found(gate);
+    if (energy > best.energy) best = { gate, energy };
+  };
+  let step = (MOST_SHIFT_CELLS * resolutionGates) / SEARCH.steps;
+  for (let index = -SEARCH.steps; index <= SEARCH.steps; index++) tryGate(cut.seed.gate + index * step);
+  for (let halving = 0; halving < SEARCH.halvings; halving++) {
+    const middle = best.gate;
+    step /= 2;
+    tryGate(middle - step);
+    tryGate(middle + step);
   }
 
   // Noise moves the estimate through the part of the shares' slope that no change of amplitude can stand in for.

@@ -33,16 +33,16 @@ export class BlockedGates implements DeafGates {
   private readonly lastingBlocks: number;
 
   constructor(
-    arena: Arena,
+    private readonly arena: Arena,
     private readonly rings: GateRings,
     private readonly layout: BlockLayout,
     private readonly waveform: Waveform,
   ) {
     const { gates, listeners } = layout;
-    this.coverage = new Float32Array(gates).fill(1);
+    this.coverage = arena.floats(gates).fill(1);
     this.blocked = new Uint8Array(gates);
     this.deafBlocks = new Uint32Array(gates);
-    this.changes = new Float32Array(gates);
+    this.changes = arena.floats(gates);
     this.change = arena.floats(rings.pulseValues / (2 * listeners));
     this.clipped = new Uint8Array(gates * listeners);
     this.ranked = new Float32Array(gates);
@@ -56,10 +56,13 @@ export class BlockedGates implements DeafGates {
     if (gates < MANY_GATES || this.waveform.continuous || !this.measure()) return;
     this.ranked.set(changes);
     const silent = SILENT.share * median(this.ranked);
+    const anyClipped = this.clipped.includes(1);
+    if (!anyClipped && !this.any && this.arena.countOver(changes, 0, gates, silent) === gates)
+      return void deafBlocks.fill(0);
     let changed = false;
     for (let gate = 0; gate < gates; gate++) {
       let deaf = changes[gate] < silent;
-      for (let at = gate * listeners; at < (gate + 1) * listeners; at++) deaf ||= this.clipped[at] === 1;
+      for (let at = gate * listeners; anyClipped && at < (gate + 1) * listeners; at++) deaf ||= this.clipped[at] === 1;
       deafBlocks[gate] = deaf ? Math.min(deafBlocks[gate] + 1, this.lastingBlocks) : 0;
       const out = deafBlocks[gate] === this.lastingBlocks ? 1 : 0;
       changed ||= out !== blocked[gate];
@@ -114,7 +117,9 @@ export class BlockedGates implements DeafGates {
     ) {
       if (!rings.has(pulse) || !rings.has(pulse - cycle)) continue;
       rings.spikes(address(this.change), pulse - cycle, pulse, pulse - cycle, 2 * listeners);
-      for (let gate = 0; gate < gates; gate++) changes[gate] += this.change[gate];
+      this.arena.kernels.addFloat32(address(changes), address(this.change), gates);
+      if (anyClipped && rings.clippedValues(pulse) === 0) clipped.fill(0);
+      anyClipped &&= clipped.includes(1);
       const first = rings.offset(pulse);
       for (let cell = 0; anyClipped && cell < clipped.length; cell++) {
         if (clipped[cell] && !rings.isClipped(first + 2 * cell)) clipped[cell] = 0;

@@ -34,7 +34,7 @@ export class FrequencyShifter {
     const shiftHz = (link.conjugate ? 1 : -1) * (link.frequencyOffsetHz ?? 0);
     this.planes = 2 * layout.listeners;
     this.pulse = arena.floats(link.gates * this.planes);
-    this.dc = new DcTracker(layout, link.gates, this.planes, waveformOf(link).continuous);
+    this.dc = new DcTracker(arena, layout, link.gates, this.planes, waveformOf(link).continuous);
     this.pulseStep = Math.round(((shiftHz / link.prfHz) % 1) * WHOLE_TURN) | 0;
     this.gateStepRad = 2 * Math.PI * shiftHz * link.gateSpacingS;
   }

@@ -21,6 +21,8 @@ export class GateRings {
   private readonly firstAddress: number;
   private valueBytes = 2;
   private readonly flags: Uint8Array;
+  /** All pulses from this one on came. */
+  private unbrokenFrom = 0;
 
   /** The flags are kept for `flagPulses`, which may be longer than the samples. */
   constructor(
@@ -63,6 +65,11 @@ export class GateRings {
     return inRing && this.flags[pulse % this.flags.length] !== 0;
   }
 
+  /** A quick test that all of some pulses came. It also fails if a later one did not. */
+  isWhole(first: number, pulses: number): boolean {
+    return first >= this.unbrokenFrom && first >= this.head - this.capacity && first + pulses <= this.head;
+  }
+
   /** Where a pulse starts in `samples`. */
   offset(pulse: number): number {
     return (pulse % this.capacity) * this.pulseValues;
@@ -77,6 +84,11 @@ export class GateRings {
   isClipped(at: number): boolean {
     const largest = Math.max(Math.abs(this.samples[at]), Math.abs(this.samples[at + 1]));
     return largest === INT16_LIMIT || largest === INT16_LIMIT + 1;
+  }
+
+  /** How many of a pulse's values are. */
+  clippedValues(pulse: number): number {
+    return this.arena.kernels.countClipped(this.address(pulse), this.pulseValues, Number(this.samples !== this.floats));
   }
 
   /** Adds `count` values of a pulse, from value `from` on, to the floats at an address. Returns how many were not finite. */
@@ -109,6 +121,7 @@ export class GateRings {
 
   /** How many of some pulses came. */
   present(first: number, pulses: number): number {
+    if (this.isWhole(first, pulses)) return pulses;
     let present = 0;
     for (let pulse = first; pulse < first + pulses; pulse++) present += +this.has(pulse);
     return present;
@@ -135,6 +148,17 @@ export class GateRings {
     else kernels.spikesInt16(out, earlier, own, later, group, end - first);
   }
 
+  /**
+   * The same for as many as it can take at once of so many whole pulses, each between its neighbours, and none if it cannot
+   * take the first. Returns their number.
+   */
+  spikesOfRun(out: number, first: number, pulses: number, group: number): number {
+    const run = Math.min(pulses, this.capacity - 2 - ((first - 1) % this.capacity), this.head - 1 - first);
+    if (run < 1 || this.pulseValues % group !== 0 || !this.isWhole(first - 1, run + 2)) return 0;
+    this.spikes(out, first - 1, first, first + 1, group, 0, run * this.pulseValues);
+    return run;
+  }
+
   /** What the receiver said of the pulses from `first` up to `end`. */
   quality(first: number, end: number): Pick<Cut, 'gpsLocked' | 'overflow'> {
     let seen = 0;
@@ -157,11 +181,14 @@ export class GateRings {
   }
 
   reset(): void {
-    this.head = 0;
+    this.head = this.unbrokenFrom = 0;
   }
 
   private mark(count: number, flags: number): void {
-    for (let i = 0; i < count; i++) this.flags[this.head++ % this.flags.length] = flags;
+    const slot = this.head % this.flags.length;
+    this.flags.fill(flags, slot, slot + count).fill(flags, 0, Math.max(slot + count - this.flags.length, 0));
+    this.head += count;
+    if (flags === 0 && count > 0) this.unbrokenFrom = this.head;
   }
 
   /** Turns the int16 samples into floats in place, from the end so that none is overwritten unread. */

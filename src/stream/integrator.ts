@@ -56,7 +56,7 @@ export class Integrator {
     this.summed = new Int32Array(BLOCK_ROWS * this.spans.length);
     this.blockSum = arena.floats(layout.gates * this.planes);
     this.corrections = arena.floats(2 * this.planes);
-    this.dc = new DcTracker(layout, layout.gates, this.planes, false);
+    this.dc = new DcTracker(arena, layout, layout.gates, this.planes, false);
   }
 
   /** Fills `block.raw` and `block.presence` with the rows from `firstRow` on. */
@@ -99,19 +99,25 @@ export class Integrator {
   private toPlanes({ raw }: Block): void {
     const { spans, planes, corrections } = this;
     const { rawColumns, rowValues, stride } = this.layout;
+    let corrected = -1;
     for (let row = 0; row < BLOCK_ROWS; row++) {
       for (let index = 0; index < spans.length; index++) {
         const { column, gates } = spans[index];
         const summed = this.summed[row * spans.length + index];
-        for (let plane = 0; plane < planes; plane++) {
-          const sign = summed === 0 ? 0 : this.conjugate && plane % 2 === 1 ? -1 : 1;
-          corrections[2 * plane] = sign / (summed || 1);
-          corrections[2 * plane + 1] = -sign * this.dc.offset[plane];
-        }
+        if (summed !== corrected) this.setCorrections((corrected = summed));
         const out = address(raw, row * rowValues + column);
         const sum = address(this.sums, (row * rawColumns + column) * planes);
         this.arena.kernels.toPlanes(out, stride, sum, planes, address(corrections), gates);
       }
+    }
+  }
+
+  /** Sets what turns a sum of so many pulses into their mean, less the DC offset. */
+  private setCorrections(summed: number): void {
+    for (let plane = 0; plane < this.planes; plane++) {
+      const sign = summed === 0 ? 0 : this.conjugate && plane % 2 === 1 ? -1 : 1;
+      this.corrections[2 * plane] = sign / (summed || 1);
+      this.corrections[2 * plane + 1] = -sign * this.dc.offset[plane];
     }
   }
 }

@@ -43,9 +43,9 @@ export class SparkBlanker {
   private readonly blanked: Uint8Array;
   private readonly blankedInPulse: Uint8Array;
   /** The places in `spikes` from which the noise is measured, and their values. */
-  private readonly probed: Int32Array;
-  private readonly probes = new Float32Array(PROBES);
-  private readonly deviations = new Float32Array(PROBES);
+  private readonly probed: Uint32Array;
+  private readonly probes: Float32Array;
+  private readonly deviations: Float32Array;
   /** The test's threshold, and its median and median deviation in noise, over its mean. */
   private readonly threshold: number;
   private readonly noiseMedian: number;
@@ -54,6 +54,8 @@ export class SparkBlanker {
   /** The pulses that a spark may last. */
   private readonly longestRun: number;
   private firstPulse = 0;
+  /** Whether the last block, or its margins, had a spark. */
+  private any = false;
 
   /** `marginPulses` are the pulses on either side of a block that its margins are filled from. */
   constructor(
@@ -74,7 +76,9 @@ export class SparkBlanker {
     this.change = arena.floats(1);
     // The golden ratio spreads the probes evenly over pulses and gates, whatever their numbers.
     const { length } = this.spikes;
-    this.probed = new Int32Array(Math.min(PROBES, length)).map((_, probe) => ((probe * 0.618034) % 1) * length);
+    this.probed = arena.integers(Math.min(PROBES, length));
+    this.probed.set(this.probed.map((_, probe) => ((probe * 0.618034) % 1) * length));
+    [this.probes, this.deviations] = [arena.floats(PROBES), arena.floats(PROBES)];
     // In noise the test is 1.5 times the mean power of its samples, less half that of as many others.
     const samples = Math.min(GROUP_GATES, layout.gates) * layout.channels;
     const independent = Math.max(FALSE_SPARK.independentShare * samples, 1);
@@ -94,7 +98,16 @@ export class SparkBlanker {
     blankedInPulse.fill(0);
     blanked.fill(0);
     for (let pulse = 0; pulse < blankedInPulse.length; pulse++) {
-      if (!blankedInPulse[pulse] && this.arena.countOver(spikes, (pulse + 1) * groups, groups, least) === 0) continue;
+      if (!blankedInPulse[pulse]) {
+        const next = this.arena.firstOver(
+          spikes,
+          (pulse + 1) * groups,
+          (blankedInPulse.length - pulse) * groups,
+          least,
+        );
+        pulse = Math.floor(next / groups) - 1;
+        if (pulse === blankedInPulse.length) break;
+      }
       const own = pulse >= marginPulses && pulse < marginPulses + ownPulses;
       for (let at = pulse * groups; at < (pulse + 1) * groups; at++) {
         const spike = spikes[at + groups];
@@ -108,16 +121,16 @@ export class SparkBlanker {
         loudest.row = Math.floor((pulse - marginPulses) / this.layout.pulsesPerRow);
       }
     }
+    this.any = blankedInPulse.includes(1);
     let count = 0;
-    for (let pulse = marginPulses; pulse < marginPulses + ownPulses; pulse++) {
-      for (let at = pulse * groups; blankedInPulse[pulse] && at < (pulse + 1) * groups; at++) count += blanked[at];
-    }
+    const end = (marginPulses + ownPulses) * groups;
+    for (let at = marginPulses * groups; this.any && (at = blanked.indexOf(1, at)) >= 0 && at < end; at++) count++;
     this.share = count / (ownPulses * groups);
   }
 
   /** Takes the sparks out of the sum, from index `at` on, of some gates in the row that starts at a pulse. */
   repair(sums: Float32Array, at: number, first: number, firstGate: number, gates: number): void {
-    for (let pulse = first; pulse < first + this.layout.pulsesPerRow; pulse++) {
+    for (let pulse = first; this.any && pulse < first + this.layout.pulsesPerRow; pulse++) {
       if (this.blankedInPulse[pulse - this.firstPulse] && this.rings.has(pulse))
         this.repairPulse(sums, at, pulse, firstGate, gates);
     }
@@ -188,15 +201,17 @@ export class SparkBlanker {
   /** Fills `spikes`, with 0 where a pulse or its neighbour is missing, and returns the noise power in them. */
   private measure(): number {
     const { rings, spikes, groups, planes, probes } = this;
-    for (let at = 0, pulse = this.firstPulse - 1; at < spikes.length; at += groups, pulse++) {
-      if (rings.present(pulse - 1, 3) < 3) spikes.fill(0, at, at + groups);
-      else rings.spikes(address(spikes, at), pulse - 1, pulse, pulse + 1, GROUP_GATES * planes);
+    const { kernels } = this.arena;
+    const pulses = spikes.length / groups;
+    for (let done = 0; done < pulses;) {
+      const pulse = this.firstPulse - 1 + done;
+      const out = address(spikes, done * groups);
+      const run = rings.spikesOfRun(out, pulse, pulses - done, GROUP_GATES * planes);
+      if (run === 0 && rings.present(pulse - 1, 3) < 3) spikes.fill(0, done * groups, (done + 1) * groups);
+      else if (run === 0) rings.spikes(out, pulse - 1, pulse, pulse + 1, GROUP_GATES * planes);
+      done += run || 1;
     }
-    let count = 0;
-    for (let probe = 0; probe < this.probed.length; probe++) {
-      const spike = spikes[this.probed[probe]];
-      if (spike !== 0) probes[count++] = spike;
-    }
+    const count = kernels.pickNonZero(address(probes), address(spikes), address(this.probed), this.probed.length);
     if (8 * count < this.probed.length) return NaN;
     return this.noiseIn(count);
   }
@@ -204,16 +219,14 @@ export class SparkBlanker {
   /** Sparks and the pulses beside them may be most of the probes, so the outliers are dropped in turns. */
   private noiseIn(count: number): number {
     const { probes, deviations } = this;
+    const { kernels } = this.arena;
     for (let round = 1; ; round++) {
       const middle = median(probes, count);
-      for (let probe = 0; probe < count; probe++) deviations[probe] = Math.abs(probes[probe] - middle);
+      kernels.distances(address(deviations), address(probes), count, middle);
       // A carrier lowers the test in all gates, but not its scatter.
       const noisePower = Math.max(middle / this.noiseMedian, median(deviations, count) / this.noiseScatter);
       const reach = CLIPPING.scatters * this.noiseScatter * noisePower;
-      let kept = 0;
-      for (let probe = 0; probe < count; probe++) {
-        if (Math.abs(probes[probe] - middle) <= reach) probes[kept++] = probes[probe];
-      }
+      const kept = kernels.keepWithin(address(probes), count, middle, reach);
       if (round === CLIPPING.rounds || kept > CLIPPING.settled * count) return noisePower;
       count = kept;
     }

@@ -5,6 +5,7 @@ import { BATCH_PERIODS, PeriodCorrelator } from '../../src/dsp/decode/period-cor
 import { fourierTables } from '../../src/dsp/fourier-tables.js';
 import { transform } from '../../src/dsp/statistics/covariance.js';
 import { Random } from '../../src/sim/random.js';
+import { conjugate, expectClose, highPassed, polar, power, range, sum as sumOf, times, total } from './plain.js';
 
 const arena = new Arena(2 ** 24);
 const { kernels } = arena;
@@ -14,11 +15,6 @@ function noise(length) {
   const values = arena.floats(length);
   values.forEach((_, at) => (values[at] = random.normal(0, 1)));
   return values;
-}
-
-function expectClose(actual, plain) {
-  expect(actual.length).toBe(plain.length);
-  expect(Math.max(...plain.map((value, at) => Math.abs(value - actual[at])))).toBeLessThan(1e-4);
 }
 
 // Each buffer is longer than its count, so a kernel that writes too far is caught.
@@ -102,6 +98,42 @@ describe.each([0, 1, 3, 8, 13, 37])('against its plain twin, on %d values', (cou
     );
   });
 
+  it('firstOver and largestOver', () => {
+    const [values, marks] = [noise(48), arena.bytes(48).fill(1, 0, 5)];
+    const own = [...values.slice(2, 2 + count)];
+    expect(arena.firstOver(values, 2, count, 0.9)).toBe(2 + [...own, 1].findIndex((each) => each > 0.9));
+    const largest = (from) => own.indexOf(Math.max(...own.slice(from), 0.25));
+    expect(arena.largestOver(values, 2, count, 0.25)).toBe(largest(0));
+    expect(arena.largestOver(values.fill(9, 2, 3), 2, count, 0.25, marks.byteOffset)).toBe(largest(5));
+  });
+
+  it('pickNonZero', () => {
+    const [out, values, indexes] = [noise(48), noise(48).fill(0, 10, 25), arena.integers(48)];
+    indexes.set(range(48).map((at) => (7 * at) % 48));
+    const plain = range(count)
+      .map((at) => values[indexes[at]])
+      .filter(Boolean);
+    const kept = kernels.pickNonZero(address(out), address(values), address(indexes), count);
+    expect([...out.slice(0, kept)]).toEqual(plain);
+  });
+
+  it('distances and keepWithin', () => {
+    const [out, values] = [noise(48), noise(48)];
+    const plain = out.map((value, at) => (at < count ? Math.abs(values[at] - 0.3) : value));
+    kernels.distances(address(out), address(values), count, 0.3);
+    expectClose(out, plain);
+    const within = values.slice(0, count).filter((_, at) => plain[at] <= 0.8);
+    expect(values.subarray(0, kernels.keepWithin(address(values), count, 0.3, 0.8))).toEqual(within);
+  });
+
+  it.each([Int16Array, Float32Array])('countClipped %#', (Type) => {
+    const values = new Type(arena.floats(1).buffer, arena.floats(48).byteOffset, 48);
+    const levels = [32_767, -32_766, -32_768, 5, -32_767, 32_766, Type === Int16Array ? 0 : 40_000];
+    values.set(range(48).map((at) => levels[at % 7]));
+    const plain = range(count).filter((at) => [0, 2, 4].includes(at % 7)).length;
+    expect(kernels.countClipped(values.byteOffset, count, Number(Type === Int16Array))).toBe(plain);
+  });
+
   it('sumPower', () => {
     const [out, row, weights, stride] = [noise(160), noise(6 * 160), noise(3), 4 * count];
     const power = (at) =>
@@ -183,6 +215,73 @@ it('gateSpectrum equals a plain sum', () => {
   expectClose(
     out.map((power) => power / 100),
     plain,
+  );
+});
+
+it('probePowers takes whole gates in turn from the rows that came', () => {
+  const [rows, stride, perRow, step, slack] = [5, 12, 3, 4, 2];
+  const [out, voltages, presence, coverage] = [
+    noise(16),
+    noise(rows * 4 * stride),
+    arena.floats(rows),
+    arena.floats(stride),
+  ];
+  presence.set([1, 0, 0.4, 1, 1]);
+  coverage.fill(1).fill(0.5, 4, 5);
+  const shape = { rows, rowBytes: 16 * stride, planeBytes: 4 * stride, perRow, step, slack };
+  const probes = arena.record({ presence: address(presence), coverage: address(coverage), ...shape });
+  const plain = [0, 2, 3, 4].flatMap((row) =>
+    (row % 2 ? [1, 5, 9] : [0, 8]).map(
+      (gate) => presence[row] * power([2, 3].map((plane) => voltages[(4 * row + plane) * stride + gate])),
+    ),
+  );
+  expectClose(out.subarray(0, kernels.probePowers(address(out), address(voltages, 2 * stride), probes)), plain);
+});
+
+it('projectTone and subtractTone equal plain sums', () => {
+  const [channels, stride] = [3, 12];
+  const [rows, turns, weights] = [noise(2 * channels * stride), noise(2 * stride), noise(2 * stride)];
+  const amplitudes = arena.doubles(2 * channels);
+  const tone = arena.record({
+    turns: address(turns),
+    amplitudes: amplitudes.byteOffset,
+    channels,
+    planeBytes: 4 * stride,
+  });
+  const at = (values, channel, column) => [
+    values[2 * channel * stride + column],
+    values[(2 * channel + 1) * stride + column],
+  ];
+  const projected = (channel, plane) =>
+    total(
+      range(stride).map((column) =>
+        times(
+          times(at(rows, channel, column), conjugate(at(turns, 0, column))),
+          polar(weights[plane * stride + column], 0),
+        ),
+      ),
+    );
+  const plain = range(channels).map((channel) => projected(channel, 0));
+  const turn = sumOf(plain.map((amplitude, channel) => times(conjugate(amplitude), projected(channel, 1))[1]));
+  expect(kernels.projectTone(address(rows), tone, address(weights))).toBeCloseTo(turn, 3);
+  expectClose(amplitudes, plain.flat());
+
+  const left = range(channels).map((channel) =>
+    range(stride).map((column) =>
+      total([at(rows, channel, column), times([-1, 0], times(plain[channel], at(turns, 0, column)))]),
+    ),
+  );
+  const leftOver = arena.floats(stride);
+  kernels.subtractTone(address(rows), tone, address(leftOver));
+  expectClose(
+    leftOver,
+    range(stride).map((column) => sumOf(left.map((own) => power(own[column])))),
+    1e-3,
+  );
+  kernels.subtractTone(address(rows), tone, 0);
+  expectClose(
+    rows,
+    left.flatMap((own) => [0, 1].flatMap((part) => own.map((value) => value[part]))),
   );
 });
 
@@ -282,7 +381,7 @@ it('highPassColumn gives what the plain filter gives, from block to block, and h
     const given = seriesOf((row, plane) => raw[(2 * channels * held(row) + plane) * stride + 1]);
     expectClose(
       seriesOf((row, plane) => out[2 * channels * row + plane]),
-      highPass.apply(given, 1),
+      highPassed(highPass, given),
     );
   }
 });

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { codeResponse } from '../../src/dsp/decode/code.js';
-import { leastSquares } from '../../src/dsp/statistics/least-squares.js';
+import { leastSquares, standardError } from '../../src/dsp/statistics/least-squares.js';
 import { noiseQuantile } from '../../src/dsp/statistics/noise-law.js';
 import { RADARS } from '../../src/sim/radars.js';
 import { lowerThird, median } from '../../src/dsp/statistics/median.js';
@@ -98,15 +98,22 @@ describe('least squares', () => {
     const xs = [0, 1, 2, 3, 4];
     const residuals = ([offset, slope], out) =>
       xs.forEach((x, i) => (out[i] = (offset + slope * x - (3 - 2 * x)) / 0.5));
-    const { parameters, errors } = leastSquares({ size: 5, residuals, steps: [1e-6, 1e-6] }, [0, 0], 1e-12);
+    const fit = leastSquares({ size: 5, residuals, steps: [1e-6, 1e-6] }, [0, 0], 1e-12);
+    const { parameters } = fit;
     expect(parameters[0]).toBeCloseTo(3, 5);
     expect(parameters[1]).toBeCloseTo(-2, 5);
-    expect(errors[0]).toBeCloseTo(0.5 * Math.sqrt(30 / 50), 5);
-    expect(errors[1]).toBeCloseTo(0.5 / Math.sqrt(10), 5);
+    expect(standardError(fit, 0)).toBeCloseTo(0.5 * Math.sqrt(30 / 50), 5);
+    expect(standardError(fit, 1)).toBeCloseTo(0.5 / Math.sqrt(10), 5);
   });
 
   it('calls the error infinite where the data say nothing', () => {
     const residuals = ([a], out) => (out[0] = a);
-    expect(leastSquares({ size: 1, residuals, steps: [1e-6, 1e-6] }, [1, 1], 1e-9).errors[1]).toBe(Infinity);
+    expect(standardError(leastSquares({ size: 1, residuals, steps: [1e-6, 1e-6] }, [1, 1], 1e-9), 1)).toBe(Infinity);
+  });
+
+  it("follows the bend of Rosenbrock's valley, where a full step would overshoot", () => {
+    const residuals = ([x, y], out) => out.set([10 * (y - x * x), 1 - x]);
+    const { parameters, chiSquare } = leastSquares({ size: 2, residuals, steps: [1e-7, 1e-7] }, [-0.5, 1], 1e-14);
+    expect([...parameters, chiSquare]).toEqual([expect.closeTo(1, 4), expect.closeTo(1, 4), expect.closeTo(0, 8)]);
   });
 });

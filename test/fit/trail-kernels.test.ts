@@ -1,49 +1,27 @@
 import { describe, expect, it } from 'vitest';
+import { HighPass } from '../../src/dsp/clean/high-pass.js';
+import { leastSquares } from '../../src/dsp/statistics/least-squares.js';
 import { workbench } from '../../src/dsp/workbench.js';
-import { addScaled, energy, overlap, scanTone } from '../../src/fit/series.js';
+import { addScaled, energy, scanTone } from '../../src/fit/series.js';
 import { bestTone } from '../../src/fit/trail/best-tone.js';
-import { writeBend } from '../../src/fit/trail/phase-bend.js';
-import { writeHump } from '../../src/fit/trail/trail-model.js';
+import { cleaned } from '../../src/fit/trail/trail-fit.js';
+import { writeBend, writeHump } from '../../src/fit/trail/trail-model.js';
+import { TrailProblem } from '../../src/fit/trail/trail-problem.js';
 import { Random } from '../../src/sim/random.js';
+import { conjugate, expectClose, highPassed, pairs, polar, power, range, sum, times, total } from '../dsp/plain.js';
 
 const bench = workbench();
 const { kernels } = bench;
 const random = new Random(2);
-const range = (length) => Array.from({ length }, (_, at) => at);
-const noise = (length) => bench.hold(range(length).map(() => random.normal(0, 1)));
 
-function expectClose(actual, plain, most = 1e-9) {
-  expect(actual.length).toBe(plain.length);
-  expect(Math.max(...plain.map((value, at) => Math.abs(value - actual[at])))).toBeLessThan(most);
+function noise(length) {
+  const values = bench.take(length);
+  values.set(range(length).map(() => random.normal(0, 1)));
+  return values;
 }
 
 // Each buffer is longer than its count, so a kernel that writes too far is caught.
 describe.each([0, 1, 2, 7, 30])('against its plain twin, on %d values', (count) => {
-  const first = (values, length = 2 * count) => values.slice(0, length);
-
-  it('innerProduct and overlap', () => {
-    const [a, b, out] = [noise(70), noise(70), noise(2)];
-    const plain = first(a, count).reduce((sum, value, at) => sum + value * b[at], 0);
-    expect(kernels.innerProduct(a.byteOffset, b.byteOffset, count)).toBeCloseTo(plain, 9);
-    kernels.overlap(out.byteOffset, a.byteOffset, b.byteOffset, count);
-    expectClose(out, Object.values(overlap(first(a), first(b))));
-  });
-
-  it('scaleSeries', () => {
-    const [out, series, scales] = [noise(70), noise(70), noise(35)];
-    const plain = out.map((value, at) => (at < 2 * count ? series[at] * scales[at >> 1] : value));
-    kernels.scaleSeries(out.byteOffset, series.byteOffset, scales.byteOffset, count);
-    expectClose(out, plain);
-  });
-
-  it('subtractSeries', () => {
-    const [out, from, series, factor] = [noise(70), noise(70), noise(70), noise(2)];
-    const plain = out.map((value, at) => (at < 2 * count ? from[at] : value));
-    addScaled(plain, first(series), -factor[0], -factor[1]);
-    kernels.subtractSeries(out.byteOffset, from.byteOffset, factor.byteOffset, series.byteOffset, count);
-    expectClose(out, plain);
-  });
-
   it('turnSeries', () => {
     const [out, series, turns] = [noise(70), noise(70), noise(70)];
     const plain = out.slice().fill(0, 0, 2 * count);
@@ -51,14 +29,7 @@ describe.each([0, 1, 2, 7, 30])('against its plain twin, on %d values', (count) 
       addScaled(plain.subarray(at), series.subarray(at, at + 2), turns[at], turns[at + 1]);
     }
     kernels.turnSeries(out.byteOffset, series.byteOffset, turns.byteOffset, count);
-    expectClose(out, plain);
-  });
-
-  it('differentiate', () => {
-    const [column, base] = [noise(70), noise(70)];
-    const plain = column.map((value, at) => (at < count ? (value - base[at]) / 0.25 : value));
-    kernels.differentiate(column.byteOffset, base.byteOffset, 0.25, count);
-    expectClose(column, plain);
+    expectClose(out, plain, 1e-9);
   });
 
   it('writeBend', () => {
@@ -69,7 +40,7 @@ describe.each([0, 1, 2, 7, 30])('against its plain twin, on %d values', (count) 
       return at < 2 * count ? [Math.cos, Math.sin][at & 1](phase) : value;
     });
     writeBend(out.subarray(0, 2 * count), 3, { onset: 5.4, decayTime: 12 }, { drift: 0.01, swing: -2.5 });
-    expectClose(out, plain);
+    expectClose(out, plain, 1e-9);
   });
 });
 
@@ -124,4 +95,102 @@ it.each([1, 3, 4, 9])('the best of %d tones is that of a plain scan', (tones) =>
     .reduce((best, each) => (each.found > best.found ? each : best));
   const best = bestTone({ weights, usualFresnelRate: 1 }, series, { decayTimes, cycles, first: 10, end: 30 });
   expect(best).toMatchObject({ ...plain, found: expect.closeTo(plain.found, 3) });
+});
+
+it('a share of a series is cleaned as the plain filter does it', () => {
+  const [series, { taps }] = [noise(120), new HighPass(0.02)];
+  expectClose(cleaned({ highPass: { taps, share: 0.7 } }, series), highPassed({ taps }, series, 0.7), 1e-9);
+});
+
+describe.each([
+  ['one hump', { humps: 1, oneTrail: false, bends: false }, undefined],
+  ['one bent hump in a filtered gate', { humps: 1, oneTrail: false, bends: true }, 0.6],
+  ['two humps of one bent trail', { humps: 2, oneTrail: true, bends: true }, undefined],
+  ['a bent trail and another meteor', { humps: 2, oneTrail: false, bends: true }, 1],
+])('the residuals of %s', (_, form, share) => {
+  const [first, count] = [5, 81];
+  const highPass = share && { taps: new HighPass(0.005).taps, share };
+  const usual = { usualFresnelRate: 0.4, usualDecayTime: 16, usualBend: { drift: 2e-4, swing: 0.7 } };
+  const truth = [
+    [22.3, Math.log(0.45), Math.log(12), -0.07],
+    [41.6, Math.log(0.35), Math.log(13), -0.069],
+  ]
+    .slice(0, form.humps)
+    .flat()
+    .concat(form.bends ? [1e-4, 0.5] : []);
+
+  /** Each hump's shape, bent and cleaned. */
+  function shapesOf(p) {
+    const humps = range(form.humps)
+      .map((at) => p.slice(4 * at))
+      .map(([onset, rate, decay, cyclesPerSample]) => ({
+        onset,
+        fresnelRate: Math.exp(rate),
+        decayTime: Math.exp(decay),
+        cyclesPerSample,
+      }));
+    return humps.map((hump, index) =>
+      bench.within(() => {
+        const [shape, turns] = [bench.take(2 * count), bench.take(2 * count)];
+        const bends = form.bends && (index === 0 || form.oneTrail);
+        writeHump(shape, first, hump, 5);
+        writeBend(turns, first, humps[0], { drift: bends ? p.at(-2) : 0, swing: bends ? p.at(-1) : 0 });
+        const bent = pairs(shape).flatMap((value, n) => times(value, [turns[2 * n], turns[2 * n + 1]]));
+        return highPass ? highPassed(highPass, bent, share) : bent;
+      }),
+    );
+  }
+  const beam = noise(200).map((value) => value * Math.SQRT1_2);
+  shapesOf(truth).forEach((shape, index) => addScaled(beam.subarray(2 * first), shape, ...polar(30, index)));
+  const data = {
+    beam,
+    weights: noise(100).map((value) => 1 / (1 + value ** 2)),
+    sampleRateHz: 125,
+    pulsesPerSample: 5,
+    highPass,
+    ...usual,
+  };
+
+  /** Takes the shapes out one by one, each made orthogonal to those before it. */
+  function plain(p) {
+    const weighted = (series) =>
+      pairs(series).map((value, n) => times(value, [Math.sqrt(2 * data.weights[first + n]), 0]));
+    const without = (series, shape) => {
+      const along = times(total(shape.map((value, n) => times(conjugate(value), series[n]))), [
+        -1 / sum(shape.map(power)),
+        0,
+      ]);
+      return series.map((value, n) => total([value, times(along, shape[n])]));
+    };
+    const [a, b] = shapesOf(p).map(weighted);
+    const left = without(weighted(beam.subarray(2 * first, 2 * (first + count))), a);
+    return [
+      ...(b ? without(left, without(b, a)) : left).flat(),
+      ...range(form.humps).flatMap((at) => [(p[4 * at + 1] - Math.log(0.4)) / 0.6, (p[4 * at + 2] - Math.log(16)) / 2]),
+      ...(form.bends ? [p.at(-2) / 2e-4, p.at(-1) / 0.7] : []),
+      ...(form.oneTrail ? [(p[6] - p[2]) / 0.15, ((p[7] - p[3]) * 125) / 0.2] : []),
+    ];
+  }
+
+  it('equal a plain sum, whichever parameter has changed', () => {
+    const problem = new TrailProblem(data, first, count, form);
+    const [out, p] = [bench.take(problem.size), [...truth]];
+    for (const changed of [0, ...range(p.length)]) {
+      p[changed] += 300 * problem.steps[changed];
+      kernels.trailResiduals(problem.residuals, bench.place(p), out.byteOffset);
+      expectClose(out, plain(p), 1e-3);
+    }
+  });
+
+  it('lead to the fit that the plain ones do', () => {
+    const problem = new TrailProblem(data, first, count, form);
+    const residuals = (p, out) => out.set(plain([...p]));
+    const [own, twin] = [problem, { size: problem.size, steps: problem.steps, residuals }].map((each) =>
+      leastSquares(each, truth, 1e-4),
+    );
+    expect(own.chiSquare).toBeCloseTo(twin.chiSquare, 1);
+    expect(own.chiSquare).toBeLessThan(sum(plain(truth).map((value) => value ** 2)));
+    const [{ voltage }] = problem.solve(own.parameters);
+    expect(Math.hypot(voltage.re, voltage.im) / 30).toBeCloseTo(1, 0);
+  });
 });

@@ -18,6 +18,7 @@ const REFINEMENTS = 3;
 
 /** The gates of undecoded rows that have been set to zero, and have to stay so. */
 export interface DeafGates {
+  readonly any: boolean;
   isBlocked(gate: number): boolean;
   silence(block: Block): void;
 }
@@ -42,11 +43,14 @@ export class CarrierCanceller {
   private readonly line: number;
   private readonly spectrum: Float32Array;
   private readonly ranked: Float32Array;
-  /** [column][cos, sin] */
-  private readonly tone: Float64Array;
+  /** The address of the kernel's `Tone`, and its [cos, sin][column]. */
+  private readonly tone: number;
+  private readonly turns: Float32Array;
+  /** [share in the mean, and that times the distance from the middle][column] */
+  private readonly weights: Float32Array;
   /** [row][channel][I, Q] */
   private readonly amplitudes: Float64Array;
-  private readonly leftOver: Float64Array;
+  private readonly leftOver: Float32Array;
   /** 1 for the gates without clutter, and for those of them that also hold no echo. */
   private readonly clear: Float32Array;
   private readonly fitted: Uint8Array;
@@ -68,9 +72,16 @@ export class CarrierCanceller {
     });
     this.spectrum = arena.floats(bins);
     this.ranked = new Float32Array(bins);
-    this.tone = new Float64Array(2 * layout.rawColumns);
-    this.amplitudes = new Float64Array(2 * BLOCK_ROWS * layout.channels);
-    this.leftOver = new Float64Array(layout.gates);
+    this.turns = arena.floats(2 * layout.stride);
+    this.weights = arena.floats(2 * layout.stride);
+    this.amplitudes = arena.doubles(2 * BLOCK_ROWS * layout.channels);
+    this.tone = arena.record({
+      turns: address(this.turns),
+      amplitudes: this.amplitudes.byteOffset,
+      channels: BLOCK_ROWS * layout.channels,
+      planeBytes: 4 * layout.stride,
+    });
+    this.leftOver = arena.floats(layout.stride);
     this.clear = arena.floats(layout.gates);
     this.fitted = new Uint8Array(layout.gates);
     this.threshold = 1 + (LINE_OVER_MEDIAN - 1) * Math.sqrt(5 / Math.min(layout.channels, 5));
@@ -78,15 +89,11 @@ export class CarrierCanceller {
 
   /** `cluttered` has a 1 for each column that holds the ground or the sea, and so tells nothing of a carrier. */
   cancel(block: Block, deaf: DeafGates, cluttered: Uint8Array): void {
-    const { gates, margin } = this.layout;
     const { clear } = this;
     this.strongest.power = 0;
-    if (gates < MANY_GATES) return;
-    let count = 0;
-    for (let gate = 0; gate < gates; gate++)
-      count += clear[gate] = deaf.isBlocked(gate) || cluttered[margin + gate] ? 0 : 1;
-    // What fills nearly all gates at zero Doppler shift may be a carrier itself.
-    if (count < MANY_GATES / 2) for (let gate = 0; gate < gates; gate++) clear[gate] = deaf.isBlocked(gate) ? 0 : 1;
+    if (this.layout.gates < MANY_GATES) return;
+    if (deaf.any || cluttered.includes(1)) this.findClearGates(deaf, cluttered);
+    else clear.fill(1);
     for (let found = 0; found < MOST_CARRIERS; found++) {
       let radPerGate = this.findLine(block);
       if (Number.isNaN(radPerGate)) return;
@@ -109,9 +116,19 @@ export class CarrierCanceller {
     }
   }
 
+  private findClearGates(deaf: DeafGates, cluttered: Uint8Array): void {
+    const { gates, margin } = this.layout;
+    const { clear } = this;
+    let count = 0;
+    for (let gate = 0; gate < gates; gate++)
+      count += clear[gate] = deaf.isBlocked(gate) || cluttered[margin + gate] ? 0 : 1;
+    // What fills nearly all gates at zero Doppler shift may be a carrier itself.
+    if (count < MANY_GATES / 2) for (let gate = 0; gate < gates; gate++) clear[gate] = deaf.isBlocked(gate) ? 0 : 1;
+  }
+
   private fittedPower(): number {
     let sum = 0;
-    for (const value of this.amplitudes) sum += value * value;
+    for (let at = 0; at < this.amplitudes.length; at++) sum += this.amplitudes[at] ** 2;
     return sum / BLOCK_ROWS / this.layout.channels;
   }
 
@@ -133,10 +150,9 @@ export class CarrierCanceller {
     const { gates, margin, rowValues } = this.layout;
     const firstGate = address(raw, PROBED_ROWS.first * rowValues + margin);
     this.arena.kernels.gateSpectrum(address(spectrum), firstGate, address(this.clear), this.line);
-    let peak = 0;
-    for (let bin = 1; bin < spectrum.length; bin++) if (spectrum[bin] > spectrum[peak]) peak = bin;
     this.ranked.set(spectrum);
-    if (!(spectrum[peak] > this.threshold * median(this.ranked))) return NaN;
+    const peak = this.arena.largestOver(spectrum, 0, spectrum.length, this.threshold * median(this.ranked));
+    if (peak < 0) return NaN;
     const near = Math.min(Math.ceil((2 * NEIGHBOUR_TONES * spectrum.length) / gates), spectrum.length >> 1);
     for (let step = 0; step < 2 * near; step++)
       this.ranked[step] = spectrum[(peak - near + step) & (spectrum.length - 1)];
@@ -147,11 +163,16 @@ export class CarrierCanceller {
 
   /** Fits the amplitudes of a tone, and returns the change of angle that would fit better. */
   private fit({ raw }: Block, radPerGate: number): number {
-    const { tone, fitted, amplitudes } = this;
+    const { turns, weights, fitted } = this;
     const { gates, margin, stride, rawColumns } = this.layout;
-    for (let column = 0; column < rawColumns; column++) {
-      tone[2 * column] = Math.cos(radPerGate * column);
-      tone[2 * column + 1] = Math.sin(radPerGate * column);
+    const stepRe = Math.cos(radPerGate);
+    const stepIm = Math.sin(radPerGate);
+    for (let column = 0, re = 1, im = 0; column < rawColumns; column++) {
+      turns[column] = re;
+      turns[stride + column] = im;
+      const turned = re * stepRe - im * stepIm;
+      im = re * stepIm + im * stepRe;
+      re = turned;
     }
     let count = 0;
     let gateSum = 0;
@@ -162,101 +183,74 @@ export class CarrierCanceller {
       gateSquares += fitted[gate] * gate * gate;
     }
     const middle = gateSum / count;
-
-    let turn = 0;
-    let power = 0;
-    for (let index = 0; index < amplitudes.length; index += 2) {
-      let sumRe = 0;
-      let sumIm = 0;
-      let tiltRe = 0;
-      let tiltIm = 0;
-      for (let gate = 0, at = index * stride + margin; gate < gates; gate++, at++) {
-        if (!fitted[gate]) continue;
-        const cos = tone[2 * (margin + gate)];
-        const sin = tone[2 * (margin + gate) + 1];
-        const re = raw[at] * cos + raw[at + stride] * sin;
-        const im = raw[at + stride] * cos - raw[at] * sin;
-        sumRe += re;
-        sumIm += im;
-        tiltRe += re * (gate - middle);
-        tiltIm += im * (gate - middle);
-      }
-      amplitudes[index] = sumRe / count;
-      amplitudes[index + 1] = sumIm / count;
-      turn += sumRe * tiltIm - sumIm * tiltRe;
-      power += sumRe * sumRe + sumIm * sumIm;
+    for (let gate = 0; gate < gates; gate++) {
+      weights[margin + gate] = fitted[gate] / count;
+      weights[stride + margin + gate] = (fitted[gate] * (gate - middle)) / count;
     }
+    const turn = this.arena.kernels.projectTone(address(raw), this.tone, address(weights));
+    const power = this.fittedPower() * BLOCK_ROWS * this.layout.channels;
     return power > 0 ? (turn * count) / (power * (gateSquares - gateSum * middle)) : 0;
   }
 
   /** Returns the median power of what the tone leaves. */
   private leaveOutEchoes({ raw }: Block): number {
-    const { tone, amplitudes, leftOver } = this;
-    const { gates, margin, stride } = this.layout;
-    leftOver.fill(0);
-    for (let index = 0; index < amplitudes.length; index += 2) {
-      for (let gate = 0, at = index * stride + margin; gate < gates; gate++, at++) {
-        const cos = tone[2 * (margin + gate)];
-        const sin = tone[2 * (margin + gate) + 1];
-        const re = raw[at] - amplitudes[index] * cos + amplitudes[index + 1] * sin;
-        const im = raw[at + stride] - amplitudes[index] * sin - amplitudes[index + 1] * cos;
-        leftOver[gate] += re * re + im * im;
-      }
-    }
+    const { gates, margin } = this.layout;
+    const { leftOver } = this;
+    this.arena.kernels.subtractTone(address(raw), this.tone, address(leftOver.fill(0)));
     let count = 0;
-    for (let gate = 0; gate < gates; gate++) if (this.clear[gate]) this.ranked[count++] = leftOver[gate];
+    for (let gate = 0; gate < gates; gate++) if (this.clear[gate]) this.ranked[count++] = leftOver[margin + gate];
     const floor = median(this.ranked, count);
     for (let gate = 0; gate < gates; gate++) {
-      this.fitted[gate] = leftOver[gate] <= ECHO_OVER_MEDIAN * floor ? this.clear[gate] : 0;
+      this.fitted[gate] = leftOver[margin + gate] <= ECHO_OVER_MEDIAN * floor ? this.clear[gate] : 0;
     }
-    return (2 * floor) / amplitudes.length;
+    return (2 * floor) / this.amplitudes.length;
   }
 
   private subtract(block: Block): void {
-    const { gates, margin, rawColumns, cyclic } = this.layout;
-    this.subtractFrom(block, margin, margin + gates, [1, 0]);
-    if (!cyclic) return;
-    // The margins come from the pulses before and after. The gates need not fill the period exactly, so the
-    // tone's phase there is measured.
-    this.subtractFrom(block, 0, margin, this.factorIn(block, 0, margin));
-    this.subtractFrom(block, margin + gates, rawColumns, this.factorIn(block, margin + gates, rawColumns));
+    const { gates, margin, rawColumns } = this.layout;
+    this.continueInto(block, 0, margin);
+    this.continueInto(block, margin + gates, rawColumns);
+    this.arena.kernels.subtractTone(address(block.raw), this.tone, 0);
+  }
+
+  /**
+   * Scales the tone in a margin to what that holds. Cyclic margins come from the pulses before and after, and the gates
+   * need not fill the period exactly, so the tone's phase there is measured. Other margins are empty.
+   */
+  private continueInto(block: Block, first: number, end: number): void {
+    const { turns } = this;
+    const { stride, cyclic } = this.layout;
+    const [re, im] = cyclic ? this.factorIn(block, first, end) : [0, 0];
+    for (let column = first; column < end; column++) {
+      const cos = turns[column];
+      turns[column] = re * cos - im * turns[stride + column];
+      turns[stride + column] = re * turns[stride + column] + im * cos;
+    }
   }
 
   /** What some columns hold of the fitted tone, as a complex factor. If most are cluttered, it is taken to run on. */
   private factorIn({ raw }: Block, first: number, end: number): [number, number] {
-    const { tone, amplitudes } = this;
+    const { turns, amplitudes } = this;
     const { stride, margin, gates } = this.layout;
     let clear = 0;
-    for (let column = first; column < end; column++) clear += this.clear[(column - margin + gates) % gates];
-    if (2 * clear < end - first) return [1, 0];
     let re = 0;
     let im = 0;
-    let power = 0;
-    for (let index = 0; index < amplitudes.length; index += 2) {
-      for (let column = first, at = index * stride + first; column < end; column++, at++) {
-        if (!this.clear[(column - margin + gates) % gates]) continue;
-        const toneRe = amplitudes[index] * tone[2 * column] - amplitudes[index + 1] * tone[2 * column + 1];
-        const toneIm = amplitudes[index] * tone[2 * column + 1] + amplitudes[index + 1] * tone[2 * column];
-        re += toneRe * raw[at] + toneIm * raw[at + stride];
-        im += toneRe * raw[at + stride] - toneIm * raw[at];
-        power += toneRe * toneRe + toneIm * toneIm;
+    for (let column = first; column < end; column++) {
+      if (!this.clear[(column - margin + gates) % gates]) continue;
+      let sumRe = 0;
+      let sumIm = 0;
+      for (let index = 0, at = column; index < amplitudes.length; index += 2, at += 2 * stride) {
+        sumRe += amplitudes[index] * raw[at] + amplitudes[index + 1] * raw[at + stride];
+        sumIm += amplitudes[index] * raw[at + stride] - amplitudes[index + 1] * raw[at];
       }
+      re += turns[column] * sumRe + turns[stride + column] * sumIm;
+      im += turns[column] * sumIm - turns[stride + column] * sumRe;
+      clear++;
     }
+    if (2 * clear < end - first) return [1, 0];
+    const power = clear * this.fittedPower() * BLOCK_ROWS * this.layout.channels;
     const scale = 1 / Math.max(power, Math.hypot(re, im));
     return power > 0 ? [re * scale, im * scale] : [0, 0];
-  }
-
-  private subtractFrom({ raw }: Block, first: number, end: number, [factorRe, factorIm]: [number, number]): void {
-    const { tone, amplitudes } = this;
-    const { stride } = this.layout;
-    for (let index = 0; index < amplitudes.length; index += 2) {
-      const re = amplitudes[index] * factorRe - amplitudes[index + 1] * factorIm;
-      const im = amplitudes[index] * factorIm + amplitudes[index + 1] * factorRe;
-      for (let column = first, at = index * stride + first; column < end; column++, at++) {
-        raw[at] -= re * tone[2 * column] - im * tone[2 * column + 1];
-        raw[at + stride] -= re * tone[2 * column + 1] + im * tone[2 * column];
-      }
-    }
   }
 
   private describe(power: number): void {

@@ -60,7 +60,7 @@ export class ChannelWhitener implements Noise {
     this.history = Array.from({ length: blocksIn(layout, WINDOW_S) + 1 }, matrix);
     this.blockPowers = new Float64Array(this.history.length).fill(NaN);
     this.quietGates = new Uint8Array(wholeGates).fill(1);
-    this.gatePowers = new Float32Array(wholeGates);
+    this.gatePowers = arena.floats(roundUp(wholeGates, 4));
     this.ranked = new Float32Array(Math.max(wholeGates, this.history.length));
   }
 
@@ -110,8 +110,8 @@ export class ChannelWhitener implements Noise {
     gatePowers.fill(0);
     for (let i = 0; i < channels; i++) {
       const scale = this.noise.power[i] > 0 ? 1 / (rows * this.noise.power[i]) : 0;
-      const at = i * (i + 3) * stride + margin;
-      for (let gate = 0; gate < wholeGates; gate++) gatePowers[gate] += scale * products[at + gate];
+      const own = address(products, i * (i + 3) * stride + margin);
+      this.arena.kernels.addScaled(address(gatePowers), own, scale, gatePowers.length);
     }
     let whole = 0;
     for (let gate = 0; gate < wholeGates; gate++) if (coverage[gate] === 1) ranked[whole++] = gatePowers[gate];

@@ -1,5 +1,3 @@
-import { copyOf } from '../slab.js';
-
 /** Tuned on simulated sea clutter: a Chebyshev filter of the second kind, which passes from 2.4 times its stop band on. */
 const DESIGN = { sections: 3, stopDb: 72 };
 
@@ -37,30 +35,5 @@ export class HighPass {
       value = out;
     }
     return state;
-  }
-
-  /** Filters a `share` of a complex series that starts from silence, in place. */
-  apply(series: Float64Array, share: number): Float64Array {
-    const filtered = copyOf(series);
-    for (let tap = 0; tap < this.taps.length; tap += 4) this.section(filtered, tap);
-    for (let at = 0; at < series.length; at++) series[at] += share * (filtered[at] - series[at]);
-    return series;
-  }
-
-  private section(series: Float64Array, tap: number): void {
-    const b0 = this.taps[tap];
-    const b1 = this.taps[tap + 1];
-    const a1 = this.taps[tap + 2];
-    const a2 = this.taps[tap + 3];
-    for (let at = 0, nextRe = 0, nextIm = 0, laterRe = 0, laterIm = 0; at < series.length; at += 2) {
-      const re = b0 * series[at] + nextRe;
-      const im = b0 * series[at + 1] + nextIm;
-      nextRe = b1 * series[at] - a1 * re + laterRe;
-      nextIm = b1 * series[at + 1] - a1 * im + laterIm;
-      laterRe = b0 * series[at] - a2 * re;
-      laterIm = b0 * series[at + 1] - a2 * im;
-      series[at] = re;
-      series[at + 1] = im;
-    }
   }
 }

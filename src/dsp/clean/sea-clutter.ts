@@ -78,6 +78,7 @@ export class SeaClutter {
 
   /** Runs the filter where `loud` has a 1: in the columns that have held more than noise near zero Doppler shift. */
   tryOn(block: Block, loud: Uint8Array): void {
+    if (!loud.includes(1) && !this.running.includes(1)) return;
     this.presence.set(block.presence);
     for (let column = 0; column < loud.length; column++) {
       // A line that fades may fall under the test for loudness, so a filter that is at work is judged by its own.
@@ -91,8 +92,7 @@ export class SeaClutter {
     const { helped, blocks } = this;
     const slot = this.next++ % blocks;
     const seen = Math.max(Math.min(this.next, blocks), this.trialBlocks);
-    for (let column = 0; column < this.running.length; column++) {
-      if (!this.running[column]) continue;
+    for (let column = 0; (column = this.running.indexOf(1, column)) >= 0; column++) {
       helped[column * blocks + slot] = this.helps(block, column, noise) ? 1 : 0;
       let count = 0;
       for (let at = column * blocks; at < (column + 1) * blocks; at++) count += helped[at];

@@ -17,7 +17,7 @@ const MOST_COPIES = 3 * MOST_TARGETS;
  */
 export class SidelobeCanceller {
   /** Gates from a target, on either side, and the code's response there. */
-  private readonly sidelobes: { lag: number; response: number }[];
+  private readonly sidelobes: { lags: Int32Array; responses: Float64Array };
   private readonly neighbour: number;
   private readonly flank: number;
   private readonly leastPowers: number[];
@@ -36,17 +36,21 @@ export class SidelobeCanceller {
     const lobeGates = mainLobe(link).length;
     this.neighbour = responses[1] ?? 0;
     this.flank = Math.abs(this.neighbour) > 1e-9 ? lobeGates - 1 : 0;
-    this.sidelobes = responses
+    const sidelobes = responses
       .flatMap((response, lag) => [-lag, lag].map((signed) => ({ lag: signed, response })))
       .filter(({ lag, response }) => Math.abs(lag) >= lobeGates && Math.abs(response) > 1e-9);
+    this.sidelobes = {
+      lags: Int32Array.from(sidelobes, ({ lag }) => lag),
+      responses: Float64Array.from(sidelobes, ({ response }) => response),
+    };
     this.leastPowers = quantileByChannels(1 - FALSE_TARGET, layout.channels);
     this.subtracted = new Float32Array(4 * MOST_COPIES * layout.channels);
-    this.taken = new Uint8Array(layout.columns + 2);
+    this.taken = arena.bytes(layout.columns + 2);
   }
 
   /** Keeps `block.power`, which has been scaled by `weights`, in step with the voltages. */
   cancel(block: Block, weights: Float32Array, noise: Noise): void {
-    if (this.sidelobes.length === 0) return;
+    if (this.sidelobes.lags.length === 0) return;
     const { taken } = this;
     const { gates, cyclic } = this.layout;
     for (let row = 0; row < BLOCK_ROWS; row++) {
@@ -71,15 +75,9 @@ export class SidelobeCanceller {
   /** A column, or -1. A peak in a margin may be the sidelobe of a target beyond it, so only the gates are searched. */
   private strongestLeft({ power }: Block, row: number, leastPower: number): number {
     const { gates, margin, stride } = this.layout;
-    if (this.arena.countOver(power, row * stride + margin, gates, leastPower) === 0) return -1;
-    let peak = -1;
-    let peakPower = leastPower;
-    for (let column = margin; column < margin + gates; column++) {
-      if (power[row * stride + column] <= peakPower || (this.targets > 0 && this.taken[column])) continue;
-      peak = column;
-      peakPower = power[row * stride + column];
-    }
-    return peak;
+    const marks = this.targets > 0 ? this.taken.byteOffset + margin : 0;
+    const gate = this.arena.largestOver(power, row * stride + margin, gates, leastPower, marks);
+    return gate < 0 ? -1 : margin + gate;
   }
 
   private addTarget(block: Block, row: number, first: number, second: number): void {
@@ -104,7 +102,8 @@ export class SidelobeCanceller {
 
   /** A target lies between two gates, and is two point targets to the code. */
   private subtractPair({ voltages }: Block, row: number, target: number): void {
-    const { neighbour, sidelobes, subtracted } = this;
+    const { neighbour, subtracted } = this;
+    const { lags, responses } = this.sidelobes;
     const first = this.pairs[2 * target];
     const second = this.pairs[2 * target + 1];
     const { columns, stride, rowValues } = this.layout;
@@ -116,8 +115,9 @@ export class SidelobeCanceller {
       subtracted[done++] += b;
       const firstPoint = alone ? a : (a - neighbour * b) / (1 - neighbour * neighbour);
       const secondPoint = alone ? 0 : b - neighbour * firstPoint;
-      for (let i = 0; i < sidelobes.length; i++) {
-        const { lag, response } = sidelobes[i];
+      for (let i = 0; i < lags.length; i++) {
+        const lag = lags[i];
+        const response = responses[i];
         if (first + lag >= 0 && first + lag < columns) voltages[at + first + lag] -= response * firstPoint;
         if (second + lag >= 0 && second + lag < columns) voltages[at + second + lag] -= response * secondPoint;
       }

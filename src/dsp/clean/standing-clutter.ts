@@ -19,6 +19,7 @@ export class StandingClutter {
   readonly loud: Uint8Array;
   /** [block][channel][I, Q][column]: the mean of each block's rows. */
   private readonly means: Float32Array;
+  private readonly meanTaps: Float32Array;
   private readonly present: Uint8Array;
   /** [block][column]: 1 if the mean was more than noise. For each column, the sum of those. */
   private readonly wasLoud: Uint8Array;
@@ -45,6 +46,7 @@ export class StandingClutter {
     this.loud = new Uint8Array(layout.rawColumns);
     this.leastBlocks = blocksIn(layout, WINDOW_S.least);
     this.means = arena.floats(this.present.length * layout.rowValues);
+    this.meanTaps = arena.floats(BLOCK_ROWS);
     this.wasLoud = new Uint8Array(this.present.length * layout.rawColumns);
     this.loudBlocks = new Int32Array(layout.rawColumns);
     this.power = arena.floats(layout.stride);
@@ -63,20 +65,17 @@ export class StandingClutter {
     this.blocks = 0;
     for (let each = 0; each < this.present.length; each++) this.blocks += this.present[each];
     this.noteLoudness(slot, noise);
-    for (let column = 0; column < this.loud.length; column++) {
-      this.loud[column] = +(this.blocks > 0 && this.loudBlocks[column] >= STANDING.blocks * this.blocks);
-    }
   }
 
   cancel(block: Block): void {
-    const { rawColumns, rowValues } = this.layout;
+    const { rowValues } = this.layout;
     if (this.blocks < this.leastBlocks) return;
     const stoodBefore = this.standing;
     this.standing = 0;
     this.ramp.set(this.level);
     if (stoodBefore > 0) this.level.fill(0);
-    for (let column = 0; column < rawColumns; column++) {
-      if (this.loud[column] && this.measure(column, this.blocks)) this.standing++;
+    for (let column = 0; (column = this.loud.indexOf(1, column)) >= 0; column++) {
+      if (this.measure(column, this.blocks)) this.standing++;
     }
     if (stoodBefore + this.standing === 0) return;
 
@@ -104,15 +103,20 @@ export class StandingClutter {
     let rows = 0;
     for (let row = 0; row < BLOCK_ROWS; row++) rows += +(presence[row] > 0);
     if (2 * rows < BLOCK_ROWS) return 0;
-    const mean = address(this.means.fill(0, slot * rowValues, (slot + 1) * rowValues), slot * rowValues);
-    for (let row = 0; row < BLOCK_ROWS; row++) {
-      this.arena.kernels.addScaled(mean, address(raw, row * rowValues), 1, rowValues);
-    }
-    this.arena.kernels.addScaled(mean, mean, 1 / rows - 1, rowValues);
+    // A filter with equal taps down the rows gives their mean.
+    const taps = address(this.meanTaps.fill(1 / rows));
+    this.arena.kernels.correlate(
+      address(this.means, slot * rowValues),
+      address(raw),
+      rowValues,
+      taps,
+      BLOCK_ROWS,
+      rowValues,
+    );
     return 1;
   }
 
-  /** Counts the columns in which a block's mean is more than noise, in place of the block that had its slot. */
+  /** Counts the columns in which a block's mean is more than noise, in place of the block that had its slot, and sets `loud`. */
   private noteLoudness(slot: number, noise: Noise): void {
     const { weights, power, wasLoud, loudBlocks } = this;
     const { channels, stride, rowValues } = this.layout;
@@ -127,10 +131,12 @@ export class StandingClutter {
       stride,
     );
     const least = LEAST_BLOCK_SNR * noise.liveChannels;
+    const leastBlocks = STANDING.blocks * this.blocks || Infinity;
     for (let column = 0, at = slot * loudBlocks.length; column < loudBlocks.length; column++, at++) {
       const loud = +(power[column] > least);
       loudBlocks[column] += loud - wasLoud[at];
       wasLoud[at] = loud;
+      this.loud[column] = +(loudBlocks[column] >= leastBlocks);
     }
   }
 

@@ -12,6 +12,9 @@ export const BLOCK_ROWS = 32;
 /** Derived: a median over fewer gates than this is moved by one echo with its sidelobes. */
 export const MANY_GATES = 16;
 
+/** Limit: the gates in each row whose noise is measured. */
+export const PROBES_PER_ROW = 8;
+
 /** The shape of a block. A row is one integrated sample of all gates, as [channel][I, Q][column]. */
 export interface BlockLayout {
   /** One for each pair of a sending and a listening antenna, as [sender][listener]. */
@@ -102,7 +105,7 @@ export class Block {
   /** Of the first row, counted from the start of the stream. */
   firstRow = 0;
   /** For each row, the share of its pulses that came. */
-  readonly presence = new Float32Array(BLOCK_ROWS);
+  readonly presence: Float32Array;
   /** Integrated, less the DC offset. */
   readonly raw: Float32Array;
   /** Decoded. */
@@ -111,6 +114,9 @@ export class Block {
   readonly power: Float32Array;
   /** What `addNeighbours` adds to: the products, and the squares. */
   readonly neighbourSums: Float32Array;
+  /** What `probePowers` writes, and the address of the kernel's `Probes`. */
+  readonly probes: Float32Array;
+  private readonly probing: number;
   private readonly channelWeights: Float32Array;
   private readonly taps: Float32Array;
 
@@ -118,9 +124,23 @@ export class Block {
     private readonly arena: Arena,
     readonly layout: BlockLayout,
     taps: readonly number[],
-    /** For each gate, the share of its code that the receiver hears. */
+    /** For each gate, the share of its code that the receiver hears. It lies in the arena. */
     readonly coverage: Float32Array,
   ) {
+    this.presence = arena.floats(BLOCK_ROWS);
+    const perRow = Math.min(layout.wholeGates, PROBES_PER_ROW);
+    const step = Math.floor(layout.wholeGates / perRow);
+    this.probes = arena.floats(BLOCK_ROWS * PROBES_PER_ROW);
+    this.probing = arena.record({
+      presence: address(this.presence),
+      coverage: address(coverage),
+      rows: BLOCK_ROWS,
+      rowBytes: 4 * layout.rowValues,
+      planeBytes: 4 * layout.stride,
+      perRow,
+      step,
+      slack: layout.wholeGates - step * (perRow - 1),
+    });
     this.raw = arena.floats(BLOCK_ROWS * layout.rowValues);
     this.voltages = arena.floats(BLOCK_ROWS * layout.rowValues);
     this.power = arena.floats(BLOCK_ROWS * layout.stride);
@@ -147,6 +167,17 @@ export class Block {
   measurePower(noisePower: Float64Array, liveChannels: number): void {
     // A row that lacks some pulses is noisier by as much.
     for (let row = 0; row < BLOCK_ROWS; row++) this.measureRow(row, this.presence, noisePower, liveChannels);
+  }
+
+  /** Fills `probes` with a channel's power in a few whole gates of each row that came, and returns how many there are. */
+  probePowers(channel: number): number {
+    const first = address(this.voltages, 2 * channel * this.layout.stride + this.layout.margin);
+    return this.arena.kernels.probePowers(address(this.probes), first, this.probing);
+  }
+
+  /** Keeps those of so many `probes` that are no louder than a level, and returns how many they are. */
+  keepProbesUnder(level: number, count: number): number {
+    return this.arena.kernels.keepWithin(address(this.probes), count, 0, level);
   }
 
   /** Sums, over the rows, the products of four decoded gates from one on with the next of each, and the squares of both. */

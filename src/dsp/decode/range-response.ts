@@ -28,6 +28,8 @@ export function filterWidthGates(gateCorrelation: number, codeResponse: readonly
   return high;
 }
 
+const ofCuts = new WeakMap<Cut, RangeResponse>();
+
 /** How the receiver and the decoding spread a point target over the gates. */
 export class RangeResponse {
   /** The width at half the amplitude, and at least 1. Targets closer than this are not resolved. */
@@ -36,6 +38,8 @@ export class RangeResponse {
   readonly reachGates: number;
   /** The same before decoding. */
   readonly filterReachGates: number;
+  /** Those that were last asked for. */
+  private correlations: number[] = [];
 
   /**
    * `filterGates` is 0 for a filter that is matched to a gate, which leaves the noise white. `mainLobe` is what
@@ -60,14 +64,17 @@ export class RangeResponse {
   }
 
   static of(cut: Cut): RangeResponse {
-    return new RangeResponse(
-      cut.filterGates ?? 0,
-      cut.mainLobe ?? [1, cut.filterGates ? 0 : (cut.gateCorrelation ?? 0)],
-    );
+    let response = ofCuts.get(cut);
+    if (!response) {
+      const mainLobe = cut.mainLobe ?? [1, cut.filterGates ? 0 : (cut.gateCorrelation ?? 0)];
+      ofCuts.set(cut, (response = new RangeResponse(cut.filterGates ?? 0, mainLobe)));
+    }
+    return response;
   }
 
   /** The correlation of the decoded noise at 0, 1, ... gates. */
-  noiseCorrelations(count: number): number[] {
+  noiseCorrelations(count: number): readonly number[] {
+    if (this.correlations.length === count) return this.correlations;
     const { filterGates, mainLobe } = this;
     const sums = Array.from({ length: count }, (_, apart) => {
       let sum = 0;
@@ -78,7 +85,7 @@ export class RangeResponse {
       }
       return sum;
     });
-    return sums.map((sum) => sum / sums[0]);
+    return (this.correlations = sums.map((sum) => sum / sums[0]));
   }
 
   /** A gate's share of a target at some distance, before decoding: a triangle for a matched filter, else a smoothed rectangle. */

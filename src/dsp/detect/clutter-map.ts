@@ -49,8 +49,8 @@ export class ClutterMap {
   /** The lasting energy in one output beyond that of the noise in so many channels; 0 unless it is plain. */
   excess(index: number, channels: number): number {
     let spans = 0;
-    for (let slot = 0; slot < this.sums.length; slot++) {
-      if (slot === this.slot(this.span) || this.windows[slot] === 0) continue;
+    for (let slot = 0, filling = this.slot(this.span); slot < this.sums.length; slot++) {
+      if (slot === filling || this.windows[slot] === 0) continue;
       this.ranked[spans++] = this.sums[slot][index] / this.windows[slot];
     }
     if (spans < SPANS.least) return 0;

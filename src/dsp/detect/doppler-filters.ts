@@ -6,30 +6,27 @@ import { ClutterMap } from './clutter-map.js';
 import type { FilterShape } from './filter-shapes.js';
 import { LANES, type RowRing } from './row-ring.js';
 
-/** Derived: the fields before the taps in the kernel's `Window`, and the values that a quad has in one bin. */
-const WINDOW_FIELDS = 3;
+/** Derived: the values that a quad has in one bin, and those of an onset in the kernel's list. */
 const BIN_VALUES = 2 * LANES;
+export const ONSET_VALUES = 3;
+/** Derived: the kernel's mark for a quad whose odd bins need no more work. */
+const ALL_KNOWN = 2;
 /**
  * Derived: standard deviations by which the two even bins may fall short of what an odd one leads to expect. Their noise
  * is taken as independent, whereas one rises as the other falls, so under 1 in 100 outputs at the threshold are missed.
  */
 const SCREEN_DEVIATIONS = 2;
 
-/** Limit: half a gate below a quad's first lane takes the quad before too, so it is left out until it is asked for. */
-const KNOWN = { nothing: 0, ownGates: 1, all: 2 };
-
 /** One window of rows, and what the filters found in it. */
 interface Window {
-  /** The kernel's `Window`, as floats and as whole numbers. */
-  floats: Float32Array;
-  integers: Uint32Array;
+  /** The address of the kernel's `Window`, and its last field: the output that a steady tone of power 1 would have given. */
+  record: number;
+  gain: Float32Array;
   /** [quad][bin][on the gate, half a gate lower][lane] */
   even: Float32Array;
   odd: Float32Array;
   /** For each quad, how much of it `odd` holds. */
   oddKnown: Uint8Array;
-  /** The output that a steady tone of power 1 would have given. */
-  gain: number;
 }
 
 /**
@@ -45,25 +42,21 @@ export class DopplerFilters {
   readonly halfGates: number;
   /** Windows back to the last one that ends a hop before this one starts. */
   readonly windowsBack: number;
+  /** What `findOnsets` lists: [onset][half gate, bin, output], in that order. */
+  readonly onsets: Float32Array;
   private readonly quads: number;
   /** The lane of gate 0. */
   private readonly firstLane: number;
   private readonly windows: Window[];
-  private readonly weights: Float64Array;
   private readonly fullGain: number;
   /** The share of a tone's energy that the bins beside its own find. */
   private readonly overlap: number;
-  private readonly peaks: Float32Array;
+  /** The address of the kernel's `Bank`, its field `betweenGates`, and the list of channels that ends it. */
   private readonly bank: number;
+  private readonly betweenGates: Float32Array;
   private readonly channels: Uint32Array;
-  /** A copy of a `Window` whose taps are turned by half a step of the even bins, and those turns. */
-  private readonly turned: Float32Array;
-  private readonly turns: Float64Array;
-  /** Takes the output of a quad that is filtered only for the sake of the next. */
-  private readonly spare: Float32Array;
-  /** The window and the quad whose odd bins the kernel last worked on. */
-  private oddWindow: Window | undefined;
-  private oddQuad = -1;
+  /** The kernel's `Limits`. */
+  private readonly limits: Float32Array;
   private readonly clutter: ClutterMap;
   private newest = 0;
 
@@ -82,114 +75,93 @@ export class DopplerFilters {
     this.quads = Math.ceil((this.firstLane + layout.gates + (layout.cyclic ? 1 : 0)) / LANES);
     this.windows = Array.from({ length: this.windowsBack + 1 }, () => this.newWindow());
     this.clutter = new ClutterMap(arena, shape, this.windows[0].even.length, layout);
-    this.peaks = arena.floats(this.quads * BIN_VALUES);
-    this.channels = arena.integers(layout.channels);
-    this.turned = arena.floats(WINDOW_FIELDS + 3 * length);
-    this.spare = arena.floats(length * BIN_VALUES);
-    this.weights = new Float64Array(length);
-    this.turns = new Float64Array(2 * length);
+    this.onsets = arena.floats(ONSET_VALUES * this.halfGates * this.bins);
+    this.limits = arena.floats(4);
+    const [envelope, turns] = [arena.floats(length), arena.floats(2 * length)];
     const sums = { taps: 0, energy: 0, re: 0, im: 0 };
     for (let n = 0; n < length; n++) {
-      const weight = (this.weights[n] = Math.exp(-n / decayRows));
+      const weight = (envelope[n] = Math.exp(-n / decayRows));
       const angle = (-Math.PI * n) / length;
-      this.turns.set([Math.cos(angle), Math.sin(angle)], 2 * n);
+      turns.set([Math.cos(angle), Math.sin(angle)], 2 * n);
       sums.taps += weight;
       sums.energy += weight ** 2;
       sums.re += weight ** 2 * Math.cos(angle);
       sums.im += weight ** 2 * Math.sin(angle);
     }
     this.fullGain = sums.taps ** 2 / sums.energy;
+    for (const { gain } of this.windows) gain[0] = this.fullGain;
     this.overlap = (sums.re ** 2 + sums.im ** 2) / sums.energy ** 2;
-    this.bank = arena.record({
+    const fields = {
       rows: address(ring.voltages, ring.at(0, -this.firstLane)),
       quadBytes: 4 * ring.quadValues,
+      quads: this.quads,
+      rowBytes: 4 * ring.rowValues,
+      capacity: ring.capacity,
+      rowWeights: address(ring.weights),
+      firstLane: this.firstLane,
+      halfGates: this.halfGates,
       length,
+      envelope: address(envelope),
+      turns: address(turns),
       ...fourierTables(arena, length, 4 * BIN_VALUES),
-      work: address(arena.floats(length * BIN_VALUES)),
+      work: address(arena.floats(length * BIN_VALUES * layout.channels)),
       before: address(arena.floats(length * BIN_VALUES * layout.channels)),
-    });
+      turned: address(arena.floats(3 * length)),
+      spare: address(arena.floats(length * BIN_VALUES)),
+      peaks: address(arena.floats(this.quads * BIN_VALUES)),
+      marks: arena.bytes(this.bins).byteOffset,
+      oddWindow: 0,
+      oddQuad: 0,
+    };
+    const { record, rest } = arena.recordWith(fields, 2 + layout.channels);
+    this.bank = record;
+    this.betweenGates = rest;
+    this.channels = new Uint32Array(rest.buffer, rest.byteOffset + 4, 1 + layout.channels);
+  }
+
+  /** Sets the noise of the windows to come, and the output that an onset must pass. */
+  listenTo({ power, liveChannels, gateCorrelation }: Noise, threshold: number): void {
+    const { channels, limits, overlap } = this;
+    channels[0] = 0;
+    for (let channel = 0; channel < power.length; channel++) {
+      if (power[channel] > 0) channels[++channels[0]] = 4 * BIN_VALUES * channel;
+    }
+    this.betweenGates[0] = 1 / (2 + 2 * gateCorrelation);
+    limits[0] = threshold;
+    // What two neighbouring even bins hold together, at least, if an output at or between them reaches the threshold.
+    const variance = 2 * (1 - overlap) * (2 * overlap * threshold + (1 - overlap) * liveChannels);
+    limits[1] = 2 * (liveChannels + overlap * (threshold - liveChannels)) - SCREEN_DEVIATIONS * Math.sqrt(variance);
+    limits[2] = liveChannels;
   }
 
   /** Filters the window that starts at a row. */
-  run(firstRow: number, noise: Noise): void {
-    const { weights, ring } = this;
+  run(firstRow: number): void {
+    const { ring } = this;
     this.newest = (this.newest + 1) % this.windows.length;
-    const window = this.windows[this.newest];
-    const { floats, integers } = window;
-    let windowEnergy = 0;
-    let tapSum = 0;
-    for (let n = 0, at = WINDOW_FIELDS; n < weights.length; n++, at += 3) {
-      const tap = weights[n] * ring.weight(firstRow + n);
-      integers[at] = 4 * ((firstRow + n) % ring.capacity) * ring.rowValues;
-      floats[at + 1] = tap;
-      windowEnergy += tap * weights[n];
-      tapSum += tap;
-    }
-    const scale = windowEnergy > 0 ? 1 / Math.sqrt(windowEnergy) : 0;
-    for (let at = WINDOW_FIELDS; at < floats.length; at += 3) floats[at + 1] *= scale;
-    let live = 0;
-    for (let channel = 0; channel < this.layout.channels; channel++) {
-      if (noise.power[channel] > 0) this.channels[live++] = 4 * BIN_VALUES * channel;
-    }
-    integers[0] = address(this.channels);
-    integers[1] = live;
-    floats[2] = 1 / (2 + 2 * noise.gateCorrelation);
-    window.gain = tapSum * tapSum * scale * scale;
-    window.oddKnown.fill(KNOWN.nothing);
-    this.oddWindow = undefined;
-    this.arena.kernels.filterBank(address(window.even), address(this.peaks), this.bank, address(floats), this.quads);
-    this.clutter.add(window.even, ring.origin + firstRow);
+    const { record, even } = this.windows[this.newest];
+    this.arena.kernels.filterBank(this.bank, record, firstRow % ring.capacity);
+    this.clutter.add(even, ring.origin + firstRow);
   }
 
   /** The share of a steady tone's output that gaps and impulses left of the window `age` windows ago. */
   gain(age: number): number {
-    return this.window(age).gain / this.fullGain;
-  }
-
-  /** What two neighbouring even bins hold together, at least, if an output at or between them reaches a threshold. */
-  screenLevel(threshold: number, channels: number): number {
-    const { overlap } = this;
-    const variance = 2 * (1 - overlap) * (2 * overlap * threshold + (1 - overlap) * channels);
-    return 2 * (channels + overlap * (threshold - channels)) - SCREEN_DEVIATIONS * Math.sqrt(variance);
-  }
-
-  /** From a half gate on, the first at which two neighbouring even bins of the newest window hold more than a level. */
-  nextOver(level: number, halfGate: number): number {
-    const { peaks, halfGates } = this;
-    for (const first = 2 * this.firstLane + 1; halfGate < halfGates && !(peaks[first + halfGate] > level);) halfGate++;
-    return halfGate;
+    return this.window(age).gain[0] / this.fullGain;
   }
 
   /**
-   * Lists the bins of a half gate whose newest output is over a threshold, and returns how many there are. An odd bin is
-   * passed over where its neighbours have fallen since `windowsBack`, as in the tail of an echo.
+   * Fills `onsets` with the newest window's peaks in range and Doppler that pass the threshold, and stand `leastRise`
+   * times as far over the noise as their bin and those beside it did `windowsBack`. Returns how many there are.
    */
-  binsOver(threshold: number, level: number, halfGate: number, out: Int32Array): number {
-    const { even } = this.windows[this.newest];
-    const earlier = this.window(this.windowsBack).even;
-    const { length } = this.shape;
-    const first = this.index(halfGate, 0);
-    let count = 0;
-    for (let step = 0; step < length; step++) {
-      const own = first + step * BIN_VALUES;
-      const next = first + ((step + 1) & (length - 1)) * BIN_VALUES;
-      if (even[own] > threshold) out[count++] = 2 * step;
-      if (even[own] + even[next] <= Math.max(level, earlier[own] + earlier[next])) continue;
-      if (this.output(0, halfGate, 2 * step + 1) > threshold) out[count++] = 2 * step + 1;
-    }
-    return count;
+  findOnsets(leastRise: number): number {
+    const now = this.window(0).record;
+    const earlier = this.window(this.windowsBack).record;
+    this.limits[3] = 1 / leastRise;
+    return this.arena.kernels.listOnsets(address(this.onsets), this.bank, now, earlier, address(this.limits));
   }
 
   /** The output `age` windows ago. Bins wrap around; past the gates there is nothing. */
   output(age: number, halfGate: number, bin: number): number {
-    if (halfGate < 0 || halfGate >= this.halfGates) return 0;
-    const window = this.window(age);
-    const index = this.index(halfGate, bin);
-    if ((bin & 1) === 0) return window.even[index];
-    const quad = (this.firstLane + ((halfGate + 1) >> 1)) >> 2;
-    const wanted = index % BIN_VALUES === LANES ? KNOWN.all : KNOWN.ownGates;
-    if (window.oddKnown[quad] < wanted) this.runOdd(window, quad, wanted);
-    return window.odd[index];
+    return this.arena.kernels.bankOutput(this.bank, this.window(age).record, halfGate, bin);
   }
 
   /** Writes the newest output of an even bin in each gate that is `wanted`, and returns how many there are. */
@@ -215,42 +187,20 @@ export class DopplerFilters {
     for (const window of this.windows) {
       window.even.fill(0);
       window.odd.fill(0);
-      window.oddKnown.fill(KNOWN.all);
-      window.gain = this.fullGain;
+      window.oddKnown.fill(ALL_KNOWN);
+      window.gain[0] = this.fullGain;
     }
     this.clutter.reset();
   }
 
   private newWindow(): Window {
     const { arena, quads } = this;
-    const floats = arena.floats(WINDOW_FIELDS + 3 * this.shape.length);
     const outputs = quads * this.shape.length * BIN_VALUES;
-    return {
-      floats,
-      integers: new Uint32Array(floats.buffer, floats.byteOffset, floats.length),
-      even: arena.floats(outputs),
-      odd: arena.floats(outputs),
-      oddKnown: new Uint8Array(quads),
-      gain: this.fullGain,
-    };
-  }
-
-  private runOdd(window: Window, quad: number, wanted: number): void {
-    const { turned, turns, bank } = this;
-    const { kernels } = this.arena;
-    if (this.oddWindow !== window) {
-      turned.set(window.floats);
-      for (let at = WINDOW_FIELDS, n = 0; at < turned.length; at += 3, n += 2) {
-        turned[at + 2] = turned[at + 1] * turns[n + 1];
-        turned[at + 1] *= turns[n];
-      }
-    }
-    const follows = this.oddWindow === window && this.oddQuad === quad - 1;
-    if (wanted === KNOWN.all && !follows) kernels.filterQuad(address(this.spare), bank, address(turned), quad - 1, 0);
-    kernels.filterQuad(address(window.odd, quad * this.spare.length), bank, address(turned), quad, 0);
-    window.oddKnown[quad] = follows ? KNOWN.all : wanted;
-    this.oddWindow = window;
-    this.oddQuad = quad;
+    const [even, odd, oddKnown] = [arena.floats(outputs), arena.floats(outputs), arena.bytes(quads)];
+    const taps = address(arena.floats(3 * this.shape.length));
+    const fields = { taps, even: address(even), odd: address(odd), oddKnown: oddKnown.byteOffset };
+    const { record, rest: gain } = arena.recordWith(fields, 1);
+    return { record, gain, even, odd, oddKnown };
   }
 
   /** In [quad][even bin][on the gate, half a gate lower][lane]. An odd bin has the place of the one below. */

@@ -1,6 +1,6 @@
 import type { Arena } from '../arena.js';
 import { MANY_GATES, liveListeners, type BlockLayout } from '../decode/block.js';
-import { DopplerFilters } from './doppler-filters.js';
+import { DopplerFilters, ONSET_VALUES } from './doppler-filters.js';
 import type { FilterShape } from './filter-shapes.js';
 import { beamNoise, medianScatter, quantileByChannels } from '../statistics/noise-law.js';
 import type { Noise } from '../statistics/noise-tracker.js';
@@ -46,7 +46,6 @@ export class OnsetDetector {
   private readonly plainThresholds: number[];
   private readonly noiseMedians: number[];
   private readonly commonRises: Float32Array;
-  private readonly loudBins: Int32Array;
   private readonly ranked: Float32Array;
 
   constructor(
@@ -74,7 +73,6 @@ export class OnsetDetector {
       layout.channels > layout.listeners ? thresholdsAt(FAINT_CANDIDATES * falseAlarm) : this.plainThresholds;
     this.noiseMedians = summed(quantileByChannels(0.5, layout.channels));
     this.commonRises = new Float32Array(Math.max(...this.filters.map(({ bins }) => bins / 2)));
-    this.loudBins = new Int32Array(2 * this.commonRises.length);
     this.clutterSpells = { first: new Float64Array(layout.gates), last: new Float64Array(layout.gates) };
     this.ranked = new Float32Array(layout.wholeGates);
   }
@@ -111,8 +109,9 @@ export class OnsetDetector {
     const { ring } = this;
     for (let index = 0; index < this.filters.length; index++) {
       const filters = this.filters[index];
+      filters.listenTo(this.noise, this.threshold);
       for (; this.nextRows[index] + filters.shape.length <= ring.head; this.nextRows[index] += filters.shape.hop) {
-        filters.run(this.nextRows[index], this.noise);
+        filters.run(this.nextRows[index]);
         this.search(filters, this.nextRows[index]);
       }
     }
@@ -129,20 +128,19 @@ export class OnsetDetector {
 
   private search(filters: DopplerFilters, row: number): void {
     const { threshold } = this;
-    const { bins, halfGates, shape } = filters;
+    const { bins, onsets, shape } = filters;
     const earlierGain = filters.gain(filters.windowsBack) / filters.gain(0);
     if (!(earlierGain > LEAST_EARLIER_GAIN && filters.gain(0) > LEAST_GAIN)) return;
-    const leastRise = ONSET_RISE / Math.min(earlierGain, 1);
-    const level = filters.screenLevel(threshold, this.noise.liveChannels);
-    this.commonRises.fill(0);
-    for (let halfGate = 0; (halfGate = filters.nextOver(level, halfGate)) < halfGates; halfGate++) {
+    const end = ONSET_VALUES * filters.findOnsets(ONSET_RISE / Math.min(earlierGain, 1));
+    if (end > 0) this.commonRises.fill(0);
+    for (let at = 0; at < end;) {
+      const halfGate = onsets[at] | 0;
       let best = -1;
       let energy = threshold;
-      const count = filters.binsOver(threshold, level, halfGate, this.loudBins);
-      for (let index = 0; index < count; index++) {
-        const bin = this.loudBins[index];
-        const output = filters.output(0, halfGate, bin);
-        if (output <= energy || !isOnset(filters, halfGate, bin, leastRise, this.noise.liveChannels)) continue;
+      for (; at < end && onsets[at] === halfGate; at += ONSET_VALUES) {
+        const bin = onsets[at + 1] | 0;
+        const output = onsets[at + 2];
+        if (output <= energy) continue;
         const clutter = filters.clutterEnergy(halfGate, bin, this.noise.liveChannels);
         if (clutter > 0) this.noteClutter(halfGate >> 1, row);
         if (output <= threshold + CREST_OVER_MEAN * clutter) continue;
@@ -173,23 +171,4 @@ export class OnsetDetector {
     }
     return commonRises[bin >> 1];
   }
-}
-
-/** A peak in range and Doppler that was not there a window earlier. */
-function isOnset(filters: DopplerFilters, halfGate: number, bin: number, leastRise: number, noise: number): boolean {
-  const output = filters.output(0, halfGate, bin);
-  const earlierLimit = noise + (output - noise) / leastRise;
-  // The even bins are known already, so they are asked first.
-  for (let parity = 0; parity < 2; parity++) {
-    for (let near = bin - 1; near <= bin + 1; near++) {
-      if ((near & 1) !== parity) continue;
-      if (filters.output(filters.windowsBack, halfGate, near) > earlierLimit) return false;
-      const beside =
-        near === bin
-          ? Math.max(filters.output(0, halfGate - 1, bin), filters.output(0, halfGate + 1, bin))
-          : filters.output(0, halfGate, near);
-      if (beside > output) return false;
-    }
-  }
-  return true;
 }

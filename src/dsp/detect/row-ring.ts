@@ -1,10 +1,18 @@
-import { doubles } from '../slab.js';
+import { copyOf, doubles } from '../slab.js';
 import { address, type Arena } from '../arena.js';
 import { BLOCK_ROWS, type Block, type BlockLayout } from '../decode/block.js';
 import type { Matrix } from '../statistics/covariance.js';
 
 /** Derived: a vector of the kernels holds this many neighbouring gates, which make a quad. */
 export const LANES = 4;
+
+/** A filter at one range, and the row at which its candidate begins. */
+export interface Probe {
+  row: number;
+  gate: number;
+  cyclesPerRow: number;
+  decayRows: number;
+}
 
 /** The last seconds of cleaned, decoded and whitened rows, with their weights. */
 export class RowRing {
@@ -17,7 +25,8 @@ export class RowRing {
   head = 0;
   /** The number that row 0 would have if rows were counted from 1970. */
   origin = 0;
-  private readonly weights: Float32Array;
+  /** For each slot. */
+  readonly weights: Float32Array;
   /** [slot][column], as `Block.power`. */
   private readonly powers: Float32Array;
   /** For each block, what undoes its whitening. */
@@ -26,7 +35,10 @@ export class RowRing {
   private readonly taps: Float32Array;
   private readonly tapRows: Uint32Array;
   private readonly filtered: Float32Array;
-  /** For `copy`: one block of a quad, and its colouring. */
+  /** For `follow`: the kernel's `Follower`, and its output. */
+  private readonly follower: Float64Array;
+  private readonly looks: Float64Array;
+  /** For `copy`: one quad, and a block's colouring. */
   private readonly coloured: Float32Array;
   private readonly factors: Float32Array;
 
@@ -42,7 +54,9 @@ export class RowRing {
     this.taps = arena.floats(3 * capacity);
     this.tapRows = new Uint32Array(this.taps.buffer, this.taps.byteOffset, this.taps.length);
     this.filtered = arena.floats(this.rowValues);
-    this.coloured = arena.floats(BLOCK_ROWS * this.rowValues);
+    this.coloured = arena.floats(this.quadValues);
+    this.follower = arena.doubles(8);
+    this.looks = arena.doubles(2 * layout.channels * (capacity + 1));
     this.factors = arena.floats(2 * layout.listeners ** 2);
     this.weights = arena.floats(capacity);
     this.powers = new Float32Array(capacity * layout.stride);
@@ -91,24 +105,27 @@ export class RowRing {
     const { channels, listeners, margin } = this.layout;
     const { coloured, factors } = this;
     const planes = 2 * channels;
-    const laneValues = BLOCK_ROWS * planes;
-    const out = new Float32Array(gates * rows * planes);
-    for (let done = 0, count; done < rows; done += count) {
-      const row = firstRow + done;
-      count = Math.min(rows - done, BLOCK_ROWS - (row % BLOCK_ROWS));
-      factors.set(this.colouring(row));
-      for (let gate = 0; gate < gates; gate++) {
-        const lane = (margin + firstGate + gate) & 3;
-        if (gate === 0 || lane === 0) {
-          const quad = address(this.voltages, this.at(row, firstGate + gate) - lane);
-          const groups = (count * channels) / listeners;
-          this.arena.kernels.colourQuad(address(coloured), 4 * laneValues, quad, groups, address(factors), listeners);
-        }
-        out.set(
-          coloured.subarray(lane * laneValues, lane * laneValues + count * planes),
-          (gate * rows + done) * planes,
+    const gateValues = rows * planes;
+    const out = new Float32Array(gates * gateValues);
+    for (let gate = 0, lanes; gate < gates; gate += lanes) {
+      const lane = (margin + firstGate + gate) & 3;
+      lanes = Math.min(LANES - lane, gates - gate);
+      for (let done = 0, count; done < rows; done += count) {
+        const row = firstRow + done;
+        count = Math.min(rows - done, BLOCK_ROWS - (row % BLOCK_ROWS));
+        factors.set(this.colouring(row));
+        const quad = address(this.voltages, this.at(row, firstGate + gate) - lane);
+        const groups = (count * channels) / listeners;
+        this.arena.kernels.colourQuad(
+          address(coloured, done * planes),
+          4 * gateValues,
+          quad,
+          groups,
+          address(factors),
+          listeners,
         );
       }
+      out.set(coloured.subarray(lane * gateValues, (lane + lanes) * gateValues), gate * gateValues);
     }
     for (let row = 0; row < rows; row++) {
       if (this.weight(firstRow + row) > 0) continue;
@@ -118,24 +135,32 @@ export class RowRing {
   }
 
   /**
-   * Runs a filter with one complex `pole` along the rows of a gate, from `first` on, and adds its output after each of
-   * the rows `lasts` to `out`, as [output][channel][I, Q].
+   * Runs a filter with one complex pole along a gate's rows, from `first` to `last`. Between two gates it takes their sum.
+   * Returns its outputs about a decay time apart, as [look][channel][I, Q], and scaled so that noise has power 1.
    */
-  follow(out: Float64Array, gate: number, pole: readonly [number, number], first: number, lasts: number[]): void {
-    const { filtered: state, factors, capacity } = this;
-    const lane = (this.layout.margin + gate) & 3;
-    state.fill(0);
-    factors.set(pole);
-    let [row, to] = [first, 0];
-    for (const last of lasts) {
-      for (let count; row <= last; row += count) {
-        count = Math.min(last + 1 - row, capacity - (row % capacity));
-        const rows = address(this.voltages, this.at(row, gate) - lane);
-        const weights = address(this.weights, row % capacity);
-        this.arena.kernels.followQuad(address(state), rows, weights, count, this.layout.channels, address(factors));
-      }
-      for (let at = lane; at < state.length; at += LANES) out[to++] += state[at];
-    }
+  follow({ gate, cyclesPerRow, decayRows }: Probe, gateCorrelation: number, first: number, last: number): Float64Array {
+    const { looks, follower, capacity } = this;
+    const { channels } = this.layout;
+    const [kept, angle] = [Math.exp(-1 / decayRows), 2 * Math.PI * cyclesPerRow];
+    follower.set([
+      address(this.voltages, this.at(0, Math.floor(gate))),
+      address(this.voltages, this.at(0, Math.ceil(gate))),
+      channels,
+      capacity,
+      address(this.weights),
+      kept * Math.cos(angle),
+      kept * Math.sin(angle),
+      2 + 2 * (Number.isInteger(gate) ? 1 : gateCorrelation),
+    ]);
+    const rows = Math.max(last + 1 - first, 0);
+    const count = this.arena.kernels.followGate(
+      looks.byteOffset,
+      follower.byteOffset,
+      first % capacity,
+      rows,
+      Math.ceil(decayRows),
+    );
+    return copyOf(looks.subarray(0, 2 * channels * count));
   }
 
   /** What one filter, as I, Q, I, Q, ..., finds from a row on: [gate][channel][I, Q], with noise of power 1. */

@@ -1,6 +1,6 @@
 import type { CableFault, ChannelState } from '../../radar/signal-status.js';
 import type { Link } from '../../radar/station.js';
-import { BLOCK_ROWS, MANY_GATES, blocksIn, type Block, type BlockLayout } from '../decode/block.js';
+import { BLOCK_ROWS, MANY_GATES, PROBES_PER_ROW, blocksIn, type Block, type BlockLayout } from '../decode/block.js';
 import { codeResponse, mainLobe } from '../decode/code.js';
 import { LEAST_FILTER_CORRELATION, RangeResponse, filterWidthGates } from '../decode/range-response.js';
 import { median } from './median.js';
@@ -8,7 +8,6 @@ import { SlidingMedian } from './sliding-median.js';
 
 /** Derived: with 8 gates probed in each row, this window holds 6,000 samples, which give the noise to 2.5 %. */
 const WINDOW_S = 6;
-const PROBES_PER_ROW = 8;
 /** Derived: noise keeps a stretch's power within this factor of the usual; beyond it, there is a target or a gap. */
 const QUIET_STRETCH = 1.3;
 /** Derived: so many pairs of gates beside each probe, which are one vector's, give their correlation to 0.005 on five channels. */
@@ -45,7 +44,7 @@ export class NoiseTracker implements Noise {
   private readonly codeResponse: number[];
   private readonly windows: SlidingMedian[];
   private readonly correlations: SlidingMedian;
-  private readonly probes = new Float32Array(BLOCK_ROWS * PROBES_PER_ROW);
+  private readonly stretches = new Float32Array(BLOCK_ROWS * PROBES_PER_ROW);
   private readonly loudBlocks: Uint32Array;
   private readonly ranked: Float64Array;
 
@@ -111,26 +110,11 @@ export class NoiseTracker implements Noise {
   }
 
   /** `median |s|² / ln 2` (thesis, equation 2). */
-  private blockPower({ voltages, presence, coverage }: Block, channel: number): number {
-    const { stride, rowValues, margin } = this.layout;
-    const gates = this.layout.wholeGates;
-    const perRow = Math.min(gates, PROBES_PER_ROW);
-    const step = Math.floor(gates / perRow);
-    const slack = gates - step * (perRow - 1);
-    let count = 0;
-    for (let row = 0; row < BLOCK_ROWS; row++) {
-      if (presence[row] === 0) continue;
-      for (let probe = 0, gate = row % slack; probe < perRow; probe++, gate += step) {
-        if (coverage[gate] < 1) continue;
-        const at = row * rowValues + 2 * channel * stride + margin + gate;
-        const re = voltages[at];
-        const im = voltages[at + stride];
-        this.probes[count++] = (re * re + im * im) * presence[row];
-      }
-    }
-    const rough = median(this.probes, count);
-    const quiet = this.keepBelow(LOUD_OVER_MEDIAN * rough, count);
-    return (quiet < count ? median(this.probes, quiet) : rough) / Math.LN2;
+  private blockPower(block: Block, channel: number): number {
+    const count = block.probePowers(channel);
+    const rough = median(block.probes, count);
+    const quiet = block.keepProbesUnder(LOUD_OVER_MEDIAN * rough, count);
+    return (quiet < count ? median(block.probes, quiet) : rough) / Math.LN2;
   }
 
   /** The median over stretches of range: a receiver's filter correlates all gates alike, and a target only its own. */
@@ -151,15 +135,8 @@ export class NoiseTracker implements Noise {
       }
       const overNoise = sums[1] / pairs;
       if (overNoise > 1 / QUIET_STRETCH && overNoise < QUIET_STRETCH)
-        this.probes[stretches++] = (2 * sums[0]) / sums[1];
+        this.stretches[stretches++] = (2 * sums[0]) / sums[1];
     }
-    return median(this.probes, stretches);
-  }
-
-  private keepBelow(level: number, count: number): number {
-    const { probes } = this;
-    let kept = 0;
-    for (let i = 0; i < count; i++) if (probes[i] <= level) probes[kept++] = probes[i];
-    return kept;
+    return median(this.stretches, stretches);
   }
 }

@@ -1,5 +1,7 @@
 import type { Antenna } from '../../radar/station.js';
 import { RAD_PER_DEG, dot, type Vector } from '../../radar/wgs84.js';
+import { roundUp } from '../../dsp/arena.js';
+import { workbench } from '../../dsp/workbench.js';
 import { cell, timesAdjoint } from '../../dsp/statistics/covariance.js';
 import type { Wavefront } from './wavefront.js';
 
@@ -36,9 +38,10 @@ export class AntennaArray {
   readonly positions: Vector[];
   readonly side: number;
   private readonly offsetsRad: number[];
-  /** [north][east][antenna][cos, sin] */
-  private steering: Float32Array | undefined;
-  private readonly fits: Float32Array;
+  /** The grid's points, rounded up for the kernels. */
+  private readonly points: number;
+  /** For each antenna, [cos, sin][north][east]. */
+  private steering: Float32Array[] | undefined;
 
   constructor(antennas: readonly Antenna[], wavenumberRadPerM: number) {
     const k = wavenumberRadPerM;
@@ -48,7 +51,7 @@ export class AntennaArray {
     const radius = spans.reduce((most, span) => Math.max(most, span)) / 2;
     const side = Math.ceil((Math.SQRT2 * radius) / GRID_PHASE_RAD) + 1;
     this.side = Math.max(GRID_SIDES.least, Math.min(GRID_SIDES.most, side));
-    this.fits = new Float32Array(this.side ** 2);
+    this.points = roundUp(this.side ** 2, 4);
   }
 
   phaseRad(antenna: number, direction: Vector): number {
@@ -85,30 +88,24 @@ export class AntennaArray {
 
   /** The grid's directions at which a plane wave fits better than next to them, the best first. */
   peaks(wavefront: Wavefront, subarrays: readonly Subarray[]): Vector[] {
-    const { fits, side } = this;
-    fits.fill(0);
-    for (const subarray of subarrays) this.addFits(wavefront, subarray);
-    let best = 0;
-    for (let point = 0; point < fits.length; point++) best = Math.max(best, fits[point]);
-    const least = best * Math.cos(GRID_PHASE_RAD) ** 2 - HOPELESS_LOG_LIKELIHOOD;
-    const peaks: number[] = [];
-    for (let point = 0; point < fits.length; point++) {
-      const fit = fits[point];
-      const east = point % side;
-      if (fit < least || (east > 0 && fits[point - 1] > fit) || (east < side - 1 && fits[point + 1] > fit)) continue;
-      if ((point >= side && fits[point - side] > fit) || (point + side < fits.length && fits[point + side] > fit))
-        continue;
-      peaks.push(point);
-    }
-    return peaks
-      .sort((a, b) => fits[b] - fits[a])
-      .slice(0, MOST_LOBES)
-      .map((point) => gridDirection(point, side));
+    const { side, points } = this;
+    const bench = workbench();
+    return bench.within(() => {
+      const fits = new Float32Array(bench.values.buffer, bench.reserve(points / 2), points).fill(0);
+      for (const subarray of subarrays) bench.within(() => this.addFits(fits.byteOffset, wavefront, subarray));
+      const peaks = bench.take(points);
+      const share = Math.cos(GRID_PHASE_RAD) ** 2;
+      const count = bench.kernels.listPeaks(peaks.byteOffset, fits.byteOffset, side, share, HOPELESS_LOG_LIKELIHOOD);
+      return Array.from(peaks.subarray(0, count))
+        .sort((a, b) => fits[b] - fits[a])
+        .slice(0, MOST_LOBES)
+        .map((point) => gridDirection(point, side));
+    });
   }
 
-  /** Adds to `fits` the energy that a plane wave explains in a subarray, `|aᴴ P z|² / aᴴ P a`. */
-  private addFits(wavefront: Wavefront, { places, antennas }: Subarray): void {
-    const { fits } = this;
+  /** Adds to the grid at an address the energy that a plane wave explains in a subarray, `|aᴴ P z|² / aᴴ P a`. */
+  private addFits(fits: number, wavefront: Wavefront, { places, antennas }: Subarray): void {
+    const bench = workbench();
     const steering = (this.steering ??= this.steer());
     const { whitening, measured, precision: pairs } = wavefront.weightingOf(places);
     const size = places.length;
@@ -119,41 +116,25 @@ export class AntennaArray {
       weighted[2 * i + 1] *= magnitudes[places[i]];
       for (let j = 0; j < 2 * size; j++) pairs[at++] *= magnitudes[places[i]] * magnitudes[places[j >> 1]];
     }
-    const columns = antennas.map((antenna) => 2 * antenna);
     let [own, shared] = [0, 0];
     for (let i = 0; i < size; i++) {
       own += pairs[cell(size, i, i)];
       for (let j = 0; j < i; j++) shared += 2 * Math.hypot(pairs[cell(size, i, j)], pairs[cell(size, i, j) + 1]);
     }
-    const correlated = shared > LEAST_SHARED_NOISE * own;
-    for (let point = 0, at = 0; point < fits.length; point++, at += 2 * this.positions.length) {
-      let re = 0;
-      let im = 0;
-      let gain = own;
-      for (let i = 0; i < size; i++) {
-        const cos = steering[at + columns[i]];
-        const sin = steering[at + columns[i] + 1];
-        re += weighted[2 * i] * cos + weighted[2 * i + 1] * sin;
-        im += weighted[2 * i + 1] * cos - weighted[2 * i] * sin;
-        for (let j = 0, pair = 2 * i * size; correlated && j < i; j++, pair += 2) {
-          const otherCos = steering[at + columns[j]];
-          const otherSin = steering[at + columns[j] + 1];
-          gain +=
-            2 * (pairs[pair] * (cos * otherCos + sin * otherSin) - pairs[pair + 1] * (cos * otherSin - sin * otherCos));
-        }
-      }
-      fits[point] += (re * re + im * im) / gain || 0;
-    }
+    const correlated = Number(shared > LEAST_SHARED_NOISE * own);
+    // What is placed in turn lies back to back.
+    const [first] = antennas.map((antenna) => bench.placeFloats(steering[antenna]));
+    bench.kernels.addWaveFits(fits, this.points, first, size, bench.place(weighted), bench.place(pairs), correlated);
   }
 
-  private steer(): Float32Array {
-    const steering = new Float32Array(this.fits.length * this.positions.length * 2);
-    for (let point = 0, at = 0; point < this.fits.length; point++) {
+  private steer(): Float32Array[] {
+    const steering = this.positions.map(() => new Float32Array(2 * this.points));
+    for (let point = 0; point < this.side ** 2; point++) {
       const direction = gridDirection(point, this.side);
-      for (let antenna = 0; antenna < this.positions.length; antenna++) {
+      for (let antenna = 0; antenna < steering.length; antenna++) {
         const phase = this.phaseRad(antenna, direction);
-        steering[at++] = Math.cos(phase);
-        steering[at++] = Math.sin(phase);
+        steering[antenna][point] = Math.cos(phase);
+        steering[antenna][this.points + point] = Math.sin(phase);
       }
     }
     return steering;

@@ -85,9 +85,7 @@ export class Places {
   ) {
     const { widening, probability: wideShare } = WORSE_CALIBRATION;
     const wideOdds = wideShare * Math.exp(wavefront.logWidth(1) - wavefront.logWidth(widening));
-    this.wideFits = lobes.map(({ direction, pathM }) =>
-      context.sky.logLikelihood(wavefront, direction, pathM, widening),
-    );
+    this.wideFits = context.sky.logLikelihoods(wavefront, lobes, widening);
     const scale = Math.max(...this.wideFits, lobes[0].logLikelihood);
     this.likelihoods = lobes.map(
       (lobe, index) => Math.exp(lobe.logLikelihood - scale) + wideOdds * Math.exp(this.wideFits[index] - scale),

@@ -1,16 +1,20 @@
-import { copyOf } from '../../dsp/slab.js';
+import { copyOf, doubles } from '../../dsp/slab.js';
 import { transform } from '../../dsp/statistics/covariance.js';
+import { workbench } from '../../dsp/workbench.js';
 import type { Explanation } from '../../radar/cut.js';
 import { wrapRad, type LinkGeometry } from '../../radar/geometry.js';
 import type { Radar } from '../../radar/station.js';
 import { RAD_PER_DEG, add, scale, type Vector } from '../../radar/wgs84.js';
-import { energy, overlap, phaseAt } from '../series.js';
+import { energy, phaseAt } from '../series.js';
 import { AntennaArray, HOPELESS_LOG_LIKELIHOOD, above, gridDirection, type Subarray } from './antenna-array.js';
+import { PlaneWaves } from './plane-waves.js';
 import { groupBy, pairsOf, type AntennaPair, type Wavefront } from './wavefront.js';
 
 /** Limit: steps towards a lobe's peak, and points along the side of a plotted sky. */
 const REFINEMENTS = 5;
 const MAP_SIZE = 81;
+/** Derived: a lobe that fits badly is flatter than a step takes it to be. Even at a third of the best, it gains no more than this many steps promise. */
+const MOST_GAIN = 3;
 /** Limit: with arrays at both ends, this many lobes of the one are held against the other. */
 const MOST_JOINT_LOBES = 12;
 /** Limit: the step in a direction cosine by which the sending array's phases are differentiated. */
@@ -33,6 +37,12 @@ export interface Lobe {
 interface End {
   array: AntennaArray;
   subarrays: Subarray[];
+}
+
+/** Runs some fits of a wavefront, with `widening` times the calibration's standard error. */
+function withWaves<Result>(wavefront: Wavefront, widening: number, fits: (waves: PlaneWaves) => Result): Result {
+  const { polarizations, magnitudes } = wavefront;
+  return workbench().within(() => fits(new PlaneWaves(wavefront.weighting(widening), polarizations, magnitudes)));
 }
 
 /**
@@ -61,14 +71,80 @@ export class Sky {
 
   /** The best first. A sending array has lobes of its own for each of the paths that the echo may have. */
   lobes(wavefront: Wavefront, pathsM: readonly number[] = []): Lobe[] {
+    return withWaves(wavefront, 1, (waves) => this.findLobes(wavefront, waves, pathsM));
+  }
+
+  /** How well a scatterer fits in each of some places, with `widening` times the calibration's standard error. */
+  logLikelihoods(wavefront: Wavefront, places: readonly Pick<Lobe, 'direction' | 'pathM'>[], widening = 1): number[] {
+    return withWaves(wavefront, widening, (waves) =>
+      places.map(({ direction, pathM }) => {
+        this.steer(waves.phasesRad, wavefront, direction, pathM);
+        return -waves.fit(false);
+      }),
+    );
+  }
+
+  /** The same in one place, with its slope and curvature. */
+  at(wavefront: Wavefront, direction: Vector, pathM?: number, widening = 1): Lobe {
+    return withWaves(wavefront, widening, (waves) => this.fitAt(wavefront, waves, direction, pathM));
+  }
+
+  /**
+   * The energy of the plane wave from a lobe, less what noise gains from the choice of a direction and a polarisation.
+   * Noise then exceeds `x` about once in `eˣ` times, however many channels there are.
+   */
+  planeWaveEnergy(wavefront: Wavefront, { direction, pathM }: Lobe): number {
+    const { amplitudes, pairs, polarizations, backgroundWhitening: whitening } = wavefront;
+    const measured = transform(whitening, copyOf(amplitudes));
+    const found = workbench().within(() => {
+      const waves = new PlaneWaves(
+        { measured, whitening },
+        polarizations,
+        pairs.map(() => 1),
+      );
+      this.steer(waves.phasesRad, wavefront, direction, pathM);
+      return energy(measured) - waves.fit(false);
+    });
+    const directions = this.listeners.side ** 2 + (this.senders?.side ?? 0) ** 2;
+    return found - Math.log(directions) - (polarizations.length - 1) * Math.log(1 + found);
+  }
+
+  /** The worst departure from a lobe of two channels with one polarisation. */
+  phaseResidualDeg(wavefront: Wavefront, { direction, pathM }: Lobe): number {
+    const { amplitudes, polarizations, magnitudes } = wavefront;
+    const phases = this.steer(doubles(3 * wavefront.pairs.length), wavefront, direction, pathM);
+    const strongest = polarizations.reduce((a, b) => (magnitudes[b[0]] > magnitudes[a[0]] ? b : a));
+    const offsets = strongest.map((i) => phaseAt(amplitudes, i) - phases[3 * i]);
+    const sum = (part: (angle: number) => number): number => offsets.reduce((total, offset) => total + part(offset), 0);
+    const common = Math.atan2(sum(Math.sin), sum(Math.cos));
+    const residuals = offsets.map((offset) => wrapRad(offset - common));
+    return (Math.max(...residuals) - Math.min(...residuals)) / RAD_PER_DEG;
+  }
+
+  /** The likelihood over the receiver's sky, at the path of one lobe. */
+  map(wavefront: Wavefront, { pathM, logLikelihood: best }: Lobe): NonNullable<Explanation['sky']> {
+    const places = Array.from({ length: MAP_SIZE ** 2 }, (_, point) => ({
+      direction: gridDirection(point, MAP_SIZE),
+      pathM,
+    }));
+    const logLikelihood = this.logLikelihoods(wavefront, places).map((each, point) =>
+      places[point].direction[2] === 0 ? null : Math.round(10 * Math.min(each - best, 0)) / 10,
+    );
+    return { size: MAP_SIZE, logLikelihood };
+  }
+
+  private findLobes(wavefront: Wavefront, waves: PlaneWaves, pathsM: readonly number[]): Lobe[] {
     const { array, subarrays } = this.searchedEnd(wavefront.channels)!;
     const joint = this.senders && array === this.listeners;
     const peaks = array.peaks(wavefront, subarrays).slice(0, joint ? MOST_JOINT_LOBES : undefined);
     const found: Lobe[] = [];
+    let least = -Infinity;
     for (const pathM of this.senders && pathsM.length > 0 ? pathsM : [undefined]) {
       for (const peak of peaks) {
         const start = array === this.senders && pathM ? this.geometry.arrival(peak, pathM) : peak;
-        const lobe = this.refine(wavefront, above(start[0], start[1]), pathM);
+        const lobe = this.refine(wavefront, waves, above(start[0], start[1]), pathM, least);
+        if (!lobe) continue;
+        least = Math.max(least, lobe.logLikelihood - HOPELESS_LOG_LIKELIHOOD) || least;
         const { 0: east, 1: north } = lobe.direction;
         const same = (other: Lobe): boolean =>
           other.pathM === pathM &&
@@ -80,68 +156,18 @@ export class Sky {
     return found.filter((lobe) => !(lobe.logLikelihood < found[0].logLikelihood - HOPELESS_LOG_LIKELIHOOD));
   }
 
-  /** How well a scatterer in one place fits, with `widening` times the calibration's standard error. */
-  logLikelihood(wavefront: Wavefront, direction: Vector, pathM: number | undefined, widening = 1): number {
-    const { whitening, measured } = wavefront.weighting(widening);
-    this.steer(wavefront, direction, pathM);
-    wavefront.planeWaves.fit(measured, whitening, wavefront.magnitudes);
-    return -energy(wavefront.planeWaves.residual);
-  }
-
-  /** The same with its slope and curvature. */
-  at(wavefront: Wavefront, direction: Vector, pathM?: number, widening = 1): Lobe {
-    const logLikelihood = this.logLikelihood(wavefront, direction, pathM, widening);
-    const { whitening, measured } = wavefront.weighting(widening);
-    const { planeWaves } = wavefront;
-    planeWaves.differentiate(whitening);
-    const { 0: east, 1: north } = planeWaves.slopes;
-    const ee = energy(east);
-    const en = overlap(east, north).re;
-    const nn = energy(north);
+  private fitAt(wavefront: Wavefront, waves: PlaneWaves, direction: Vector, pathM: number | undefined): Lobe {
+    this.steer(waves.phasesRad, wavefront, direction, pathM);
+    const logLikelihood = -waves.fit(true);
+    const { 1: ee, 2: en, 3: nn, 4: east, 5: north } = waves.results;
     const factor = 1 / (2 * (ee * nn - en * en));
     return {
       direction,
       pathM,
       logLikelihood,
-      gradient: [2 * overlap(east, measured).re, 2 * overlap(north, measured).re],
+      gradient: [2 * east, 2 * north],
       covariance: { ee: nn * factor, en: -en * factor, nn: ee * factor },
     };
-  }
-
-  /**
-   * The energy of the plane wave from a lobe, less what noise gains from the choice of a direction and a polarisation.
-   * Noise then exceeds `x` about once in `eˣ` times, however many channels there are.
-   */
-  planeWaveEnergy(wavefront: Wavefront, { direction, pathM }: Lobe): number {
-    const { amplitudes, planeWaves, polarizations, backgroundWhitening: whitening } = wavefront;
-    const measured = transform(whitening, copyOf(amplitudes));
-    this.steer(wavefront, direction, pathM);
-    planeWaves.fit(measured, whitening);
-    const found = energy(measured) - energy(planeWaves.residual);
-    const directions = this.listeners.side ** 2 + (this.senders?.side ?? 0) ** 2;
-    return found - Math.log(directions) - (polarizations.length - 1) * Math.log(1 + found);
-  }
-
-  /** The worst departure from a lobe of two channels with one polarisation. */
-  phaseResidualDeg(wavefront: Wavefront, { direction, pathM }: Lobe): number {
-    const { amplitudes, polarizations, magnitudes } = wavefront;
-    const phases = this.steer(wavefront, direction, pathM);
-    const strongest = polarizations.reduce((a, b) => (magnitudes[b[0]] > magnitudes[a[0]] ? b : a));
-    const offsets = strongest.map((i) => phaseAt(amplitudes, i) - phases[3 * i]);
-    const sum = (part: (angle: number) => number): number => offsets.reduce((total, offset) => total + part(offset), 0);
-    const common = Math.atan2(sum(Math.sin), sum(Math.cos));
-    const residuals = offsets.map((offset) => wrapRad(offset - common));
-    return (Math.max(...residuals) - Math.min(...residuals)) / RAD_PER_DEG;
-  }
-
-  /** The likelihood over the receiver's sky, at the path of one lobe. */
-  map(wavefront: Wavefront, { pathM, logLikelihood: best }: Lobe): NonNullable<Explanation['sky']> {
-    const logLikelihood = Array.from({ length: MAP_SIZE ** 2 }, (_, point) => {
-      const direction = gridDirection(point, MAP_SIZE);
-      if (direction[2] === 0) return null;
-      return Math.round(10 * Math.min(this.logLikelihood(wavefront, direction, pathM) - best, 0)) / 10;
-    });
-    return { size: MAP_SIZE, logLikelihood };
   }
 
   private searchedEnd(channels: readonly number[]): End | undefined {
@@ -159,10 +185,15 @@ export class Sky {
     return this.senders?.resolves(sending) ? { array: this.senders, subarrays: sending } : undefined;
   }
 
-  /** Gives a wavefront's plane waves the phases of a scatterer in one place, and returns them. */
-  private steer({ pairs, planeWaves }: Wavefront, direction: Vector, pathM: number | undefined): Float64Array {
+  /** Writes the phases of a scatterer in one place, as `PlaneWaves` takes them. */
+  private steer(
+    phases: Float64Array,
+    { pairs }: Wavefront,
+    direction: Vector,
+    pathM: number | undefined,
+  ): Float64Array {
     const { listeners, senders } = this;
-    const phases = planeWaves.phasesRad.fill(0);
+    phases.fill(0);
     const steepness = 1 / Math.max(direction[2], 0.05);
     const east: Vector = [1, 0, -direction[0] * steepness];
     const north: Vector = [0, 1, -direction[1] * steepness];
@@ -178,16 +209,24 @@ export class Sky {
     return phases;
   }
 
-  /** Gauss-Newton steps in the direction cosines. */
-  private refine(wavefront: Wavefront, start: Vector, pathM: number | undefined): Lobe {
-    let lobe = this.at(wavefront, start, pathM);
+  /** Gauss-Newton steps in the direction cosines. They are given up once they cannot reach the `least` log-likelihood. */
+  private refine(
+    wavefront: Wavefront,
+    waves: PlaneWaves,
+    start: Vector,
+    pathM: number | undefined,
+    least: number,
+  ): Lobe | undefined {
+    let lobe = this.fitAt(wavefront, waves, start, pathM);
     for (let step = 0; step < REFINEMENTS; step++) {
       const { 0: east, 1: north } = lobe.gradient;
       const { ee, en, nn } = lobe.covariance;
       const toEast = ee * east + en * north;
       const toNorth = en * east + nn * north;
-      if (!(toEast * east + toNorth * north > 2e-3)) break;
-      const next = this.at(wavefront, above(lobe.direction[0] + toEast, lobe.direction[1] + toNorth), pathM);
+      const gain = (toEast * east + toNorth * north) / 2;
+      if (lobe.logLikelihood + MOST_GAIN * gain < least) return undefined;
+      if (!(gain > 1e-3)) break;
+      const next = this.fitAt(wavefront, waves, above(lobe.direction[0] + toEast, lobe.direction[1] + toNorth), pathM);
       if (!(next.logLikelihood > lobe.logLikelihood)) break;
       lobe = next;
     }

@@ -12,7 +12,6 @@ import {
 import type { Radar } from '../../radar/station.js';
 import { RAD_PER_DEG } from '../../radar/wgs84.js';
 import { energy, phaseAt, powerAt, type Series } from '../series.js';
-import { PlaneWaves } from './plane-waves.js';
 
 /** Tuned on simulated skies: how much the channels' amplitudes over their noise differ. */
 const GAIN_SPREAD = 0.25;
@@ -62,7 +61,6 @@ export class Wavefront {
   readonly pairs: AntennaPair[];
   /** The places of the channels with each polarisation. Each has an `s` of its own. */
   readonly polarizations: number[][];
-  readonly planeWaves: PlaneWaves;
   /** The magnitudes to expect. A weak echo's are best taken from all the channels, and a strong one's from each. */
   readonly magnitudes: number[] = [];
   /** The phases that are left to test a place by, once it and each `s` have been fitted. */
@@ -84,7 +82,6 @@ export class Wavefront {
     const size = channels.length;
     this.pairs = pairsOf(radar, channels);
     this.polarizations = groupBy(this.pairs, ({ polarization }) => polarization);
-    this.planeWaves = new PlaneWaves(size, this.polarizations);
     this.sparePhases = size - 2 - this.polarizations.length;
     this.backgroundWhitening = whiteningOf(colouringOf(covariance));
     const whiteEnergy = energy(transform(this.backgroundWhitening, copyOf(amplitudes)));

@@ -1,7 +1,7 @@
 import FFT from 'fft.js';
 import { leastSquares } from '../../dsp/statistics/least-squares.js';
 import { wrapRad } from '../../radar/geometry.js';
-import type { ChannelSeries } from '../channel-series.js';
+import type { GateSeries } from './gate-series.js';
 import { phaseAt, powerAt, type Series } from '../series.js';
 
 /** Limit: decay rates, in e-foldings a pulse, between which the model can be computed. */
@@ -15,7 +15,7 @@ export interface AutocorrelationFit {
 }
 
 /** Averaged over the channels, less the noise at lag 0, and 1 there (thesis, equations 13 to 15). */
-function autocorrelation({ channels, values }: ChannelSeries, first: number, count: number): Series {
+function autocorrelation({ channels, values }: GateSeries, first: number, count: number): Series {
   const size = 2 ** Math.ceil(Math.log2(2 * count));
   const fft = new FFT(size);
   const [padded, spectrum, power] = [0, 1, 2].map(() => new Float64Array(2 * size));
@@ -33,7 +33,7 @@ function autocorrelation({ channels, values }: ChannelSeries, first: number, cou
 }
 
 /** Step 10 of the method: Doppler and decay from the `count` samples that start at the peak. */
-export function fitAutocorrelation(series: ChannelSeries, peak: number, count: number): AutocorrelationFit {
+export function fitAutocorrelation(series: GateSeries, peak: number, count: number): AutocorrelationFit {
   const measured = autocorrelation(series, peak, count);
   const half = count >> 1;
   let turnedRad = 0;

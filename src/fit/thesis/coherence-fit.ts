@@ -1,7 +1,7 @@
 import { leastSquares } from '../../dsp/statistics/least-squares.js';
 import { wrapRad, type LinkGeometry } from '../../radar/geometry.js';
 import type { Vector } from '../../radar/wgs84.js';
-import type { ChannelSeries } from '../channel-series.js';
+import type { GateSeries } from './gate-series.js';
 
 export interface CoherenceFit {
   /** Its up component is 0 if the best fit lies beyond the horizon. */
@@ -12,7 +12,7 @@ export interface CoherenceFit {
 
 /** Step 11 of the method: a plane wave fitted to the noise-corrected coherences of all pairs (equations 21, 22). */
 export function fitCoherences(
-  series: ChannelSeries,
+  series: GateSeries,
   span: { first: number; count: number },
   channels: readonly number[],
   geometry: LinkGeometry,

@@ -1,5 +1,5 @@
 import { median } from '../../dsp/statistics/median.js';
-import type { ChannelSeries } from '../channel-series.js';
+import type { GateSeries } from './gate-series.js';
 
 /** An echo's power profile, in samples of its cut. */
 export interface RiseAndFall {
@@ -14,7 +14,7 @@ export interface RiseAndFall {
 }
 
 /** Step 9 of the method, on the power after averaging `step` samples coherently. */
-export function riseAndFall(series: ChannelSeries, weights: Float32Array, step: number): RiseAndFall {
+export function riseAndFall(series: GateSeries, weights: Float32Array, step: number): RiseAndFall {
   const planes = 2 * series.channels;
   const power = Float64Array.from({ length: Math.floor(series.samples / step) }, (_, index) => {
     let present = 0;

@@ -3,7 +3,8 @@ import type { Reason } from '../../radar/echo.js';
 import { coherentPulses } from '../../radar/settings.js';
 import { SPEED_OF_LIGHT_MPS } from '../../radar/station.js';
 import { fitAutocorrelation } from './autocorrelation-fit.js';
-import { ChannelSeries, filterGate, liveChannels } from '../channel-series.js';
+import { beamOf, filterGate, liveChannels } from '../channel-series.js';
+import { GateSeries } from './gate-series.js';
 import { fitCoherences } from './coherence-fit.js';
 import { decibels, type Findings, type FitContext } from '../findings.js';
 import { Wavefront } from '../direction/wavefront.js';
@@ -38,7 +39,8 @@ export function identifyByThesis(context: FitContext, cut: Cut): Findings {
   const { gate } = cut.seed;
   const rateHz = cut.sampleRateHz;
   const index = gate - cut.firstGate;
-  const series = new ChannelSeries(cut, new Float64Array(cut.gates).fill(1, index, index + 1));
+  const series = new GateSeries(cut, index);
+  const ownGate = new Float64Array(cut.gates).fill(1, index, index + 1);
   const step = coherentPulses(context.radar.link, context.settings);
   const shape = riseAndFall(series, cut.weights, step);
   const peakSnr = {
@@ -52,7 +54,7 @@ export function identifyByThesis(context: FitContext, cut: Cut): Findings {
     gate,
     features: { riseTimeS: shape.rise / rateHz, durationS: (shape.rise + shape.fall) / rateHz },
     snr: peakSnr,
-    beam: series.beam(filterGate(cut, index, dampedTone(cut.samples, shape.peak, step, 0), cut.weights)),
+    beam: beamOf(cut, ownGate, filterGate(cut, index, dampedTone(cut.samples, shape.peak, step, 0), cut.weights)).beam,
   };
   if (shaped.reason) return shaped;
 
@@ -66,7 +68,7 @@ export function identifyByThesis(context: FitContext, cut: Cut): Findings {
 
   const tone = dampedTone(cut.samples, shape.peak, 1 / decayPerSample, cyclesPerSample);
   const amplitudes = filterGate(cut, index, tone, cut.weights);
-  const beam = series.beam(amplitudes);
+  const { beam } = beamOf(cut, ownGate, amplitudes);
   const model = new Float64Array(beam.length);
   const { re, im } = overlap(tone, beam);
   addScaled(model, tone, re / energy(tone), im / energy(tone));
@@ -105,7 +107,7 @@ function rangeOf(cut: Cut, tone: Series, amplitudes: Series): Estimate {
 function place(
   { radar, settings, geometry, sky }: FitContext,
   cut: Cut,
-  series: ChannelSeries,
+  series: GateSeries,
   shape: RiseAndFall,
   amplitudes: Series,
   range: Estimate,

@@ -2,7 +2,7 @@ import { LANES } from '../../dsp/detect/row-ring.js';
 import { workbench } from '../../dsp/workbench.js';
 import type { Series } from '../series.js';
 import type { Hump } from './trail-model.js';
-import type { TrailData } from './trail-residuals.js';
+import type { TrailData } from './trail-problem.js';
 
 type ToneData = Pick<TrailData, 'weights' | 'usualFresnelRate'>;
 /** With the energy that it finds. */
@@ -25,9 +25,9 @@ function scan(data: ToneData, series: Series, { decayTimes, cycles, ...span }: T
   const best = { onset: span.first, fresnelRate: data.usualFresnelRate, decayTime: 1, cyclesPerSample: 0, found: -1 };
   const first = Math.max(Math.round(span.first), 0);
   const bench = workbench();
-  const later = bench.hold(series.subarray(2 * first));
-  const weights = bench.hold(data.weights.subarray(first));
-  const tones = new Float32Array(later.buffer, bench.take(2 * LANES).byteOffset, 4 * LANES);
+  const later = bench.place(series.subarray(2 * first));
+  const weights = bench.place(data.weights.subarray(first));
+  const tones = new Float32Array(bench.values.buffer, bench.reserve(2 * LANES), 4 * LANES);
   const searched = Math.ceil(span.end) - first;
   for (const decayTime of decayTimes) {
     const kept = Math.exp(-1 / decayTime);
@@ -40,10 +40,10 @@ function scan(data: ToneData, series: Series, { decayTimes, cycles, ...span }: T
       }
       bench.kernels.scanTones(
         tones.byteOffset,
-        later.byteOffset,
-        weights.byteOffset,
+        later,
+        weights,
         kept * kept,
-        weights.length,
+        Math.max(data.weights.length - first, 0),
         searched,
       );
       for (let lane = 0; lane < lanes; lane++) {

@@ -13,7 +13,7 @@ const GOING_ON_S = 5;
 /** Derived: after this many more decay times, a four-hundredth of the tail's energy is left. */
 const TAIL_DECAY_TIMES = 3;
 
-/** The samples that a reported echo accounts for, so that later candidates can be told from it. */
+/** The samples that a reported echo accounts for, so that later candidates can be told from it. Its arrays outlive the fit. */
 export interface EchoMask {
   /** From the start of its cut. */
   samples: number;
@@ -43,7 +43,7 @@ export function trailMask(
     // A real receiver spreads a target a little farther than its model does.
     if (Math.abs(cut.firstGate + index - gate.value) < RangeResponse.of(cut).reachGates + 0.5)
       addScaled(inBeam, amplitudes, re * scale, im * scale);
-    const byChannel = doubles(2 * cut.channels);
+    const byChannel = new Float64Array(2 * cut.channels);
     inBeam.forEach((value, i) => {
       byChannel[2 * live[i >> 1] + (i & 1)] = value * Math.sqrt(cut.noisePower[live[i >> 1]]);
     });
@@ -53,12 +53,12 @@ export function trailMask(
   const [{ decayTime, cyclesPerSample }] = humps;
   const last = cut.samples - 1;
   const samples = Math.ceil(cut.samples + TAIL_DECAY_TIMES * decayTime);
-  const shape = doubles(2 * samples);
+  const shape = new Float64Array(2 * samples);
   addScaled(shape, dampedTone(samples, last, decayTime, cyclesPerSample), model[2 * last], model[2 * last + 1]);
   shape.set(model);
   return {
     samples,
-    amplitudes,
+    amplitudes: amplitudes.slice(),
     ownFrom: Math.min(...onsets) - rise,
     ownUntil: Math.max(...onsets) + rise,
     trail: { shape, voltages },
@@ -69,5 +69,5 @@ export function trailMask(
 export function lastingMask(cut: Cut, { amplitudes }: Trail, lastSample: number): EchoMask {
   const goesOn = cut.samples - lastSample < SAME_ECHO_S * cut.sampleRateHz;
   const ownUntil = lastSample + (goesOn ? GOING_ON_S : SAME_ECHO_S) * cut.sampleRateHz;
-  return { samples: Math.max(cut.samples, ownUntil), amplitudes, ownFrom: 0, ownUntil };
+  return { samples: Math.max(cut.samples, ownUntil), amplitudes: amplitudes.slice(), ownFrom: 0, ownUntil };
 }

@@ -1,6 +1,5 @@
 import { copyOf, doubles } from '../../dsp/slab.js';
 import type { Cut } from '../../radar/cut.js';
-import type { ChannelSeries } from '../channel-series.js';
 import { powerAt, type Series } from '../series.js';
 
 /** Tuned on simulated pairs of meteors: the time on either side, and standard deviations, that show a second source. */
@@ -14,24 +13,26 @@ const DISTURBANCE = 4;
 /**
  * Sample weights that set aside the times at which another source shares the echo's gate. What comes from
  * another direction shows outside the echo's beam, which tells how much of it to expect inside.
+ * `power` is that of all the channels together.
  */
 export function discountForeignEchoes(
-  series: ChannelSeries,
   beam: Series,
+  power: Float64Array,
+  channels: number,
   { weights, sampleRateHz }: Cut,
 ): Float64Array {
   const side = Math.ceil(SMOOTHING_S * sampleRateHz);
   const discounted = copyOf(weights);
-  const otherBeams = series.channels - 1;
+  const otherBeams = channels - 1;
   if (otherBeams === 0) return discounted;
-  const sums = doubles(series.samples + 1);
-  for (let n = 0; n < series.samples; n++) {
+  const sums = doubles(power.length + 1);
+  for (let n = 0; n < power.length; n++) {
     const inside = powerAt(beam, n);
-    sums[n + 1] = sums[n] + weights[n] * ((series.powerAt(n) - inside) / otherBeams - OWN_LEAK * inside);
+    sums[n + 1] = sums[n] + weights[n] * ((power[n] - inside) / otherBeams - OWN_LEAK * inside);
   }
-  for (let n = 0; n < series.samples; n++) {
+  for (let n = 0; n < power.length; n++) {
     const first = Math.max(n - side, 0);
-    const end = Math.min(n + side + 1, series.samples);
+    const end = Math.min(n + side + 1, power.length);
     const excess = (sums[end] - sums[first]) / (end - first) - 1;
     if (excess > SIGNIFICANCE / Math.sqrt(otherBeams * (end - first))) discounted[n] /= 1 + DISTURBANCE * excess;
   }

@@ -4,7 +4,7 @@ import { norm } from '../../radar/wgs84.js';
 import type { Position } from '../direction/position.js';
 import { addScaled, powerAt, type Estimate } from '../series.js';
 import { fitTrail, residualOf, type TrailFit } from './trail-fit.js';
-import type { TrailData } from './trail-residuals.js';
+import type { TrailData } from './trail-problem.js';
 import type { Trail } from './trail-search.js';
 
 /** Cited: the Earth's escape speed, and that of a meteoroid that meets it head on from a parabolic orbit. */
@@ -41,9 +41,10 @@ function fresnelUnit(
 }
 
 /** What a fit leaves near the specular point beyond the noise, and the standard deviation of that in noise. */
-function riseMisfit({ beam, weights }: TrailData, fit: TrailFit): Estimate {
+function riseMisfit(data: TrailData, fit: TrailFit): Estimate {
   const [hump] = fit.humps;
-  const left = residualOf(beam, fit);
+  const { weights } = data;
+  const left = residualOf(data, fit.humps);
   const first = Math.max(Math.ceil(hump.onset - JUDGED_UNITS / hump.fresnelRate), 0);
   const end = Math.min(Math.ceil(hump.onset + JUDGED_UNITS / hump.fresnelRate) + 1, weights.length);
   let [power, samples] = [0, 0];
@@ -61,7 +62,8 @@ function riseMisfit({ beam, weights }: TrailData, fit: TrailFit): Estimate {
 export function meteoroidSpeed(trail: Trail, geometry: LinkGeometry, position: Position): Estimate | undefined {
   const [hump] = trail.humps;
   const { lengthM, doubt } = fresnelUnit(geometry, position);
-  if (trail.humps.length > 1 || hump.amplitude ** 2 < LEAST_POWER || !(doubt < MOST_ERROR)) return undefined;
+  if (trail.humps.length > 1 || hump.voltage.re ** 2 + hump.voltage.im ** 2 < LEAST_POWER || !(doubt < MOST_ERROR))
+    return undefined;
   const mpsPerRate = lengthM * trail.data.sampleRateHz;
   const fittedSamples = (FITTED_UNITS * mpsPerRate) / Math.sqrt(SPEEDS_MPS.least * SPEEDS_MPS.most);
   const end = Math.max(Math.min(Math.ceil(hump.onset + fittedSamples), trail.weights.length), 0);

@@ -1,44 +1,13 @@
 import { normalShare } from '../../dsp/statistics/noise-law.js';
-import { workbench } from '../../dsp/workbench.js';
-import type { Estimate, Series } from '../series.js';
-import type { Hump } from './trail-model.js';
+import type { Estimate } from '../series.js';
+import type { Bend } from './trail-model.js';
 
-/** How a real trail's phase departs from that of a steady Doppler shift. Times are in samples. */
-export interface Bend {
-  /** In cycles a sample squared. Wind shear turns the trail, so its specular point slides into another wind. */
-  drift: number;
-  /** In radians. Plasma resonance swings the phase while the young column is dense, and fragments do as they arrive. */
-  swing: number;
-}
-
-/** Tuned on simulated trails: the swing settles in this share of the decay time. */
-const SWING_DECAY_TIMES = 0.3;
 /** Tuned on simulated trails: how often a trail drifts, and how often it swings, before its data are seen. */
 const SHARE = { drift: 0.7, swing: 0.4 };
 /** Tuned on simulated trails: real bends have other shapes too, so this share of the correction is in doubt. */
 const BEND_DOUBT = 0.4;
 /** Derived: the probability within one standard error. */
 const ONE_ERROR = 0.6827;
-
-/** Derived: the fields of the kernel's `Bend`. */
-const BEND_FIELDS = 5;
-
-let record: Float64Array | undefined;
-
-/** Writes the turns, from sample `first` on, of a bend that begins at a hump's onset. `out` lies on the workbench. */
-export function writeBend(out: Series, first: number, { onset, decayTime }: Hump, { drift, swing }: Bend): void {
-  const bench = workbench();
-  const count = out.length / 2;
-  const start = Math.min(Math.max(Math.ceil(onset) - first, 0), count);
-  for (let at = 0; at < 2 * start; at++) out[at] = 1 - (at & 1);
-  record ??= bench.keep(BEND_FIELDS);
-  record[0] = drift;
-  record[1] = swing / (2 * Math.PI);
-  record[2] = first + start - onset;
-  record[3] = Math.exp(-record[2] / (SWING_DECAY_TIMES * decayTime));
-  record[4] = Math.exp(-1 / (SWING_DECAY_TIMES * decayTime));
-  bench.kernels.writeBend(out.byteOffset + 16 * start, count - start, record.byteOffset);
-}
 
 /** A fit's Doppler shift at the onset, drift and swing, in that order, with their covariance. */
 export interface BentDoppler {
@@ -74,7 +43,7 @@ function without(account: Account, bend: keyof Bend, misfit: number): Account {
  * that mixture. `misfit` is the power of what the fit leaves, over the noise.
  */
 export function averageDoppler(fit: BentDoppler, age: number, misfit: number): Estimate {
-  const both = { ...fit, logOdds: 0 };
+  const both = { prior: fit.prior, values: fit.values, covariance: fit.covariance, logOdds: 0 };
   const swinging = without(both, 'drift', misfit);
   const accounts = [both, swinging, without(both, 'swing', misfit), without(swinging, 'swing', misfit)];
   const best = Math.max(...accounts.map(({ logOdds }) => logOdds));

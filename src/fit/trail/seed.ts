@@ -4,7 +4,7 @@ import { dampedTone, type Series } from '../series.js';
 import type { Hump } from './trail-model.js';
 
 /** Derived: this many decay times hold 99 % of the energy. */
-const SEED_DECAY_TIMES = 2.5;
+export const SEED_DECAY_TIMES = 2.5;
 
 export function seedHump({ seed, sampleRateHz }: Cut): Pick<Hump, 'decayTime' | 'cyclesPerSample'> {
   return { decayTime: (seed.decayTimeS ?? 0.1) * sampleRateHz, cyclesPerSample: (seed.dopplerHz ?? 0) / sampleRateHz };

@@ -1,10 +1,10 @@
 import { copyOf, doubles } from '../../dsp/slab.js';
-import { leastSquares } from '../../dsp/statistics/least-squares.js';
+import { leastSquares, standardError, type LeastSquaresFit } from '../../dsp/statistics/least-squares.js';
 import { workbench } from '../../dsp/workbench.js';
 import { addScaled, type Series } from '../series.js';
-import type { Bend, BentDoppler } from './phase-bend.js';
-import { riseReach, type Hump } from './trail-model.js';
-import { HUMP_PARAMETERS, TrailResiduals, type TrailData } from './trail-residuals.js';
+import type { BentDoppler } from './phase-bend.js';
+import { riseReach, writeBend, writeHump, type Bend, type Hump } from './trail-model.js';
+import { HUMP_PARAMETERS, TrailProblem, type SolvedHump, type TrailData } from './trail-problem.js';
 
 /** Derived: by then the echo has given all but a hundred-thousandth of its energy. */
 const FITTED_DECAY_TIMES = 6;
@@ -20,24 +20,15 @@ interface FitOptions {
   bend?: Bend | undefined;
 }
 
-export interface FittedHump extends Hump {
+export interface FittedHump extends SolvedHump {
   logRateError: number;
   logDecayError: number;
-  /** Its part of the model, over the whole series. */
-  model: Series;
-  /** The same before the cleaning. */
-  echo: Series;
-  /** The magnitude that it would reach if it did not decay. */
-  amplitude: number;
-  /** Over the noise. */
-  energy: number;
-  /** If the fit let its phase bend. */
-  bent?: BentDoppler | undefined;
+  /** If the fit let its phase bend, from the onset of a hump that may be another. */
+  bent: (BentDoppler & { from: Hump }) | undefined;
 }
 
 export interface TrailFit {
   humps: FittedHump[];
-  model: Series;
   /** Against noise alone, so that fits over different spans can be compared. */
   logPosterior: number;
 }
@@ -51,16 +42,54 @@ export function fitTrail(data: TrailData, starts: readonly Hump[], options: FitO
   return workbench().within(() => fitHumps(data, starts, options));
 }
 
-/** What a fit leaves of a series. */
-export function residualOf(beam: Series, fit: TrailFit): Series {
-  const residual = copyOf(beam);
-  addScaled(residual, fit.model, -1, 0);
+/** The bend that a fit gave a hump. */
+export function bendOf({ bent }: FittedHump): Bend | undefined {
+  return bent && { drift: bent.values[1], swing: bent.values[2] };
+}
+
+/** The echo of some humps over the whole series, before any cleaning. */
+export function echoOf(data: TrailData, humps: readonly FittedHump[]): Series {
+  const bench = workbench();
+  return bench.within(() => {
+    const echo = doubles(data.beam.length);
+    const shape = bench.take(echo.length);
+    for (const hump of humps) {
+      writeHump(shape, 0, hump, data.pulsesPerSample);
+      if (hump.bent) {
+        const turns = bench.take(echo.length);
+        writeBend(turns, 0, hump.bent.from, bendOf(hump)!);
+        bench.kernels.turnSeries(shape.byteOffset, shape.byteOffset, turns.byteOffset, echo.length / 2);
+      }
+      addScaled(echo, shape, hump.voltage.re, hump.voltage.im);
+    }
+    return echo;
+  });
+}
+
+/** An echo as the cleaning would leave it. */
+export function cleaned({ highPass }: TrailData, echo: Series): Series {
+  if (!highPass) return echo;
+  const bench = workbench();
+  return bench.within(() => {
+    const [series, spare, taps] = [bench.take(echo.length), bench.reserve(echo.length), bench.place(highPass.taps)];
+    series.set(echo);
+    const sections = highPass.taps.length / 4;
+    bench.kernels.highPassSeries(series.byteOffset, spare, echo.length / 2, taps, sections, highPass.share);
+    return copyOf(series);
+  });
+}
+
+/** What some humps leave of the beam. */
+export function residualOf(data: TrailData, humps: readonly FittedHump[]): Series {
+  const residual = copyOf(data.beam);
+  if (humps.length > 0) addScaled(residual, cleaned(data, echoOf(data, humps)), -1, 0);
   return residual;
 }
 
 function fitHumps(data: TrailData, starts: readonly Hump[], { oneTrail = false, bend, rough }: FitOptions): TrailFit {
   const samples = data.weights.length;
-  let [from, reach] = [Infinity, -Infinity];
+  let from = Infinity;
+  let reach = -Infinity;
   const start: number[] = [];
   for (const hump of starts) {
     from = Math.min(from, hump.onset - riseReach(hump) - SLACK_SAMPLES);
@@ -69,46 +98,37 @@ function fitHumps(data: TrailData, starts: readonly Hump[], { oneTrail = false, 
   }
   if (bend) start.push(bend.drift, bend.swing);
   const first = Math.max(Math.floor(from), 0);
-  const count = Math.max((data.filter ? samples : Math.min(Math.ceil(reach), samples)) - first, 0);
+  const count = Math.max((data.highPass ? samples : Math.min(Math.ceil(reach), samples)) - first, 0);
 
-  const problem = new TrailResiduals(data, first, count, { humps: starts.length, oneTrail, bends: bend !== undefined });
-  const { parameters, errors, covariance, chiSquare } = leastSquares(
-    problem,
-    start,
-    rough ? TOLERANCE.rough : TOLERANCE.fine,
-  );
-  problem.solveAmplitudes(parameters);
+  const problem = new TrailProblem(data, first, count, { humps: starts.length, oneTrail, bends: bend !== undefined });
+  const fit = leastSquares(problem, start, rough ? TOLERANCE.rough : TOLERANCE.fine);
+  const solved = problem.solve(fit.parameters);
+  const humps = solved.map(({ onset, fresnelRate, decayTime, cyclesPerSample, voltage, energy }, index) => ({
+    onset,
+    fresnelRate,
+    decayTime,
+    cyclesPerSample,
+    voltage,
+    energy,
+    logRateError: standardError(fit, HUMP_PARAMETERS * index + 1),
+    logDecayError: standardError(fit, HUMP_PARAMETERS * index + 2),
+    bent: index < problem.bentHumps ? bentDoppler(fit, index, solved[0], data.usualBend) : undefined,
+  }));
+  return { humps, logPosterior: (problem.measuredChiSquare - fit.chiSquare) / 2 };
+}
 
-  const model = doubles(2 * samples);
-  const humps: FittedHump[] = [];
-  for (let index = 0; index < starts.length; index++) {
-    const { hump, echo, amplitude, energy } = problem.wholeHump(index);
-    const own = data.filter ? data.filter(copyOf(echo)) : echo;
-    addScaled(model, own, 1, 0);
-    const at = HUMP_PARAMETERS * index;
-    const ofPhase = [at + 3, start.length - 2, start.length - 1];
-    const bent = problem.bends(index)
-      ? {
-          values: ofPhase.map((i) => parameters[i]),
-          covariance: ofPhase.map((i) => ofPhase.map((j) => covariance[i][j])),
-          prior: data.usualBend,
-        }
-      : undefined;
-    const { onset, fresnelRate, decayTime, cyclesPerSample } = hump;
-    const [logRateError, logDecayError] = [errors[at + 1], errors[at + 2]];
-    humps.push({
-      onset,
-      fresnelRate,
-      decayTime,
-      cyclesPerSample,
-      logRateError,
-      logDecayError,
-      model: own,
-      echo,
-      amplitude,
-      energy,
-      bent,
-    });
-  }
-  return { humps, model, logPosterior: (problem.measuredChiSquare - chiSquare) / 2 };
+function bentDoppler(
+  { parameters, covariance }: LeastSquaresFit,
+  hump: number,
+  from: Hump,
+  prior: Bend,
+): FittedHump['bent'] {
+  const { length } = parameters;
+  const ofPhase = [HUMP_PARAMETERS * hump + 3, length - 2, length - 1];
+  return {
+    values: ofPhase.map((i) => parameters[i]),
+    covariance: ofPhase.map((i) => ofPhase.map((j) => covariance[i * length + j])),
+    prior,
+    from,
+  };
 }

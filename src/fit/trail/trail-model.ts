@@ -11,6 +11,14 @@ export interface Hump {
   cyclesPerSample: number;
 }
 
+/** How a real trail's phase departs from that of a steady Doppler shift. Times are in samples. */
+export interface Bend {
+  /** In cycles a sample squared. Wind shear turns the trail, so its specular point slides into another wind. */
+  drift: number;
+  /** In radians. Plasma resonance swings the phase while the young column is dense, and fragments do as they arrive. */
+  swing: number;
+}
+
 // Tuned on simulated trails: the outer Fresnel zones ring faster than the samples follow, so the model
 // lets them fade between these distances from the specular point.
 const FADE_FROM = 3;
@@ -21,12 +29,12 @@ const MOST_SUBSTEPS = 4;
 
 /** Derived: after this many decay times nothing is left, and going on into denormal numbers would be slow. */
 const FADED_DECAY_TIMES = 40;
-/** Derived: the fields of the kernel's `Hump`. */
-const HUMP_FIELDS = 13;
+/** Tuned on simulated trails: the swing of the phase settles in this share of the decay time. */
+const SWING_DECAY_TIMES = 0.3;
 
-/** On the workbench: the kernel's `Hump`, and the Fresnel integral from `-FADE_TO` on, which ends at a magnitude of about 1. */
-let kept: { record: Float64Array; laid: Series } | undefined;
+let model: number | undefined;
 
+/** From `-FADE_TO` on. It ends at a magnitude of about 1. */
 function fresnelIntegral(): Series {
   const laid = workbench().keep(2 * (2 * FADE_TO * TABLE_STEPS_PER_UNIT + 2));
   for (let step = 1; step < laid.length / 2; step++) {
@@ -37,6 +45,26 @@ function fresnelIntegral(): Series {
     laid[2 * step + 1] = laid[2 * step - 1] - piece * Math.sin((Math.PI * x * x) / 2);
   }
   return laid;
+}
+
+/** The address of the kernels' `Model`. */
+export function modelAddress(): number {
+  if (model === undefined) {
+    const fields = [fresnelIntegral().byteOffset, FADE_TO, TABLE_STEPS_PER_UNIT, FADED_DECAY_TIMES, SWING_DECAY_TIMES];
+    const record = workbench().keep(fields.length);
+    record.set(fields);
+    model = record.byteOffset;
+  }
+  return model;
+}
+
+/** The address of the kernels' `Hump`, which lasts until the end of the work. */
+function placeHump({ onset, fresnelRate, decayTime, cyclesPerSample }: Hump): number {
+  return workbench().place([onset, fresnelRate, decayTime, cyclesPerSample]);
+}
+
+export function substepsOf(pulsesPerSample: number): number {
+  return Math.min(pulsesPerSample, MOST_SUBSTEPS);
 }
 
 /** The samples, on either side of the onset, in which the trail is being laid. */
@@ -50,28 +78,13 @@ export function riseReach({ fresnelRate }: Hump): number {
  * diffuses from the moment it is made: `s(t) = exp(j2πft) ∫ exp(-jπx²/2) exp(-(t - x/v)/τ) dx`, up to `x = vt`.
  */
 export function writeHump(out: Series, first: number, hump: Hump, pulsesPerSample: number): void {
-  const { onset, fresnelRate, decayTime, cyclesPerSample } = hump;
-  const bench = workbench();
-  const { record, laid } = (kept ??= { record: bench.keep(HUMP_FIELDS), laid: fresnelIntegral() });
-  const count = out.length / 2;
-  const substeps = Math.min(pulsesPerSample, MOST_SUBSTEPS);
-  const riseFirst = Math.floor(onset - riseReach(hump));
-  const riseEnd = Math.min(Math.ceil(onset + riseReach(hump)) + 2 - first, count);
-  const stepRad = 2 * Math.PI * cyclesPerSample;
-  record[0] = Math.cos(stepRad * (riseFirst - onset));
-  record[1] = Math.sin(stepRad * (riseFirst - onset));
-  record[2] = Math.cos(stepRad);
-  record[3] = Math.sin(stepRad);
-  record[4] = Math.exp(-0.5 / (decayTime * substeps));
-  record[5] = Math.exp(-1 / decayTime);
-  record[6] = ((riseFirst + 0.5 / substeps - 0.5 - onset) * fresnelRate + FADE_TO) * TABLE_STEPS_PER_UNIT;
-  record[7] = (fresnelRate / substeps) * TABLE_STEPS_PER_UNIT;
-  record[8] = 2 * FADE_TO * TABLE_STEPS_PER_UNIT;
-  record[9] = substeps;
-  record[10] = riseFirst - first;
-  record[11] = riseEnd;
-  record[12] = Math.min(Math.ceil(riseEnd + FADED_DECAY_TIMES * decayTime), count);
-  bench.kernels.writeHump(out.byteOffset, count, record.byteOffset, laid.byteOffset);
+  const substeps = substepsOf(pulsesPerSample);
+  workbench().kernels.writeHump(out.byteOffset, first, out.length / 2, placeHump(hump), substeps, modelAddress());
+}
+
+/** Writes the turns, from sample `first` on, of a bend that begins at a hump's onset. `out` lies on the workbench. */
+export function writeBend(out: Series, first: number, hump: Hump, { drift, swing }: Bend): void {
+  workbench().kernels.writeBend(out.byteOffset, first, out.length / 2, placeHump(hump), drift, swing, modelAddress());
 }
 
 /** A hump's peak power in single pulses, over its peak power in samples that average them. */

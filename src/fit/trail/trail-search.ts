@@ -3,14 +3,14 @@ import { copyOf, doubles } from '../../dsp/slab.js';
 import { transform } from '../../dsp/statistics/covariance.js';
 import type { Cut } from '../../radar/cut.js';
 import type { LinkGeometry } from '../../radar/geometry.js';
-import { ChannelSeries, filterGate, gather, gatheringWeights, whiteningFor } from '../channel-series.js';
+import { beamOf, filterGate, gather, gatheringWeights, whiteningFor } from '../channel-series.js';
 import { discountForeignEchoes } from './foreign-echoes.js';
 import { fitGate } from '../range-fit.js';
 import { addScaled, type Estimate, type Series } from '../series.js';
 import { bestTone } from './best-tone.js';
-import { fitTrail, residualOf, type FittedHump, type TrailFit } from './trail-fit.js';
-import type { TrailData } from './trail-residuals.js';
-import type { Bend, BentDoppler } from './phase-bend.js';
+import { bendOf, cleaned, echoOf, fitTrail, residualOf, type FittedHump, type TrailFit } from './trail-fit.js';
+import type { TrailData } from './trail-problem.js';
+import type { BentDoppler } from './phase-bend.js';
 import { seedAmplitudes, seedHump } from './seed.js';
 import { riseReach, type Hump } from './trail-model.js';
 
@@ -31,6 +31,11 @@ const RISE_MODEL_ERROR = 0.03;
 const RISE_ERROR_REACH = 2;
 /** Tuned on simulated skies: a second hump must stand out of the noise, and matter beside the first. */
 const SECOND_HUMP = { leastEnergy: 18, leastShare: 0.003 };
+/**
+ * Tuned on simulated skies: two trails that are fitted as one seem to fade slowly, but never this slowly, which is half
+ * of what any trail does. Such an echo cannot pass, so its bend is fitted only roughly, and no second hump at all.
+ */
+const HOPELESS_DIFFUSION_M2_PER_S = 0.3;
 /** Tuned on simulated skies: farther apart than this, two humps are two meteors. */
 const ONE_TRAIL = { mostDelayS: 0.5, mostDopplerHz: 4 };
 /** Tuned on simulated skies: nearer than this, two humps cannot be told from one whose rise is a little off. */
@@ -56,6 +61,8 @@ export interface Trail {
   data: TrailData;
   /** The trail's own, the one with more energy first. */
   humps: FittedHump[];
+  /** Their echo, and the same as the cleaning would leave it. */
+  echo: Series;
   model: Series;
   /** The first hump's Doppler shift if its phase may bend, whether or not `model` does. */
   bent: BentDoppler;
@@ -65,11 +72,12 @@ export interface Trail {
   residual: Series;
 }
 
-function discountRise(weights: Float64Array, { amplitude, onset, fresnelRate }: FittedHump): Float64Array {
+function discountRise(weights: Float64Array, { voltage, onset, fresnelRate }: FittedHump): Float64Array {
+  const errorPower = RISE_MODEL_ERROR ** 2 * (voltage.re ** 2 + voltage.im ** 2);
   const discounted = doubles(weights.length);
   for (let n = 0; n < weights.length; n++) {
     const fromOnset = ((n - onset) * fresnelRate) / RISE_ERROR_REACH;
-    discounted[n] = 1 / (1 / weights[n] + (RISE_MODEL_ERROR * amplitude) ** 2 / (1 + fromOnset * fromOnset));
+    discounted[n] = 1 / (1 / weights[n] + errorPower / (1 + fromOnset * fromOnset));
   }
   return discounted;
 }
@@ -82,7 +90,7 @@ function fitAtEachSpeed(data: TrailData, start: Hump): TrailFit & { speedDoubt: 
   const fit = fitTrail(data, [start]);
   const [hump] = fit.humps;
   if (hump.decayTime * Math.min(hump.fresnelRate, data.usualFresnelRate) > CHIRP_DECAY_UNITS)
-    return { ...fit, speedDoubt: 0 };
+    return { humps: fit.humps, logPosterior: fit.logPosterior, speedDoubt: 0 };
   const others = OTHER_SPEEDS.map((factor) =>
     fitTrail(data, [
       { ...hump, fresnelRate: factor * data.usualFresnelRate, decayTime: hump.decayTime * Math.min(factor, 1) },
@@ -97,11 +105,7 @@ function fitAtEachSpeed(data: TrailData, start: Hump): TrailFit & { speedDoubt: 
     total += odds;
     spread += odds * (humps[0].cyclesPerSample - best.cyclesPerSample) ** 2;
   }
-  return { ...fits[0], speedDoubt: Math.sqrt(spread / total) };
-}
-
-function bendOf({ bent }: FittedHump): Bend | undefined {
-  return bent && { drift: bent.values[1], swing: bent.values[2] };
+  return { humps: fits[0].humps, logPosterior: fits[0].logPosterior, speedDoubt: Math.sqrt(spread / total) };
 }
 
 /** Looks in what one hump leaves for a second, of the same trail or of another meteor in the same beam. */
@@ -109,7 +113,7 @@ function addSecondHump(data: TrailData, fit: TrailFit): { fit: TrailFit; own: Fi
   const [hump] = fit.humps;
   const single = { fit, own: [hump] };
   const step = Math.min(1 / DOPPLER_SEARCH.steps, DOPPLER_SEARCH.stepHz / data.sampleRateHz);
-  const second = bestTone(data, residualOf(data.beam, fit), {
+  const second = bestTone(data, residualOf(data, fit.humps), {
     decayTimes: [Math.min(hump.decayTime, data.usualDecayTime / 2)],
     cycles: Array.from(
       { length: DOPPLER_SEARCH.steps },
@@ -149,13 +153,14 @@ export function searchTrail(cut: Cut, geometry: LinkGeometry, continuous: boolea
     drift: (USUAL_DRIFT_MPS2 * geometry.usualBraggRadPerM) / (2 * Math.PI * sampleRateHz ** 2),
     swing: USUAL_SWING_RAD,
   };
-  const highPass = cut.highPass && new HighPass(cut.highPass.stopHz / sampleRateHz);
-  const filter = highPass && ((shape: Series): Series => highPass.apply(shape, cut.highPass!.share));
+  const highPass = cut.highPass && {
+    taps: new HighPass(cut.highPass.stopHz / sampleRateHz).taps,
+    share: cut.highPass.share,
+  };
   const listen = (gate: number, amplitudes: Series): TrailData => {
-    const series = new ChannelSeries(cut, gatheringWeights(cut, gate));
-    const beam = series.beam(amplitudes);
-    const weights = discountForeignEchoes(series, beam, cut);
-    return { beam, weights, sampleRateHz, pulsesPerSample, filter, usualFresnelRate, usualDecayTime, usualBend };
+    const { beam, power } = beamOf(cut, gatheringWeights(cut, gate), amplitudes);
+    const weights = discountForeignEchoes(beam, power, amplitudes.length / 2, cut);
+    return { beam, weights, sampleRateHz, pulsesPerSample, highPass, usualFresnelRate, usualDecayTime, usualBend };
   };
   const locate = (shape: Series, weights: Float64Array): Pick<Trail, 'gate' | 'gateOutputs' | 'whitened'> => {
     const gateOutputs = Array.from({ length: cut.gates }, (_, index) => filterGate(cut, index, shape, weights));
@@ -174,16 +179,24 @@ export function searchTrail(cut: Cut, geometry: LinkGeometry, continuous: boolea
   });
   const first = fitTrail(rough, [start], { rough: true });
 
-  const located = locate(first.model, rough.weights);
+  const located = locate(cleaned(rough, echoOf(rough, first.humps)), rough.weights);
   const data = listen(located.gate.value, located.whitened);
   const { weights } = data;
   data.weights = discountRise(weights, first.humps[0]);
   const steady = fitAtEachSpeed(data, first.humps[0]);
-  const bending = fitTrail(data, steady.humps, { bend: { drift: 0, swing: 0 }, rough: true });
-  const { fit, own } = addSecondHump(data, bending.logPosterior > steady.logPosterior + PLAIN_BEND ? bending : steady);
+  const diffusionM2PerS = sampleRateHz / (steady.humps[0].decayTime * geometry.usualBraggRadPerM ** 2);
+  const hopeless = diffusionM2PerS < HOPELESS_DIFFUSION_M2_PER_S;
+  const bending = fitTrail(data, steady.humps, { bend: { drift: 0, swing: 0 }, rough: hopeless });
+  const one = bending.logPosterior > steady.logPosterior + PLAIN_BEND ? bending : steady;
+  const { fit, own } = hopeless ? { fit: one, own: one.humps } : addSecondHump(data, one);
 
-  const model = copyOf(own[0].model);
-  if (own.length > 1) addScaled(model, own[1].model, 1, 0);
+  const echo = echoOf(data, own);
+  const model = cleaned(data, echo);
+  const residual = residualOf(
+    data,
+    fit.humps.filter((hump) => !own.includes(hump)),
+  );
+  addScaled(residual, model, -1, 0);
   const found = locate(model, weights);
   return {
     gate: found.gate,
@@ -194,16 +207,19 @@ export function searchTrail(cut: Cut, geometry: LinkGeometry, continuous: boolea
     weights,
     data,
     humps: own,
+    echo,
     model,
     bent: own[0].bent ?? (fit === steady ? bending : bendOwn(data, fit, own)).humps[0].bent!,
     speedDoubt: steady.speedDoubt,
-    residual: residualOf(data.beam, fit),
+    residual,
   };
 }
 
 /** Fits a trail's main hump again, with a bend, once any other hump is taken out. */
 function bendOwn(data: TrailData, fit: TrailFit, [hump]: FittedHump[]): TrailFit {
-  const beam = residualOf(data.beam, fit);
-  addScaled(beam, hump.model, 1, 0);
-  return fitTrail({ ...data, beam }, [hump], { bend: { drift: 0, swing: 0 }, rough: true });
+  const beam = residualOf(
+    data,
+    fit.humps.filter((other) => other !== hump),
+  );
+  return fitTrail({ ...data, beam }, [hump], { bend: { drift: 0, swing: 0 } });
 }

@@ -33,9 +33,9 @@ export class RangeProfile {
     this.turns = waveform.continuous ? 1 : Math.max(waveform.cycle, 2);
     this.senders = waveform.codes.length;
     this.group = arena.floats(2 * listeners * link.gates);
-    this.sums = new Float32Array(this.turns * this.group.length);
+    this.sums = arena.floats(this.turns * this.group.length);
     this.decoded = new Float64Array(this.senders * this.group.length);
-    this.dc = new DcMeter(link.gates, 2 * listeners, waveform.continuous);
+    this.dc = new DcMeter(arena, link.gates, 2 * listeners, waveform.continuous);
     const points = 2 ** Math.ceil(Math.log2(link.gates + waveform.length));
     this.line = new Float64Array(2 * points);
     if (waveform.length <= LONGEST_DIRECT_CODE) return;
@@ -93,8 +93,8 @@ export class RangeProfile {
     const { sums, reader } = this;
     const planes = 2 * reader.listeners;
     const offsets = new Float64Array(planes);
+    this.dc.measure(sums, offsets);
     for (let plane = 0; plane < planes; plane++) {
-      offsets[plane] = this.dc.levelOf(sums, plane);
       for (let at = plane; at < sums.length; at += planes) sums[at] -= offsets[plane];
     }
     return offsets;

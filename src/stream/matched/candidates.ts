@@ -60,8 +60,9 @@ export class Candidates {
 
   /** Removes those that are ready, and returns the best of each rise, the strongest first. */
   take(ready: (onset: Onset) => boolean): Onset[] {
-    if (this.pending.length === 0) return [];
-    const ended = new Set(this.pending.filter(ready));
+    const readied = this.pending.filter(ready);
+    if (readied.length === 0) return [];
+    const ended = new Set(readied);
     const waiting = this.pending.filter((onset) => !ended.has(onset));
     for (const onset of ended) if (waiting.some((other) => this.goesBefore(other, onset))) ended.delete(onset);
     if (ended.size === 0) return [];

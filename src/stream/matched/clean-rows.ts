@@ -32,7 +32,7 @@ export class CleanRows {
     this.ring = new RowRing(arena, layout, ringRows);
     this.noise = new ChannelWhitener(arena, layout, noise);
     // A decoder has left the blocked gates out already.
-    this.deaf = context.decoder ? { isBlocked: () => false, silence: () => undefined } : context.blocked;
+    this.deaf = context.decoder ? { any: false, isBlocked: () => false, silence: () => undefined } : context.blocked;
     this.standing = new StandingClutter(arena, layout);
     this.sea = new SeaClutter(arena, layout, wavelengthM(radar.link));
     this.carriers = new CarrierCanceller(arena, layout);

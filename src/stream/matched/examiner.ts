@@ -1,4 +1,5 @@
 import type { Onset, OnsetDetector } from '../../dsp/detect/onset-detector.js';
+import type { Probe } from '../../dsp/detect/row-ring.js';
 import type { Matrix } from '../../dsp/statistics/covariance.js';
 import { clamp } from '../../dsp/statistics/least-squares.js';
 import type { Identifier } from '../../fit/identifier.js';
@@ -10,8 +11,8 @@ import type { Echo, Kind } from '../../radar/echo.js';
 import type { StageContext } from '../stage.js';
 import type { CleanRows } from './clean-rows.js';
 import { Episodes } from './episodes.js';
-import { backgroundAt, type Probe } from './gate-history.js';
-import { integratedCut, noiseCovarianceOf } from './integrated-cut.js';
+import { backgroundAt } from './gate-history.js';
+import { glimpse, integratedCut, noiseCovarianceOf } from './integrated-cut.js';
 import { KnownEchoes } from './known-echoes.js';
 import { OtherGates } from './other-gates.js';
 
@@ -26,6 +27,7 @@ const LASTING: Kind[] = ['aircraft', 'sporadic_e', 'field_aligned', 'direct_wave
 
 interface Found {
   echo: Echo;
+  cut: Cut;
   mask: EchoMask | undefined;
 }
 
@@ -61,9 +63,8 @@ export class Examiner {
 
   /** Reports the candidate, or counts it as unrecorded. Its cut starts at `firstRow`. */
   examine(onset: Onset, firstRow: number): void {
-    const cut = integratedCut(this.context, this.rows, onset, firstRow);
-    const found = this.identifyAlone(cut, onset, firstRow);
-    if (found && this.isNews(found, cut, onset, firstRow)) this.context.report({ echo: found.echo, cut });
+    const found = this.identifyAlone(onset, firstRow);
+    if (found && this.isNews(found, onset, firstRow)) this.context.report({ echo: found.echo, cut: found.cut });
     else this.unrecorded++;
   }
 
@@ -78,16 +79,22 @@ export class Examiner {
   }
 
   /** What a candidate is, with known echoes and its gate's background taken out. Undefined if nothing is left of it. */
-  private identifyAlone(cut: Cut, onset: Onset, firstRow: number): Found | undefined {
+  private identifyAlone(onset: Onset, firstRow: number): Found | undefined {
     const probe = {
       row: onset.row,
       gate: onset.gate,
       cyclesPerRow: onset.cyclesPerRow,
       decayRows: onset.shape.decayRows,
     };
-    let background = this.setBackground(cut, probe);
-    if (!background || energy(seedAmplitudes(cut)) >= this.detector.threshold) {
-      if (!this.known.peel(cut, firstRow, this.detector.threshold)) return undefined;
+    // Most candidates end at one of the next two tests, which need only their first rows.
+    const start = glimpse(this.context, this.rows, onset);
+    let background = this.setBackground(start, probe);
+    let cut: Cut | undefined;
+    if (!background || energy(seedAmplitudes(start)) >= this.detector.threshold) {
+      if (!this.known.isNew(start, onset.row, this.detector.threshold)) return undefined;
+      cut = integratedCut(this.context, this.rows, onset, firstRow);
+      cut.noiseCovariance = start.noiseCovariance!;
+      this.known.peel(cut, firstRow);
       let found = this.identify(cut, onset, background);
       // The fit may have moved to a Doppler shift or a decay time at which the background is stronger.
       const moved = this.probeOf(found.echo, probe);
@@ -101,13 +108,14 @@ export class Examiner {
 
     // This is a crest of what was there before. If that has had no record, it gets one, as it is without the null.
     if (!this.episodes.isNew(onset.gate, onset.row)) return void this.episodes.note(onset.gate, onset.row);
+    cut ??= integratedCut(this.context, this.rows, onset, firstRow);
     cut.noiseCovariance = noiseCovarianceOf(cut, this.rows.ring.colouring(onset.row));
     const crest = this.identify(cut, onset, undefined);
     return LASTING.includes(crest.echo.kind) ? crest : undefined;
   }
 
   /** Takes note of what was found, and returns whether it tells more than the records so far. */
-  private isNews({ echo, mask }: Found, cut: Cut, onset: Onset, firstRow: number): boolean {
+  private isNews({ echo, cut, mask }: Found, onset: Onset, firstRow: number): boolean {
     if (this.detector.isFaint(onset) && !echo.accepted) return false;
     if (LASTING.includes(echo.kind)) this.episodes.note(onset.gate, onset.row);
     else if (this.rows.sea.isSettling(Math.floor(onset.gate), onset.row)) return false;
@@ -134,7 +142,7 @@ export class Examiner {
     Object.assign(cut.seed, this.otherGates.compare(onset, background));
     let mask: EchoMask | undefined;
     const echo = this.identifier.identify(cut, (found) => (mask = found));
-    return { echo, mask };
+    return { echo, cut, mask };
   }
 
   /** Gives a cut the background that a filter finds in its gate, and returns that if it is more than noise. */

@@ -31,12 +31,17 @@ export class KnownEchoes {
     this.known.push({ mask, firstRow, firstGate: cut.firstGate, gate: cut.seed.gate });
   }
 
-  /** Subtracts the known trails from a cut. Returns false if its candidate is only a part of a known echo. */
-  peel(cut: Cut, firstRow: number, threshold: number): boolean {
-    const near = this.known.filter(({ gate }) => Math.abs(gateStep(this.layout, gate, cut.seed.gate)) <= cut.gates);
+  /** Subtracts the known trails from a cut. */
+  peel(cut: Cut, firstRow: number): void {
+    for (const known of this.near(cut)) this.subtract(known, cut, firstRow);
+  }
+
+  /** Peels a cut, and returns whether its candidate is more than a part of a known echo. */
+  isNew(cut: Cut, firstRow: number, threshold: number): boolean {
+    const near = this.near(cut);
     if (near.length === 0) return true;
     const before = energy(seedAmplitudes(cut));
-    for (const known of near) this.subtract(known, cut, firstRow);
+    this.peel(cut, firstRow);
     const amplitudes = seedAmplitudes(cut);
     const after = energy(amplitudes);
     if (after < before && (after < MODEL_ERROR_SHARE * before || (after < threshold && before > threshold)))
@@ -62,6 +67,10 @@ export class KnownEchoes {
 
   reset(): void {
     this.known = [];
+  }
+
+  private near({ seed, gates }: Cut): Known[] {
+    return this.known.filter(({ gate }) => Math.abs(gateStep(this.layout, gate, seed.gate)) <= gates);
   }
 
   private subtract({ mask, firstGate, firstRow: knownRow }: Known, cut: Cut, firstRow: number): void {
