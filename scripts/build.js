@@ -20,6 +20,7 @@ await build({
   plugins: [useVendor],
 });
 await buildVendor();
+await import('./join-batch.js');
 chmodSync('dist/cli/main.js', 0o755);
 
 await import('./build-web.js');

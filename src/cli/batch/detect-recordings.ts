@@ -10,7 +10,7 @@ import { fail, failInput } from '../open-files.js';
 import { Progress, warn } from '../progress.js';
 import { RepeatedEvents } from './repeated-events.js';
 import { needsWholePast, problemKey, searchSlice, type SliceFaults } from './search-slice.js';
-import type { SliceOrder, SliceResult } from './slice-thread.js';
+import type { SliceOrder, SliceResult } from '../batch/slice-thread.js';
 import { restOf, secondsOf, sliceStream, type Slice } from './slices.js';
 
 /** Signals and a closed pipe are noticed only between turns of the event loop. */
@@ -111,7 +111,7 @@ export async function* detectRecordings(
   const work = streams.flatMap((stream) => sliceStream(stream, threads).map((slice) => ({ stream, slice })));
   const workers = work
     .slice(1, threads)
-    .map(() => new Worker(new URL('./slice-thread.js', import.meta.url), { resourceLimits }));
+    .map(() => new Worker(new URL('../batch/slice-thread.js', import.meta.url), { resourceLimits }));
   const progress = new Progress('detecting', totalS);
   const events = new RepeatedEvents();
   let doneS = 0;
