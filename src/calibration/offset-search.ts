@@ -15,11 +15,13 @@ const PHASE_TOLERANCE_RAD = 0.25;
 const WORST_LOG_LIKELIHOOD = -5;
 /** Two and a half widths from the middle of the layer. */
 const LEAST_HEIGHT_LOG_LIKELIHOOD = -3.2;
+/** The search of a ring ends early, so its points are worked out this many at a time. */
+const POINTS_AT_ONCE = 16;
 
 /** The grid points at which an echo would be in the meteor layer, and the log likelihood of its height there, falling. */
 interface Ring {
   sighting: Sighting;
-  points: number[];
+  points: Int32Array;
   logLikelihoods: number[];
 }
 
@@ -35,7 +37,11 @@ function ringOf(sky: SkyGrid, sighting: Sighting, widthsM: number[]): Ring {
     if (logLikelihood > LEAST_HEIGHT_LOG_LIKELIHOOD) cells.push([point, logLikelihood]);
   });
   cells.sort((a, b) => b[1] - a[1]);
-  return { sighting, points: cells.map(([point]) => point), logLikelihoods: cells.map(([, each]) => each) };
+  return {
+    sighting,
+    points: Int32Array.from(cells, ([point]) => point),
+    logLikelihoods: cells.map(([, each]) => each),
+  };
 }
 
 function bestFit(sky: SkyGrid, { sighting, points, logLikelihoods }: Ring, offsetsRad: number[]): number {
@@ -43,9 +49,17 @@ function bestFit(sky: SkyGrid, { sighting, points, logLikelihoods }: Ring, offse
   const sharpness = sighting.channels.length / (2 * PHASE_TOLERANCE_RAD ** 2);
   let best = WORST_LOG_LIKELIHOOD;
   for (let i = 0; i < points.length && logLikelihoods[i] > best; i++) {
-    best = Math.max(best, logLikelihoods[i] - sharpness * (1 - sky.coherence(phasors, points[i])));
+    if (i % POINTS_AT_ONCE === 0) sky.form(phasors, points, i, Math.min(i + POINTS_AT_ONCE, points.length));
+    const fit = logLikelihoods[i] - sharpness * (1 - sky.coherence(points[i]));
+    if (fit > best) best = fit;
   }
   return best;
+}
+
+function scoreOf(sky: SkyGrid, jury: Ring[], offsetsRad: number[]): number {
+  let score = 0;
+  for (const ring of jury) score += bestFit(sky, ring, offsetsRad);
+  return score;
 }
 
 /**
@@ -81,7 +95,7 @@ export function* guessOffsets(sky: SkyGrid, references: Sighting[], jurors: Sigh
       if (first > 0) tried = tried.slice(0, Math.ceil(tried.length * SURVIVING_SHARE));
       const round = jury.slice(first, first + JURORS_A_ROUND);
       for (const guess of tried) {
-        for (const ring of round) guess.score += bestFit(sky, ring, guess.offsetsRad);
+        guess.score += scoreOf(sky, round, guess.offsetsRad);
         yield;
       }
       tried.sort((a, b) => b.score - a.score);

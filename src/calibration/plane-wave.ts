@@ -23,6 +23,19 @@ const STEPS = 3;
 /** Antennas this nearly on one line give no direction. */
 const MIN_AXIS_RATIO = 1e-6;
 
+function product(weights: number[], a: number[], b: number[]): number {
+  let sum = 0;
+  for (let i = 0; i < weights.length; i++) sum += weights[i] * a[i] * b[i];
+  return sum;
+}
+
+/** Takes off the weighted mean. */
+function centre(weights: number[], total: number, values: number[]): void {
+  let sum = 0;
+  for (let i = 0; i < weights.length; i++) sum += weights[i] * values[i];
+  for (let i = 0; i < weights.length; i++) values[i] -= sum / total;
+}
+
 /** Gauss-Newton from a direction near a lobe. Undefined if that leads below the sky. */
 export function fitPlaneWave(
   sky: SkyGrid,
@@ -31,37 +44,52 @@ export function fitPlaneWave(
   scatterRad: number,
   start: Vector,
 ): PlaneWave | undefined {
-  const weights = variances.map((variance) => 1 / (variance + scatterRad ** 2));
-  const total = weights.reduce((sum, weight) => sum + weight);
-  const product = (a: number[], b: number[]): number => a.reduce((sum, value, i) => sum + weights[i] * value * b[i], 0);
-  const centred = (values: number[]): number[] => {
-    const mean = values.reduce((sum, value, i) => sum + weights[i] * value, 0) / total;
-    return values.map((value) => value - mean);
-  };
-  const positions = channels.map((channel) => sky.positionsRad[channel]);
+  // A daemon runs this some tens of thousands of times for each estimate of the drift, so the steps share their arrays.
+  const weights = variances.slice();
+  let total = 0;
+  for (let i = 0; i < weights.length; i++) total += weights[i] = 1 / (variances[i] + scatterRad ** 2);
+  const residualsRad = weights.slice();
+  const east = weights.slice();
+  const north = weights.slice();
 
   let direction: Vector | undefined = start;
   for (let step = 1; direction; step++) {
     const here: Vector = direction;
-    const left = positions.map((position, i) => phasesRad[i] - offsetsRad[channels[i]] - dot(here, position));
-    // Within a lobe all residuals are small, so any one of them can stand for the common phase while unwrapping.
-    const residualsRad = centred(left.map((phase) => wrapRad(phase - left[0])));
-    const east = centred(positions.map((position) => position[0] - (position[2] * here[0]) / here[2]));
-    const north = centred(positions.map((position) => position[1] - (position[2] * here[1]) / here[2]));
-    const [ee, en, nn] = [product(east, east), product(east, north), product(north, north)];
+    for (let i = 0, first = 0; i < channels.length; i++) {
+      const position = sky.positionsRad[channels[i]];
+      const left = phasesRad[i] - offsetsRad[channels[i]] - dot(here, position);
+      // Within a lobe all residuals are small, so any one of them can stand for the common phase while unwrapping.
+      if (i === 0) first = left;
+      residualsRad[i] = wrapRad(left - first);
+      east[i] = position[0] - (position[2] * here[0]) / here[2];
+      north[i] = position[1] - (position[2] * here[1]) / here[2];
+    }
+    centre(weights, total, residualsRad);
+    centre(weights, total, east);
+    centre(weights, total, north);
+    const ee = product(weights, east, east);
+    const en = product(weights, east, north);
+    const nn = product(weights, north, north);
     const determinant = ee * nn - en * en;
     if (!(determinant > MIN_AXIS_RATIO * (ee + nn) ** 2)) return undefined;
     if (step < STEPS) {
-      const [er, nr] = [product(east, residualsRad), product(north, residualsRad)];
+      const er = product(weights, east, residualsRad);
+      const nr = product(weights, north, residualsRad);
       direction = skyDirection(
         here[0] + (nn * er - en * nr) / determinant,
         here[1] + (ee * nr - en * er) / determinant,
       );
       continue;
     }
-    const chiSquare = product(residualsRad, residualsRad);
+    const chiSquare = product(weights, residualsRad, residualsRad);
     // Laplace's integral over the direction and the common phase.
-    const volume = weights.reduce((all, weight) => all * 2 * Math.PI * weight, (2 * Math.PI) / (total * determinant));
+    let volume = (2 * Math.PI) / (total * determinant);
+    const gains: PlaneWave['gains'] = [weights.slice(), weights.slice()];
+    for (let i = 0; i < weights.length; i++) {
+      volume *= 2 * Math.PI * weights[i];
+      gains[0][i] *= (nn * east[i] - en * north[i]) / determinant;
+      gains[1][i] *= (ee * north[i] - en * east[i]) / determinant;
+    }
     return {
       direction,
       chiSquare,
@@ -69,10 +97,7 @@ export function fitPlaneWave(
       weights,
       residualsRad,
       slopes: [east, north],
-      gains: [
-        weights.map((weight, i) => (weight * (nn * east[i] - en * north[i])) / determinant),
-        weights.map((weight, i) => (weight * (ee * north[i] - en * east[i])) / determinant),
-      ],
+      gains,
     };
   }
   return undefined;

@@ -34,6 +34,10 @@ export class SkyGrid {
   private readonly steering: Float32Array;
   /** The beam over the whole square, with a border of zeros. */
   private readonly beam: Float32Array;
+  private readonly lastPhasors: Float64Array;
+  /** Each point's place in `beam`. */
+  private readonly cells: Int32Array;
+  private readonly everyPoint: Int32Array;
 
   constructor(readonly radar: Radar) {
     this.geometry = new LinkGeometry(radar);
@@ -58,6 +62,9 @@ export class SkyGrid {
       }
     }
     this.beam = new Float32Array(this.size ** 2);
+    this.cells = Int32Array.from(this.points, ({ row, column }) => row * this.size + column);
+    this.everyPoint = this.cells.map((_, point) => point);
+    this.lastPhasors = new Float64Array(2 * positions.length);
     this.steering = new Float32Array(this.points.length * positions.length * 2);
     let at = 0;
     for (const { direction } of this.points) {
@@ -68,42 +75,53 @@ export class SkyGrid {
     }
   }
 
-  /** A sighting's unit phasors less the offsets, as [channel][re, im]; zero for a channel that it lacks. */
+  /** A sighting's unit phasors less the offsets, as [channel][re, im]; zero for a channel that it lacks. The next call overwrites them. */
   phasors({ channels, phasesRad }: Sighting, offsetsRad: number[]): Float64Array {
-    const phasors = new Float64Array(2 * offsetsRad.length);
-    channels.forEach((channel, index) => {
-      phasors[2 * channel] = Math.cos(phasesRad[index] - offsetsRad[channel]) / channels.length;
-      phasors[2 * channel + 1] = Math.sin(phasesRad[index] - offsetsRad[channel]) / channels.length;
-    });
+    const phasors = this.lastPhasors.fill(0);
+    for (let index = 0; index < channels.length; index++) {
+      const phaseRad = phasesRad[index] - offsetsRad[channels[index]];
+      phasors[2 * channels[index]] = Math.cos(phaseRad) / channels.length;
+      phasors[2 * channels[index] + 1] = Math.sin(phaseRad) / channels.length;
+    }
     return phasors;
   }
 
-  /** 1 for a plane wave from a grid point, and less by about the mean square of the phase residuals. */
-  coherence(phasors: Float64Array, point: number): number {
-    const { steering } = this;
-    let re = 0;
-    let im = 0;
-    for (let i = 0, at = point * phasors.length; i < phasors.length; i += 2, at += 2) {
-      re += phasors[i] * steering[at] + phasors[i + 1] * steering[at + 1];
-      im += phasors[i + 1] * steering[at] - phasors[i] * steering[at + 1];
+  /**
+   * Works out the coherence at some of a list of points. It is 1 for a plane wave from there, and less by about the mean
+   * square of the phase residuals.
+   */
+  form(phasors: Float64Array, points: Int32Array, first: number, end: number): void {
+    const { steering, beam, cells } = this;
+    for (let index = first; index < end; index++) {
+      let re = 0;
+      let im = 0;
+      for (let i = 0, at = points[index] * phasors.length; i < phasors.length; i += 2, at += 2) {
+        re += phasors[i] * steering[at] + phasors[i + 1] * steering[at + 1];
+        im += phasors[i + 1] * steering[at] - phasors[i] * steering[at + 1];
+      }
+      beam[cells[points[index]]] = re * re + im * im;
     }
-    return re * re + im * im;
+  }
+
+  /** As it was last worked out. */
+  coherence(point: number): number {
+    return this.beam[this.cells[point]];
   }
 
   /** The directions in which the coherence peaks above a level, the highest first. */
   peaks(phasors: Float64Array, least: number): Vector[] {
-    const { beam, points, size } = this;
-    const high: { direction: Vector; cell: number }[] = [];
-    for (let point = 0; point < points.length; point++) {
-      const cell = points[point].row * size + points[point].column;
-      beam[cell] = this.coherence(phasors, point);
-      if (beam[cell] > least) high.push({ direction: points[point].direction, cell });
+    const { beam, cells, size } = this;
+    this.form(phasors, this.everyPoint, 0, cells.length);
+    const found: number[] = [];
+    for (let point = 0; point < cells.length; point++) {
+      const cell = cells[point];
+      const own = beam[cell];
+      let highest = own > least && own > beam[cell + 1] && own >= beam[cell - 1];
+      for (let step = size - 1; highest && step <= size + 1; step++)
+        highest = own > beam[cell + step] && own >= beam[cell - step];
+      if (highest) found.push(point);
     }
-    const around = [1, size - 1, size, size + 1];
-    return high
-      .filter(({ cell }) => around.every((step) => beam[cell] > beam[cell + step] && beam[cell] >= beam[cell - step]))
-      .sort((a, b) => beam[b.cell] - beam[a.cell])
-      .map(({ direction }) => direction);
+    return found.sort((a, b) => beam[cells[b]] - beam[cells[a]]).map((point) => this.points[point].direction);
   }
 
   heightM(direction: Vector, pathM: number): number {
