@@ -2,6 +2,7 @@
 import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
 import { InputError } from '../radar/errors.js';
+import { keepHeapsSmall } from '../daemon/small-heaps.js';
 import { VERSION } from '../daemon/version.js';
 
 // The fit is many small functions, which V8 compiles several times over in the first minutes. Less inlining and
@@ -24,12 +25,7 @@ const program = new Command('specular')
   .showHelpAfterError('(add --help for the options and examples)');
 
 const asked = process.argv[2];
-if (asked === 'serve' || asked === 'hub') {
-  // Loading the libraries would make V8 grow its young generation by 30 MB, which a daemon never needs again.
-  setFlagsFromString('--semi-space-growth-factor=1');
-  // A daemon's heaps hardly change, so V8 need not let them double between collections.
-  setFlagsFromString('--heap-growing-percent=20');
-}
+if (asked === 'serve' || asked === 'hub') keepHeapsSmall();
 
 // Only the command that was asked for is loaded, so that none pays for the others' dependencies.
 for (const name of COMMANDS.includes(asked) ? [asked] : COMMANDS) {

@@ -14,7 +14,7 @@ import { Runs } from './runs.js';
 import { ARCHIVE_FILE, migrate, schemaVersion } from './schema.js';
 
 // FULL: an echo that was published has to survive a power cut too. The small cache leaves caching to the kernel.
-const SETTINGS = `PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -4096;
+const SETTINGS = `PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -2048;
   PRAGMA journal_size_limit = 16777216; PRAGMA busy_timeout = 5000;`;
 const SETTINGS_OF_NEW_FILE = `PRAGMA page_size = ${PAGE_BYTES}; PRAGMA auto_vacuum = INCREMENTAL;`;
 /** Up to this size, checking every page delays a start by less than a second. */

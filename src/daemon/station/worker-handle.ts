@@ -1,6 +1,7 @@
 import { Worker, type MessagePort, type ResourceLimits } from 'node:worker_threads';
 import { InputError } from '../../radar/errors.js';
 import type { Addresses } from '../../ingest/pulse-source.js';
+import { keepHeapsSmall } from '../small-heaps.js';
 import type { FromThread, LinkWork, SocketWork, ToThread } from './messages.js';
 
 /** Little of what these threads allocate lives long, and a small young generation frees their buffers soon. */
@@ -26,6 +27,7 @@ export class WorkerHandle {
     const transferList = this.work.links.flatMap((link): MessagePort[] => ('port' in link ? [link.port] : []));
     const options = { workerData: this.work, transferList, resourceLimits: LIMITS };
     const worker = (this.worker = new Worker(new URL(`./${this.script}.js`, import.meta.url), options));
+    worker.once('online', keepHeapsSmall);
     this.ended = new Promise((resolve) => worker.on('exit', resolve));
     return new Promise((resolve, reject) => {
       worker.on('message', (message: FromThread) => {
