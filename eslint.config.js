@@ -26,7 +26,7 @@ const CORE = ['radar', 'dsp', 'fit', 'stream', 'winds', 'calibration'];
 
 const layerRules = Object.entries(LAYERS).map(([layer, allowed]) => {
   const barred = [...Object.keys(LAYERS), 'cli'].filter((other) => other !== layer && !allowed.includes(other));
-  const patterns = [{ regex: `^(\\.\\./)+(${barred.join('|')})/`, message: 'See docs/architecture.md.' }];
+  const patterns = [{ regex: `^(\\.\\./)+(${barred.join('|')})/`, message: 'See CONTRIBUTING.md.' }];
   const rules = { 'no-restricted-imports': ['error', { patterns }] };
   if (CORE.includes(layer)) {
     patterns.push({ regex: '^node:(?!crypto$)', message: 'The core does no I/O.' });

@@ -1,4 +1,6 @@
 // Whether a network keeps its echoes through kills, restores, damage and clock steps. Arguments: faults (1000), seed (1).
+// It passes if no process ends by itself, no sequence is used twice, retention removes nothing, the hub has every echo that
+// survives anywhere, and every other echo lies in a gap that its station announces.
 import { runChaos } from './lib/chaos/run.js';
 
 const [faults = 1000, seed = 1] = process.argv.slice(2).map(Number);

@@ -18,7 +18,7 @@ function report(title, options, leftOut) {
 const standard = '--radar standard --scene clean imperfect rough empty --plot docs/detection-probability.svg';
 const others = '--radar bistatic ring long folded pairs --scene imperfect rough --method matched';
 const reports = [
-  report('The standard radar', standard, '### Classes by `thesis`'),
+  report('The standard radar', standard, '### Classes'),
   report('Other radars', others, '### Errors'),
   report('A continuous wave', '--radar miso --scene imperfect --method matched', '### Errors'),
 ];

@@ -1,4 +1,4 @@
-// The signal core as a library. docs/architecture.md has an example.
+// The signal core as a library. docs/api.md has an example.
 export { parseConfig, radarsOf } from './config/load.js';
 export type { Cut, Detection } from './radar/cut.js';
 export type { Echo, Kind, Reason } from './radar/echo.js';

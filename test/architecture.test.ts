@@ -29,18 +29,18 @@ test('no files of the source import each other in a circle', () => {
 });
 
 test('every path of the source or the tests that the manual names exists', () => {
-  const named = ['README.md', ...filesUnder('docs', '.md')].flatMap((page) =>
+  const named = ['README.md', 'CONTRIBUTING.md', ...filesUnder('docs', '.md')].flatMap((page) =>
     Array.from(readFileSync(page, 'utf8').matchAll(/(?<=[`(\s]|\.\.\/)(?:src|test)\/[\w/.-]*\w/g), ([path]) => ({
       page,
       path,
     })),
   );
-  expect(named).toContainEqual({ page: 'docs/architecture.md', path: 'src/stream/echo-pipeline.ts' });
+  expect(named).toContainEqual({ page: 'CONTRIBUTING.md', path: 'src/stream/echo-pipeline.ts' });
   expect(named.filter(({ path }) => !existsSync(path))).toEqual([]);
 });
 
 test('the architecture gives every folder of the source a job', () => {
-  const page = readFileSync('docs/architecture.md', 'utf8');
+  const page = readFileSync('CONTRIBUTING.md', 'utf8');
   const folders = readdirSync('src', { withFileTypes: true }).filter((entry) => entry.isDirectory());
   expect(folders.map(({ name }) => name).filter((name) => !page.includes(`\`src/${name}\``))).toEqual([]);
 });

@@ -1,4 +1,4 @@
-"""GNU Radio blocks that send a receiver's samples to Specular. docs/gnuradio.md describes them."""
+"""GNU Radio blocks that send a receiver's samples to Specular. docs/ingest.md describes them."""
 
 from .pulse_sink import PulseSink
 

@@ -27,7 +27,9 @@ test('every link leads to a file and a heading that exist', () => {
 });
 
 test('every page is linked from another', () => {
-  expect(PAGES.filter((page) => !links.some(({ from, to }) => to === page && from !== page))).toEqual([]);
+  expect(
+    PAGES.filter((page) => page !== 'README.md' && !links.some(({ from, to }) => to === page && from !== page)),
+  ).toEqual([]);
 });
 
 test('every page that the source or a shipped file names exists', () => {

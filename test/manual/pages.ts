@@ -14,6 +14,9 @@ export interface Block {
 
 export const PAGES = [
   'README.md',
+  'CONTRIBUTING.md',
+  'proto/specular.sigmf-ext.md',
+  'src/stream/thesis/README.md',
   ...readdirSync('docs')
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),

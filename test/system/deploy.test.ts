@@ -32,7 +32,10 @@ test("the Grafana dashboard's queries are PromQL", () => {
 
 test('the metrics that are served, documented and watched are the same', async () => {
   const { http } = await startDaemon();
-  const documented = [...metricsIn(read('docs/metrics.md'))];
+  const table = read('docs/operations.md')
+    .split('## Metrics')[1]
+    .replaceAll(/\(by .*?\)|^\| Each .*? \||^[^|].*/gm, '');
+  const documented = Array.from(table.matchAll(/`(\w+)`/g), ([, name]) => `specular_${name}`);
   const served = [...metricsIn(await (await fetch(`${http}/metrics`)).text())];
   expect(served.filter((name) => !documented.includes(name))).toEqual([]);
   // The rest belong to a hub, to NATS or to day files.

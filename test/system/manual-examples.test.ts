@@ -49,11 +49,9 @@ const READERS: Record<string, Reader> = {
   'docs/api.md': {
     async after(_, resultOf) {
       expect(resultOf('specular/client').stdout).toMatch(ECHO_LINE);
+      expect(resultOf('EchoPipeline').stdout).toMatch(ECHO_LINE);
       await until(() => expect(resultOf('specular tail').stdout).toContain('"heightM"'));
     },
-  },
-  'docs/architecture.md': {
-    after: (_, resultOf) => expect(resultOf('EchoPipeline').stdout).toMatch(ECHO_LINE),
   },
   'docs/archive.md': {
     async before(terminal) {

@@ -1,4 +1,6 @@
 // What a hub and a station say to each other directly, past the broker's streams. docs/network.md describes it.
+// Sequences are listed by run, which is a random name for the echoes that one process published in a row, so that a restored
+// station cannot confuse the hub.
 import Type, { type Static } from 'typebox';
 import { runStart, type Stretch } from '../../radar/echo-feed.js';
 import { toToken } from './broker.js';

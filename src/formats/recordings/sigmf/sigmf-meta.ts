@@ -4,7 +4,7 @@ import type { WrittenRadar } from '../written-radar.js';
 import { isSupported, type SampleType } from '../sample-types.js';
 import { decodeText, quote } from '../../text.js';
 
-/** Our SigMF extension, as docs/specular.sigmf-ext.md defines it. */
+/** Our SigMF extension, as proto/specular.sigmf-ext.md defines it. */
 export const EXTENSION = { name: 'specular', version: '1.0.0', optional: true };
 /** Its global key, which holds the radar's description. */
 export const RADAR_KEY = 'specular:radar';
