@@ -21,7 +21,7 @@ import { OtherGates } from './other-gates.js';
  * direction. Since that may be swelling, it then has to be a trail, and to pass the threshold this many times over.
  */
 const ALIKE = { mostLeft: 0.15, leastThresholds: 5 };
-/** What decays within this many rows cannot be told from a spark. */
+/** What may decay within this many rows, by its standard error, cannot be told from a spark. */
 const BRIEF_ROWS = 1.5;
 const LASTING: Kind[] = ['aircraft', 'sporadic_e', 'field_aligned', 'direct_wave'];
 
@@ -124,10 +124,11 @@ export class Examiner {
   }
 
   /** What the blanker leaves of sparks is faint or brief, and belongs to the record of their episode. */
-  private continuesImpulses({ kind, reason, accepted, decayTimeS = Infinity }: Echo, { row }: Onset): boolean {
+  private continuesImpulses(echo: Echo, { row }: Onset): boolean {
+    const { kind, reason, accepted, decayTimeS = Infinity, decayTimeErrorS = 0 } = echo;
     const { interference } = this.rows;
     if (kind === 'impulse') return interference.repeatsImpulse(row) || interference.hasImpulses(row);
-    const brief = decayTimeS * this.context.layout.rowRateHz < BRIEF_ROWS;
+    const brief = (decayTimeS - decayTimeErrorS) * this.context.layout.rowRateHz < BRIEF_ROWS;
     return !accepted && (brief || reason === 'weak') && interference.hasImpulses(row);
   }
 
