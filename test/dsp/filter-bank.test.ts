@@ -182,6 +182,15 @@ describe.each(LISTED_SHAPES)('the onsets of $length rows', (shape) => {
     expect(listed.length).toBeGreaterThanOrEqual(0.98 * plain.length);
   });
 
+  it('hold a faint echo between two quads, whose lower quad shows nothing', () => {
+    const split = (row, gate) => (gate % 4 === 1 || gate % 4 === 2 ? echoes(16, 3)(row, 0) : [0, 0]);
+    const trials = range(4).map(() => onsetsOf(shape, { gates: 150, signal: split }, 30));
+    const [listed, plain] = [trials.flatMap((each) => each.listed), trials.flatMap((each) => each.plain)];
+    expect(plain.length).toBeGreaterThan(80);
+    expect(plain).toEqual(expect.arrayContaining(listed));
+    expect(listed.length).toBeGreaterThanOrEqual(0.98 * plain.length);
+  });
+
   it('leave out what was there before', () => {
     const { listed } = onsetsOf(shape, { gates: 30, signal: echoes(3000, 3, true) }, 30);
     // Noise on the skirts of so strong a tone may rise.
