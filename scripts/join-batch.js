@@ -3,8 +3,8 @@
 import { relative, resolve, sep } from 'node:path';
 import { build } from 'esbuild';
 
-/** The program itself must see the same `InputError`, and the others are joined already or look for files beside them. */
-const KEPT_APART = /^(radar\/errors|daemon\/version|vendor\/.*)\.js$/;
+/** The program itself shares the first two, and the others are joined already or look for files beside them. */
+const KEPT_APART = /^(radar\/errors|cli\/batch\/slice-threads|daemon\/version|vendor\/.*)\.js$/;
 
 const keepApart = {
   name: 'keep-apart',

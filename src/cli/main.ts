@@ -10,6 +10,11 @@ import { VERSION } from '../daemon/version.js';
 setFlagsFromString('--max-inlined-bytecode-size-cumulative=300');
 setFlagsFromString('--no-turbo-inline-array-builtins');
 setFlagsFromString('--no-turbo-loop-peeling');
+// Node 20 has no cheap compiler for what is only lukewarm, so that is left alone for longer. Later ones lack these flags.
+if (process.versions.node.startsWith('20.')) {
+  setFlagsFromString('--max-bytecode-size-for-early-opt=0');
+  setFlagsFromString('--interrupt-budget=200000');
+}
 
 /** In the order of the help: a station, recordings, echoes, the simulator. Each is a module in `commands/`. */
 const COMMANDS = [
@@ -26,6 +31,7 @@ const program = new Command('specular')
 
 const asked = process.argv[2];
 if (asked === 'serve' || asked === 'hub') keepHeapsSmall();
+if (asked === 'process') (await import('./batch/slice-threads.js')).startThreadAhead(process.argv.slice(3));
 
 // Only the command that was asked for is loaded, so that none pays for the others' dependencies.
 for (const name of COMMANDS.includes(asked) ? [asked] : COMMANDS) {

@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
-import { Worker } from 'node:worker_threads';
+import type { Worker } from 'node:worker_threads';
+import { unpacked } from '../../formats/recordings/packed/unpack.js';
 import type { Stream } from '../../formats/recordings/streams.js';
 import type { Echo } from '../../radar/echo.js';
 import type { DetectionSettings } from '../../radar/settings.js';
@@ -11,6 +12,7 @@ import { Progress, warn } from '../progress.js';
 import { RepeatedEvents } from './repeated-events.js';
 import { needsWholePast, problemKey, searchSlice, type SliceFaults } from './search-slice.js';
 import type { SliceOrder, SliceResult } from '../batch/slice-thread.js';
+import { sliceThreads } from './slice-threads.js';
 import { restOf, secondsOf, sliceStream, type Slice } from './slices.js';
 
 /** Signals and a closed pipe are noticed only between turns of the event loop. */
@@ -19,8 +21,6 @@ const TURN_MS = 50;
 const MOST_DEFAULT_THREADS = 8;
 /** Each thread compiles the code anew, so with less than this, one thread is quicker than several. */
 const WORTH_THREADS_S = { matched: 300, thesis: 900 };
-/** A small young generation frees the cuts' buffers soon, which saves some tens of megabytes a thread. */
-const resourceLimits = { maxYoungGenerationSizeMb: 6 };
 
 interface Work {
   stream: Stream;
@@ -30,7 +30,11 @@ interface Work {
 type Search = AsyncGenerator<Echo, SliceFaults>;
 
 async function searchOn(worker: Worker, slice: Slice, settings: DetectionSettings): Promise<SliceResult> {
-  const order: SliceOrder = { slice: { ...slice, parts: slice.parts.map(({ path }) => path) }, settings };
+  const order: SliceOrder = {
+    slice: { ...slice, parts: slice.parts.map(({ path }) => path) },
+    settings,
+    unpackedFolder: unpacked.folder,
+  };
   worker.postMessage(order);
   return ((await once(worker, 'message')) as [SliceResult])[0];
 }
@@ -109,9 +113,7 @@ export async function* detectRecordings(
   const totalS = streams.reduce((sum, stream) => sum + secondsOf(stream), 0);
   threads ??= totalS < WORTH_THREADS_S[settings.method] ? 1 : Math.min(availableParallelism(), MOST_DEFAULT_THREADS);
   const work = streams.flatMap((stream) => sliceStream(stream, threads).map((slice) => ({ stream, slice })));
-  const workers = work
-    .slice(1, threads)
-    .map(() => new Worker(new URL('../batch/slice-thread.js', import.meta.url), { resourceLimits }));
+  const workers = sliceThreads(work.slice(1, threads).length);
   const progress = new Progress('detecting', totalS);
   const events = new RepeatedEvents();
   let doneS = 0;

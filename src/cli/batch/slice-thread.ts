@@ -2,6 +2,7 @@
 import { parentPort } from 'node:worker_threads';
 import { fileError } from '../../formats/file-bytes.js';
 import { openRecording } from '../../formats/recordings/open-recording.js';
+import { unpacked } from '../../formats/recordings/packed/unpack.js';
 import type { Recording } from '../../formats/recordings/recording.js';
 import type { Echo } from '../../radar/echo.js';
 import { InputError } from '../../radar/errors.js';
@@ -13,6 +14,8 @@ export interface SliceOrder {
   /** With the paths of its recordings. */
   slice: Slice<string>;
   settings: DetectionSettings;
+  /** Where the main thread has unpacked those that were packed. */
+  unpackedFolder: string | undefined;
 }
 
 export interface SliceResult {
@@ -22,7 +25,8 @@ export interface SliceResult {
   failures: string[];
 }
 
-async function search({ slice, settings }: SliceOrder): Promise<SliceResult> {
+async function search({ slice, settings, unpackedFolder }: SliceOrder): Promise<SliceResult> {
+  unpacked.folder = unpackedFolder;
   const echoes: Echo[] = [];
   const warnings: string[] = [];
   const failures: string[] = [];

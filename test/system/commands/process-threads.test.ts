@@ -1,3 +1,4 @@
+import { truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { valuesPerPulse } from '../../../src/radar/station.js';
@@ -25,4 +26,18 @@ test.each([
   expect(alone.echoes().length).toBeGreaterThanOrEqual(targets.length);
   expect(shared.echoes()).toEqual(alone.echoes());
   expect(shared.stderr.match(/warning.*/g)).toEqual(alone.stderr.match(/warning.*/g));
+});
+
+test('a large file, for which a thread starts ahead, gives the same echoes whether or not that thread is wanted', () => {
+  const folder = scratchFolder();
+  const path = writeSigmf(join(folder, 'scene'), bytesOf(sound), { 'core:num_channels': 5 });
+  const pulseBytes = sound.BYTES_PER_ELEMENT * valuesPerPulse(RADAR);
+  // The rest is a hole, which takes no room on the disk.
+  truncateSync(path.replace(/-meta$/, '-data'), pulseBytes * Math.ceil(6.1e8 / pulseBytes));
+  const [alone, shared] = ['1', '2'].map((threads) =>
+    specular('process', path, '--config', configOf(folder, RADAR), '--threads', threads),
+  );
+  expect([alone.status, shared.status]).toEqual([0, 0]);
+  expect(alone.echoes()).toHaveLength(targets.length);
+  expect(shared.echoes()).toEqual(alone.echoes());
 });

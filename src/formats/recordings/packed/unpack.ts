@@ -14,7 +14,6 @@ import { open } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { basename, join, posix } from 'node:path';
 import { pipeline } from 'node:stream';
-import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
 import { constants, createGunzip, gunzipSync } from 'node:zlib';
 import { InputError, messageOf } from '../../../radar/errors.js';
 import { mainFileOf } from '../sigmf/sigmf-files.js';
@@ -29,8 +28,9 @@ const CHUNK_BYTES = 1 << 20;
 const MOST_MESSAGE_CHARACTERS = 1000;
 /** Unpacking stops before it fills the disk, which a station's archive may share. */
 const MOST_OF_FREE_SPACE = 0.8;
-/** Worker threads inherit the temporary folder under this key, and find their files already unpacked. */
-const FOLDER_KEY = 'specular.unpacked';
+
+/** The temporary folder, once there is one. Another thread that is given it finds its files already unpacked. */
+export const unpacked: { folder: string | undefined } = { folder: undefined };
 
 export function packingOf(head: Buffer): Packing | undefined {
   const start = head.toString('latin1', 0, 6);
@@ -49,10 +49,8 @@ export function peekInto(head: Buffer, packing: 'gzip' | 'xz'): Buffer | undefin
 
 /** A folder that lasts as long as the process, since a recording keeps no file open and is read at any time. */
 function temporaryFolder(): string {
-  const known = getEnvironmentData(FOLDER_KEY);
-  if (typeof known === 'string') return known;
-  const folder = mkdtempSync(join(tmpdir(), 'specular-unpacked-'));
-  setEnvironmentData(FOLDER_KEY, folder);
+  if (unpacked.folder) return unpacked.folder;
+  const folder = (unpacked.folder = mkdtempSync(join(tmpdir(), 'specular-unpacked-')));
   const remove = (): void => rmSync(folder, { recursive: true, force: true });
   process.once('exit', remove);
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
