@@ -12,5 +12,6 @@ export { turnSeries, writeBend, writeHump } from './trail';
 export { gateSpectrum, projectTone, subtractTone } from './carrier';
 export { findRank } from './rank';
 export { highPassColumn, highPassSeries } from './sea';
-export { addWaveFits, fitPlaneWaves, listPeaks } from './sky';
+export { addWaveFits, listPeaks } from './sky';
+export { fitPlaneWaves } from './plane-waves';
 export { countClipped, countOver, distances, firstOver, keepWithin, largestOver, pickNonZero } from './levels';

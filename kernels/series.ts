@@ -9,6 +9,28 @@ export function times(value: v128, re: v128, im: v128): v128 {
   return f64x2.add(f64x2.mul(value, re), f64x2.mul(inline.always(swapped(value)), im));
 }
 
+/** `sum × x + terms`, a step of Horner's scheme. */
+function horner(sum: v128, x: v128, terms: v128): v128 {
+  return f64x2.add(f64x2.mul(sum, x), terms);
+}
+
+/** The cosine and the sine of so many cycles, to 1e-10: Taylor's series for half the angle, which is then doubled. */
+export function turnOf(cycles: f64): v128 {
+  const angle = Math.PI * (cycles - nearest(cycles));
+  const square = f64x2.splat(angle * angle);
+  let half = f64x2(-1.0 / 87178291200, -1.0 / 1307674368000);
+  half = inline.always(horner(half, square, f64x2(1.0 / 479001600, 1.0 / 6227020800)));
+  half = inline.always(horner(half, square, f64x2(-1.0 / 3628800, -1.0 / 39916800)));
+  half = inline.always(horner(half, square, f64x2(1.0 / 40320, 1.0 / 362880)));
+  half = inline.always(horner(half, square, f64x2(-1.0 / 720, -1.0 / 5040)));
+  half = inline.always(horner(half, square, f64x2(1.0 / 24, 1.0 / 120)));
+  half = inline.always(horner(half, square, f64x2(-1.0 / 2, -1.0 / 6)));
+  half = inline.always(horner(half, square, f64x2(1, 1)));
+  const cos = f64x2.extract_lane(half, 0);
+  const sin = f64x2.extract_lane(half, 1) * angle;
+  return f64x2(cos * cos - sin * sin, 2 * sin * cos);
+}
+
 function sumOfLanes(values: v128): f64 {
   return f64x2.extract_lane(values, 0) + f64x2.extract_lane(values, 1);
 }
