@@ -179,7 +179,7 @@ describe.each(LISTED_SHAPES)('the onsets of $length rows', (shape) => {
     const [listed, plain] = [trials.flatMap((each) => each.listed), trials.flatMap((each) => each.plain)];
     expect(plain.length).toBeGreaterThan(120);
     expect(plain).toEqual(expect.arrayContaining(listed));
-    expect(listed.length).toBeGreaterThanOrEqual(0.98 * plain.length);
+    expect(listed.length).toBeGreaterThanOrEqual(0.99 * plain.length);
   });
 
   it('hold a faint echo between two quads, whose lower quad shows nothing', () => {
@@ -188,7 +188,7 @@ describe.each(LISTED_SHAPES)('the onsets of $length rows', (shape) => {
     const [listed, plain] = [trials.flatMap((each) => each.listed), trials.flatMap((each) => each.plain)];
     expect(plain.length).toBeGreaterThan(80);
     expect(plain).toEqual(expect.arrayContaining(listed));
-    expect(listed.length).toBeGreaterThanOrEqual(0.98 * plain.length);
+    expect(listed.length).toBeGreaterThanOrEqual(0.99 * plain.length);
   });
 
   it('leave out what was there before', () => {
