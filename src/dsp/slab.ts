@@ -1,6 +1,6 @@
 /** Limit: an array that is kept holds on to its whole slab. */
 const SLAB_VALUES = 16_384;
-/** Limit: the slabs that wait to be used again. A usual fit needs half as many. */
+/** Limit: the slabs that wait to be used again. They take a megabyte. */
 const MOST_SPARE_SLABS = 8;
 
 let slab: { values: Float64Array; used: number } | undefined;

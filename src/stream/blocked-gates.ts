@@ -118,8 +118,10 @@ export class BlockedGates implements DeafGates {
       if (!rings.has(pulse) || !rings.has(pulse - cycle)) continue;
       rings.spikes(address(this.change), pulse - cycle, pulse, pulse - cycle, 2 * listeners);
       this.arena.kernels.addFloat32(address(changes), address(this.change), gates);
-      if (anyClipped && rings.clippedValues(pulse) === 0) clipped.fill(0);
-      anyClipped &&= clipped.includes(1);
+      if (anyClipped && rings.clippedValues(pulse) === 0) {
+        clipped.fill(0);
+        anyClipped = false;
+      }
       const first = rings.offset(pulse);
       for (let cell = 0; anyClipped && cell < clipped.length; cell++) {
         if (clipped[cell] && !rings.isClipped(first + 2 * cell)) clipped[cell] = 0;

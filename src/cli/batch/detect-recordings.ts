@@ -11,7 +11,7 @@ import { fail, failInput } from '../open-files.js';
 import { Progress, warn } from '../progress.js';
 import { RepeatedEvents } from './repeated-events.js';
 import { needsWholePast, problemKey, searchSlice, type SliceFaults } from './search-slice.js';
-import type { SliceOrder, SliceResult } from '../batch/slice-thread.js';
+import type { SliceOrder, SliceResult } from './slice-thread.js';
 import { sliceThreads } from './slice-threads.js';
 import { restOf, secondsOf, sliceStream, type Slice } from './slices.js';
 

@@ -1,4 +1,4 @@
-// Starts the threads that search slices. The program loads this before anything else of `process`, so it imports nothing.
+// Starts the threads that search slices. The program loads this ahead of `process`, so it imports only Node's modules.
 import { statSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
